@@ -1,0 +1,20 @@
+/** Every bound on what a caller can make the simulator hold. docs/security.md states them. */
+export const LIMITS = {
+  bodyBytes: 1024 * 1024,
+  inflatedBytes: 1024 * 1024,
+  /** Of a body that was refused, only this much is logged. */
+  refusedBodyKeptBytes: 4096,
+  bodySeconds: 10,
+  nesting: 64,
+  elements: 20_000,
+  findingsPerMessage: 50,
+  findingsPerAttempt: 200,
+  exchangesPerAttempt: 200,
+  scenariosPerFile: 1000,
+  silentConnections: 2000,
+  silentSeconds: 30,
+  /** Requests that a scenario keeps waiting on purpose. */
+  heldRequests: 5000,
+  /** For an answer to a call that the simulator makes. */
+  answerSeconds: 10,
+} as const;

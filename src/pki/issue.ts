@@ -1,0 +1,80 @@
+import { createPublicKey, generateKeyPair, type KeyObject, randomBytes, X509Certificate } from "node:crypto";
+import { isIP } from "node:net";
+import { promisify } from "node:util";
+import forge from "node-forge";
+import { messageOf, UserError } from "../user-error.js";
+import { type Credential, keyToPem } from "./credential.js";
+import type { Profile, Purpose } from "./hierarchy.js";
+
+// Everything that needs node-forge is here, so that a start with existing certificates need not load it.
+
+const DAY = 86_400_000;
+
+const constraints = (cA: boolean): object => ({ name: "basicConstraints", cA, critical: true });
+const usage = (flags: object): object => ({ name: "keyUsage", critical: true, ...flags });
+const TLS = [constraints(false), usage({ digitalSignature: true, keyEncipherment: true })];
+const EXTENSIONS: Record<Purpose, object[]> = {
+  ca: [constraints(true), usage({ keyCertSign: true, cRLSign: true })],
+  "issuing-without-ca-flag": [constraints(false), usage({ keyCertSign: true, digitalSignature: true })],
+  signing: [constraints(false), usage({ digitalSignature: true })],
+  server: [...TLS, { name: "extKeyUsage", serverAuth: true }],
+  client: [...TLS, { name: "extKeyUsage", clientAuth: true }],
+};
+
+export async function generateKey(): Promise<KeyObject> {
+  return (await promisify(generateKeyPair)("rsa", { modulusLength: 2048 })).privateKey;
+}
+
+const toForgeKey = (key: KeyObject): forge.pki.rsa.PrivateKey => forge.pki.privateKeyFromPem(keyToPem(key));
+const toForge = (certificate: X509Certificate): forge.pki.Certificate => forge.pki.certificateFromPem(`${certificate}`);
+
+/** Certifies `subjectKey`. With no issuer the certificate is self-signed, and the key must be the private one. */
+export function issueCertificate(
+  profile: Profile,
+  subjectKey: KeyObject,
+  issuer: Credential | undefined,
+  hosts: string[] = [],
+): X509Certificate {
+  const publicKey = subjectKey.type === "public" ? subjectKey : createPublicKey(subjectKey);
+  const certificate = forge.pki.createCertificate();
+  certificate.publicKey = forge.pki.publicKeyFromPem(publicKey.export({ type: "spki", format: "pem" }).toString());
+  // A fixed first byte keeps the number positive and its encoding minimal.
+  certificate.serialNumber = `01${randomBytes(15).toString("hex")}`;
+  certificate.validity.notBefore = new Date(Date.now() + profile.days[0] * DAY);
+  certificate.validity.notAfter = new Date(Date.now() + profile.days[1] * DAY);
+  certificate.setSubject([
+    { name: "organizationName", value: "PIT Simulator - for testing only" },
+    { name: "commonName", value: profile.commonName },
+  ]);
+  const parent = issuer ? toForge(issuer.certificate) : certificate;
+  certificate.setIssuer(parent.subject.attributes);
+  const altNames = hosts.map((host) => (isIP(host) ? { type: 7, ip: host } : { type: 2, value: host }));
+  certificate.setExtensions([
+    ...EXTENSIONS[profile.purpose].map((extension) => ({ ...extension })),
+    { name: "subjectKeyIdentifier" },
+    { name: "authorityKeyIdentifier", keyIdentifier: parent.generateSubjectKeyIdentifier().getBytes() },
+    ...(altNames.length > 0 ? [{ name: "subjectAltName", altNames }] : []),
+  ]);
+  certificate.sign(toForgeKey(issuer?.key ?? subjectKey), forge.md.sha256.create());
+  return new X509Certificate(forge.pki.certificateToPem(certificate));
+}
+
+/** The public key that a certificate signing request asks to have certified. */
+export function keyFromRequest(pem: string): KeyObject {
+  try {
+    const request = forge.pki.certificationRequestFromPem(pem.replaceAll("NEW CERTIFICATE", "CERTIFICATE").trim());
+    if (!request.verify() || !request.publicKey) throw new Error("its signature does not verify");
+    return createPublicKey(forge.pki.publicKeyToPem(request.publicKey));
+  } catch (cause) {
+    throw new UserError(`The CSR cannot be used (${messageOf(cause)}). It must be PEM, for an RSA key.`);
+  }
+}
+
+export function toPkcs12({ certificate, key }: Credential, authority: X509Certificate, password: string): Buffer {
+  // Triple DES is the one cipher that old and new Java and OpenSSL 3 all read without options.
+  const store = forge.pkcs12.toPkcs12Asn1(toForgeKey(key), [toForge(certificate), toForge(authority)], password, {
+    algorithm: "3des",
+    friendlyName: "pit-client",
+  });
+  return Buffer.from(forge.asn1.toDer(store).getBytes(), "binary");
+}

@@ -1,0 +1,75 @@
+import { isUtf8 } from "node:buffer";
+import { error, type Finding, NOTHING } from "../finding.js";
+import { isHttpUrl } from "./formats.js";
+
+export interface FormField {
+  name: string;
+  value: string;
+  /** The value as it stands in the body. */
+  raw: string;
+}
+
+const MOST_FIELDS = 100;
+const LONGEST_MD = 1024;
+
+function unescapeField(raw: string): string {
+  const binary = raw.replaceAll("+", " ").replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  const bytes = Buffer.from(binary, "latin1");
+  return isUtf8(bytes) ? bytes.toString() : binary;
+}
+
+/** Parses a URL-encoded form, keeping repeated fields and bytes that are not UTF-8. */
+export function parseForm(body: Buffer): FormField[] {
+  // A form sent from a file often ends in a line break that is no part of its last value.
+  const pairs = body.toString("latin1").replace(/\r?\n$/, "").split("&", MOST_FIELDS);
+  return pairs.map((pair) => {
+    const split = pair.includes("=") ? pair.indexOf("=") : pair.length;
+    const raw = pair.slice(split + 1);
+    return { name: unescapeField(pair.slice(0, split)), value: unescapeField(raw), raw };
+  });
+}
+
+/** Finds a required field in any letter case, and adds what is wrong with its name or count to `findings`. */
+export function takeField(form: FormField[], name: string, findings: Finding[]): FormField | undefined {
+  const matches = form.filter((field) => field.name.toLowerCase() === name.toLowerCase());
+  const field = matches.find((match) => match.name === name) ?? matches[0];
+  const complain = (rule: string, problem: string, actual: string, fix: string): void => {
+    findings.push(error(rule, name, { message: `The form field ${name} ${problem}.`, actual, expected: name, fix }));
+  };
+  if (!field) {
+    const fix = `Post ${name} as application/x-www-form-urlencoded.${name === "MD" ? " It may be empty." : ""}`;
+    complain("form.missing", "is missing", NOTHING, fix);
+  } else if (field.name !== name) {
+    complain("form.letter-case", "is in another letter case", field.name, `Name the field exactly ${name}.`);
+  } else if (matches.filter((match) => match.name === name).length > 1) {
+    complain("form.repeated", "occurs more than once", `${matches.length} fields`, "Post the field once.");
+  }
+  return field;
+}
+
+export function checkTermUrl(termUrl: string): Finding[] {
+  if (isHttpUrl(termUrl)) return [];
+  return [
+    error("form.term-url", "TermUrl", {
+      message: "TermUrl is not a full http or https URL, so the browser cannot be sent back.",
+      actual: termUrl,
+      expected: "a URL such as https://shop.example/3ds/return",
+      fix: "Give the scheme and host too, and do not URL-encode the value yourself.",
+    }),
+  ];
+}
+
+export function checkMerchantData(md: string): Finding[] {
+  const bytes = Buffer.byteLength(md);
+  const stray = /[^\x20-\x7e]/u.exec(md)?.[0].codePointAt(0);
+  if (bytes <= LONGEST_MD && stray === undefined) return [];
+  const actual = stray === undefined ? `${bytes} bytes` : `U+${stray.toString(16).toUpperCase().padStart(4, "0")}`;
+  return [
+    error("form.md", "MD", {
+      message: stray === undefined ? "MD is too long." : "MD holds a character outside printable ASCII.",
+      actual,
+      expected: `up to ${LONGEST_MD} bytes, each from 0x20 to 0x7E`,
+      fix: "Keep the data on your server and send a key to it, or use base64 with no line breaks.",
+    }),
+  ];
+}

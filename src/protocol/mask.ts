@@ -1,0 +1,91 @@
+import iconv from "iconv-lite";
+import type { Finding } from "../finding.js";
+import { sniffEncoding } from "./charset.js";
+
+const HIDDEN = "********";
+const OPEN = "(?:<|&lt;|%3C)(?:\\w{1,20}:)?";
+const CLOSE = "(?:\\s[^<>]{0,200})?(?<!/)(?:>|&gt;|%3E)";
+const CONTENT = "((?:<!\\[CDATA\\[[^\\]]{0,200}\\]\\]>|(?!&lt;/|%3C%2F|%3C/)[^<]){1,2000})";
+// Both also match misspelt, escaped and unclosed elements: broken messages are logged too.
+const PASSWORD_ELEMENT = new RegExp(`(${OPEN}(?:pas+w\\w{0,10}|pwd)${CLOSE})${CONTENT}`, "gi");
+const CARD_ELEMENT = new RegExp(`(${OPEN}(?:full)?pan${CLOSE})${CONTENT}`, "gi");
+const PASSWORD_FIELD = /((?:^|[&?])(?:(?:new)?password|identity)=|\bpassword"?[=:] ?")[^&"]+/gi;
+// Percent escapes are consumed first, so that their digits do not join a number.
+const LONG_NUMBER = /%[0-9A-Fa-f]{2}|\d{4}([ +-])\d{4}\1\d{4}\1\d{4}(?!\d)|\d{13,}/g;
+const NOT_A_CARD = /(?:<merID>|<begin>|<end>|<serialNumber>|id="|URI="#)$/;
+
+function passesLuhn(digits: string): boolean {
+  const sum = [...digits].reverse().reduce((total, digit, index) => {
+    const value = Number(digit) * (index % 2 ? 2 : 1);
+    return total + (value > 9 ? value - 9 : value);
+  }, 0);
+  return sum % 10 === 0;
+}
+
+/** Keeps the first six and the last four digits. */
+export function maskCard(text: string): string {
+  const count = text.replace(/\D/g, "").length;
+  let index = 0;
+  return text.replace(/\d/g, (digit) => (++index <= 6 || index > count - 4 ? digit : "*"));
+}
+
+/** Hides passwords, and card numbers that are in no table, in whatever is about to be stored. */
+export class Masker {
+  constructor(
+    private readonly isTestCard: (card: string) => boolean,
+    /** The attempt's own card, whole or masked. It is hidden wherever it stands, even if it fails the Luhn check. */
+    private readonly ownCard: string = "",
+  ) {}
+
+  /** For text that is meant to be a card number. */
+  card(text: string): string {
+    const digits = text.replace(/\D/g, "");
+    return this.isTestCard(digits) || /^0*\d{0,4}$/.test(digits) || text.includes("*") ? text : maskCard(text);
+  }
+
+  /** For text that is meant to be an id, where a number is seldom a card. */
+  identifier(text: string): string {
+    return this.isOwnCard(text) ? this.card(text) : text;
+  }
+
+  text(text: string): string {
+    return text
+      .replace(PASSWORD_ELEMENT, (all, tag: string, content: string) => (content.trim() ? tag + HIDDEN : all))
+      .replace(PASSWORD_FIELD, `$1${HIDDEN}`)
+      .replace(CARD_ELEMENT, (_, tag: string, content: string) => tag + this.card(content))
+      .replace(LONG_NUMBER, (number: string, _separator, offset: number, whole: string) => {
+        const digits = number.replace(/\D/g, "");
+        if (digits.length < 13 || digits.length > 19) return number;
+        const looksLikeCard =
+          /^[2-6]/.test(digits) && passesLuhn(digits) && !NOT_A_CARD.test(whole.slice(Math.max(0, offset - 14), offset));
+        return looksLikeCard || this.isOwnCard(digits) ? this.card(number) : number;
+      });
+  }
+
+  /** Returns the same buffer where there is nothing to hide. */
+  bytes(bytes: Buffer): Buffer {
+    const sniffed = sniffEncoding(bytes)?.encoding;
+    const wide = sniffed === "utf-8" ? undefined : sniffed;
+    // Latin-1 keeps every byte, and in it ASCII reads the same as in any other narrow encoding.
+    const text = wide ? iconv.decode(bytes, wide, { stripBOM: false }) : bytes.toString("latin1");
+    const masked = this.text(text);
+    return masked === text ? bytes : iconv.encode(masked, wide ?? "latin1");
+  }
+
+  finding(finding: Finding): Finding {
+    const isPassword = /password$/i.test(finding.field) && finding.rule.startsWith("field.");
+    const quotesValue = !finding.actual.startsWith("(") || finding.actual.length > 9;
+    const hide = (text: string): string => this.text(/pan$/i.test(finding.field) && /^[\d\s.-]+$/.test(text) ? this.card(text) : text);
+    return {
+      ...finding,
+      field: this.text(finding.field),
+      message: this.text(finding.message),
+      actual: isPassword && quotesValue ? `${HIDDEN} (${[...finding.actual].length} characters)` : hide(finding.actual),
+      expected: hide(finding.expected),
+    };
+  }
+
+  private isOwnCard(digits: string): boolean {
+    return digits.length === this.ownCard.length && maskCard(digits) === maskCard(this.ownCard.replaceAll("*", "0"));
+  }
+}
