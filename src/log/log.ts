@@ -1,0 +1,159 @@
+import { join } from "node:path";
+import type { Logger } from "pino";
+import { error, type Finding, isError, NOTHING } from "../finding.js";
+import { LIMITS } from "../limits.js";
+import { UserError } from "../user-error.js";
+import { Attempts, newAttempt } from "./attempts.js";
+import { AWAITED } from "./awaited.js";
+import { Connection, LogFailure } from "./connection.js";
+import { Exchanges } from "./exchanges.js";
+import { type Attempt, DEFAULT_RUN, type Exchange, UNMATCHED } from "./model.js";
+import { openDatabase } from "./open.js";
+import { Retention, type RetentionPolicy } from "./retention.js";
+import { Runs } from "./runs.js";
+
+const HOUSEKEEPING_EVERY = 250;
+
+export function addFindings(attempt: Attempt, findings: Finding[]): void {
+  for (const finding of findings) {
+    const { rule, field, actual, message } = finding;
+    const isKnown = attempt.findings.some(
+      (known) => known.rule === rule && known.field === field && known.actual === actual && known.message === message,
+    );
+    // The limit never hides the first error.
+    const fits = attempt.findings.length < LIMITS.findingsPerAttempt || (isError(finding) && !attempt.findings.some(isError));
+    if (!isKnown && fits) attempt.findings.push(finding);
+  }
+}
+
+/** The test log: runs, their attempts and their exchanges, in one SQLite file. */
+export class Log {
+  readonly db: Connection;
+  readonly runs: Runs;
+  readonly attempts: Attempts;
+  readonly exchanges: Exchanges;
+  private readonly retention: Retention;
+  private readonly queues = new Map<string, Promise<unknown>>();
+  /** For each run, how many exchanges could not be recorded. */
+  private readonly lost = new Map<string, number>();
+  private timer: NodeJS.Timeout;
+
+  constructor(
+    settings: RetentionPolicy & { dataDir: string; maxRuns: number },
+    private readonly logger: Logger,
+  ) {
+    this.db = new Connection(openDatabase(join(settings.dataDir, "pit.sqlite")));
+    this.runs = new Runs(this.db, settings.maxRuns);
+    this.attempts = new Attempts(this.db, this.runs);
+    this.exchanges = new Exchanges(this.db);
+    this.retention = new Retention(this.db, this.runs, settings);
+    this.db.beforeCommit = () => this.runs.stampTouched();
+    this.db.onFailure = (failure) => {
+      this.runs.forget();
+      logger.error(failure.message);
+    };
+    this.timer = setTimeout(() => this.keepHouse(), HOUSEKEEPING_EVERY).unref();
+  }
+
+  /** Writes the attempt and the exchanges at once, and resolves when they are committed. */
+  async save(attempt: Attempt, ...exchanges: Exchange[]): Promise<void> {
+    attempt.updatedAt = Date.now();
+    for (const exchange of exchanges) {
+      addFindings(attempt, exchange.findings);
+      if (exchange.seq === undefined) attempt.exchangeCount++;
+    }
+    try {
+      if (this.attempts.write(attempt)) for (const exchange of exchanges) this.exchanges.write(attempt, exchange);
+      await this.db.committed();
+    } catch (cause) {
+      if (cause instanceof LogFailure && exchanges.length > 0) this.noteLost(attempt.run);
+      throw cause;
+    }
+  }
+
+  /** Runs `work` on the attempt as it is stored now, one caller at a time, so that no change overwrites another. */
+  async update<State, Result>(attempt: Attempt<State>, work: (current: Attempt<State>) => Promise<Result>): Promise<Result> {
+    const earlier = this.queues.get(attempt.id);
+    const start = (): Promise<Result> => work((this.attempts.find(attempt.id) as Attempt<State> | undefined) ?? attempt);
+    const turn = earlier ? earlier.then(start, start) : start();
+    this.queues.set(attempt.id, turn);
+    try {
+      return await turn;
+    } finally {
+      if (this.queues.get(attempt.id) === turn) this.queues.delete(attempt.id);
+    }
+  }
+
+  requireAttempt(id: string): Attempt {
+    this.assertTrustworthy();
+    const attempt = this.attempts.find(id);
+    if (!attempt) throw new UserError("There is no such attempt. It may have been pruned, or its run deleted.", 404);
+    return attempt;
+  }
+
+  async deleteRun(name: string): Promise<void> {
+    this.runs.remove(this.runs.require(name));
+    do await this.db.committed();
+    while (this.retention.emptyDeletedRun());
+  }
+
+  /** The run gets a failure once the log works, so that an earlier pass cannot stand in for what was lost. */
+  noteLost(run: string): void {
+    this.lost.set(run, (this.lost.get(run) ?? 0) + 1);
+  }
+
+  /** Throws unless all that happened is committed. Call it before reading a verdict. */
+  assertTrustworthy(): void {
+    if (this.db.failure) throw this.db.failure;
+    for (const [run, count] of this.lost) this.recordLoss(run, count);
+    this.db.flush();
+    this.lost.clear();
+  }
+
+  close(): void {
+    clearTimeout(this.timer);
+    this.db.close();
+  }
+
+  private recordLoss(run: string, count: number): void {
+    const attempt = newAttempt(this.runs.refusal(run) ? DEFAULT_RUN : run, UNMATCHED, null);
+    attempt.findings.push(
+      error("log.lost", "Log", {
+        message: `${count} exchange(s) of this run could not be recorded, so its verdicts may be out of date.`,
+        actual: `${count} not recorded`,
+        expected: "every exchange recorded",
+        fix: "Find the cause in the simulator's process log, then repeat the tests in a new run.",
+      }),
+    );
+    this.attempts.write(attempt);
+  }
+
+  private async failOverdue(attempt: Attempt): Promise<void> {
+    if (attempt.deadline === null || attempt.deadline > Date.now()) return;
+    if (attempt.awaits) {
+      const { what, causes } = AWAITED[attempt.awaits];
+      const why = { message: `Time ran out waiting for ${what}.`, actual: NOTHING, expected: what, fix: causes.join(" ") };
+      addFindings(attempt, [error(`timeout.${attempt.awaits}`, "Time", why)]);
+    }
+    attempt.deadline = null;
+    await this.save(attempt);
+  }
+
+  private keepHouse(): void {
+    let hasMore = false;
+    const report = (cause: unknown): void => {
+      if (!(cause instanceof UserError)) this.logger.error({ err: cause }, "housekeeping failed");
+    };
+    try {
+      if (this.db.failure && this.db.probe()) this.logger.warn("The test log works again.");
+      if (this.db.failure || this.lost.size > 0) this.assertTrustworthy();
+      for (const attempt of this.attempts.overdue(Date.now())) {
+        this.update(attempt, (current) => this.failOverdue(current)).catch(report);
+      }
+      hasMore = this.retention.step(Date.now());
+    } catch (cause) {
+      report(cause);
+    }
+    this.timer = setTimeout(() => this.keepHouse(), hasMore ? 1 : HOUSEKEEPING_EVERY).unref();
+  }
+}

@@ -1,0 +1,48 @@
+import type { Finding } from "../finding.js";
+import type { JudgedReport } from "./gate.js";
+import { VERDICTS } from "./model.js";
+import type { CaseReport } from "./report.js";
+
+/** Users' text must not steer a terminal, or start a line of its own in a CI log. */
+export function printable(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+}
+
+export function describeFinding({ severity, field, rule, message, actual, expected, fix }: Finding): string[] {
+  return [
+    `${severity} ${field}: ${message} [${rule}]`,
+    `  received: ${actual}`,
+    `  expected: ${expected}`,
+    `  fix:      ${fix}`,
+  ].map(printable);
+}
+
+export function describeOutcome({ hasOutcome, outcomeChecked, attempts }: CaseReport): string {
+  if (!hasOutcome || attempts === 0) return "";
+  return outcomeChecked ? "outcome checked" : "outcome not checked";
+}
+
+function describeCase(each: CaseReport): string[] {
+  const outcome = describeOutcome(each);
+  const details = [...(each.reason ? [printable(each.reason)] : []), ...each.findings.flatMap(describeFinding)];
+  return [
+    `  ${each.verdict.padEnd(10)} ${each.id.padEnd(9)} ${printable(each.title)}${outcome && ` (${outcome})`}`,
+    ...details.map((line) => `      ${line}`),
+  ];
+}
+
+export function reportToText({ run, cases, summary, gate, prunedAttempts }: JudgedReport): string {
+  const inTheWay = new Set(gate.problems.map((problem) => problem.case));
+  const shown = cases.filter((each) => each.attempts > 0 || inTheWay.has(each.id));
+  const groups = [...new Set(shown.map(({ group }) => group))];
+  return [
+    `Run ${run}`,
+    ...groups.flatMap((group) => ["", group, ...shown.filter((each) => each.group === group).flatMap(describeCase)]),
+    "",
+    `Cases: ${VERDICTS.map((verdict) => `${summary[verdict]} ${verdict}`).join(", ")}`,
+    ...(prunedAttempts > 0 ? [`${prunedAttempts} older attempts were pruned; the counts still include them.`] : []),
+    `Result: ${gate.passed ? "PASSED" : "FAILED"}`,
+    ...gate.problems.map((problem) => printable(`  ${problem.case ?? "Run"}: ${problem.reason}`)),
+    "",
+  ].join("\n");
+}

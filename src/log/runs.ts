@@ -1,0 +1,99 @@
+import { shorten } from "../finding.js";
+import { UserError } from "../user-error.js";
+import type { Connection } from "./connection.js";
+import { DEFAULT_RUN, type Run } from "./model.js";
+
+export const RUN_NAME = /^(?!\.\.?$)[A-Za-z0-9._-]{1,64}$/;
+const COLUMNS = "id, name, created_at AS createdAt, updated_at AS updatedAt, pruned_attempts AS prunedAttempts";
+
+export class Runs {
+  private readonly ids = new Map<string, number>();
+  private readonly touched = new Set<number>();
+
+  constructor(
+    private readonly db: Connection,
+    private readonly maxRuns: number,
+  ) {}
+
+  idOf(name: string): number | undefined {
+    const id = this.ids.get(name) ?? this.find(name)?.id;
+    if (id !== undefined) this.ids.set(name, id);
+    return id;
+  }
+
+  find(name: string): Run | undefined {
+    return this.db.get<Run>(`SELECT ${COLUMNS} FROM runs WHERE name = ?`, name);
+  }
+
+  require(name: string): Run {
+    const run = this.find(name);
+    if (!run) throw new UserError(`There is no run named "${shorten(name, 70)}". A run is created by its first message.`, 404);
+    return run;
+  }
+
+  /** The most recently active first. */
+  list(limit: number, offset: number): Run[] {
+    const sql = `SELECT ${COLUMNS} FROM runs WHERE name IS NOT NULL ORDER BY updated_at DESC, id DESC LIMIT ? OFFSET ?`;
+    return this.db.all<Run>(sql, limit, offset);
+  }
+
+  /** Why a run of this name cannot be used, if it cannot. */
+  refusal(name: string): UserError | undefined {
+    if (this.idOf(name) !== undefined || name === DEFAULT_RUN) return undefined;
+    if (!RUN_NAME.test(name)) return new UserError("A run's name is 1 to 64 of A-Z a-z 0-9 . _ -");
+    const count = this.db.get<{ count: number }>("SELECT count(name) AS count FROM runs")?.count ?? 0;
+    if (count < this.maxRuns) return undefined;
+    return new UserError(`The log has its limit of ${this.maxRuns} runs. Delete some, or raise --max-runs.`, 409);
+  }
+
+  /** The run's id. It is created on first use, and marked as active. */
+  use(name: string): number {
+    const id = this.idOf(name) ?? this.create(name);
+    this.touched.add(id);
+    return id;
+  }
+
+  scenariosOf(name: string): string | null | undefined {
+    return this.db.get<{ scenarios: string | null }>("SELECT scenarios FROM runs WHERE name = ?", name)?.scenarios;
+  }
+
+  setScenarios(name: string, json: string): void {
+    this.db.write("UPDATE runs SET scenarios = ? WHERE id = ?", json, this.use(name));
+  }
+
+  rangesAt(name: string, serial: string): string | undefined {
+    const sql = "SELECT ranges FROM card_ranges WHERE run_id = ? AND serial = ?";
+    return this.db.get<{ ranges: string }>(sql, this.idOf(name) ?? null, serial)?.ranges;
+  }
+
+  keepRanges(name: string, serial: string, ranges: string): void {
+    this.db.write("INSERT OR IGNORE INTO card_ranges VALUES (?, ?, ?)", this.use(name), serial, ranges);
+  }
+
+  /** The run is gone at once. `Retention` removes its attempts in batches. */
+  remove({ id, name }: Run): void {
+    this.db.write("UPDATE runs SET name = NULL, scenarios = NULL WHERE id = ?", id);
+    this.db.write("DELETE FROM cases WHERE run_id = ?", id);
+    this.db.write("DELETE FROM card_ranges WHERE run_id = ?", id);
+    this.ids.delete(name);
+  }
+
+  /** Once for each commit, not for each exchange. */
+  stampTouched(): void {
+    for (const id of this.touched) this.db.write("UPDATE runs SET updated_at = ? WHERE id = ?", Date.now(), id);
+    this.touched.clear();
+  }
+
+  /** After a rollback, a remembered run may not exist. */
+  forget(): void {
+    this.ids.clear();
+    this.touched.clear();
+  }
+
+  private create(name: string): number {
+    const refusal = this.refusal(name);
+    if (refusal) throw refusal;
+    const sql = "INSERT INTO runs (name, created_at, updated_at) VALUES (?, ?, ?)";
+    return Number(this.db.write(sql, name, Date.now(), Date.now()).lastInsertRowid);
+  }
+}

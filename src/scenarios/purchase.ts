@@ -1,0 +1,51 @@
+import type { Attempt } from "../log/model.js";
+import type { ProtocolError } from "../protocol/errors.js";
+import type { HistoryState } from "../protocol/history.js";
+import { MPI_CASES } from "./built-in.js";
+import { UNLISTED_CASE } from "./mpi-cases.js";
+import type { Scenario, Status } from "./scenario.js";
+
+/** What the ACS decided. It is enough to write the same answer again, byte for byte. */
+export type Result =
+  | { error: ProtocolError; isPlanned?: boolean }
+  | {
+      error?: undefined;
+      status: Status;
+      iReq?: { code: number; detail: string };
+      time: number;
+      cavv?: string;
+      /** Whether this is the scenario's own answer, so that its signer and damage apply. */
+      isPlanned: boolean;
+    };
+
+export type DialogStep = "interstitial" | "password" | "identity" | "new-password" | "wait";
+
+/** What the DS, the ACS, the AHS and the outcome check remember of one purchase. It is stored: only add to it. */
+export interface Purchase {
+  kind: "purchase";
+  /** A copy, unless it is built in: the user may change theirs while the purchase runs. */
+  scenario?: Scenario;
+  acqBIN?: string;
+  /** Made while the DS still has the whole number of a card that is stored masked. */
+  cavv?: string;
+  /** Whether the VERes was one after which a PAReq may come. */
+  expectsPareq: boolean;
+  pareq?: { digest: string; at: number; steps: DialogStep[]; failures: number; status: Status };
+  result?: Result;
+  history?: HistoryState;
+  isAuthorized?: boolean;
+}
+
+const BUILT_IN = new Map([...MPI_CASES, UNLISTED_CASE].map((scenario) => [scenario.id, scenario]));
+
+export function isPurchase(attempt: Attempt | undefined): attempt is Attempt<Purchase> {
+  return (attempt?.state as Partial<Purchase> | null | undefined)?.kind === "purchase";
+}
+
+export function newPurchase(scenario: Scenario): Purchase {
+  return { kind: "purchase", scenario: BUILT_IN.get(scenario.id) === scenario ? undefined : scenario, expectsPareq: false };
+}
+
+export function scenarioOf({ caseId, state }: Attempt<Purchase>): Scenario {
+  return state.scenario ?? BUILT_IN.get(caseId) ?? UNLISTED_CASE;
+}
