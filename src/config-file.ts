@@ -22,7 +22,13 @@ export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<
 /** Text that a user may well write without quotes, such as a card number. */
 export function textMatching(pattern: RegExp, expected: string): z.ZodType<string, string | number> {
   return z
-    .union([z.string(), z.number()], { error: (issue) => (issue.input === undefined ? undefined : `must be ${expected}.`) })
+    .union([z.string(), z.number()], {
+      error: (issue) => (issue.input === undefined ? undefined : `must be ${expected}.`),
+    })
+    .refine(
+      (value) => typeof value === "string" || value <= Number.MAX_SAFE_INTEGER,
+      "must be in quotes, or it loses digits.",
+    )
     .transform(String)
     .pipe(z.string().regex(pattern, `must be ${expected}.`))
     .meta({ pattern: pattern.source });
@@ -35,6 +41,17 @@ export function explainIssue(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return "is missing.";
   if (issue.code !== "invalid_value") return undefined;
   return `${JSON.stringify(issue.input)} is not allowed.${suggest(String(issue.input), issue.values.map(String))}`;
+}
+
+function describeIssue({ path, message }: z.core.$ZodIssue): string {
+  return `${path.length ? `${z.core.toDotPath(path)}: ` : ""}${message}`;
+}
+
+/** Checks what came in a request. */
+export function parseInput<Output>(schema: z.ZodType<Output>, input: unknown): Output {
+  const { data, error } = schema.safeParse(input, { error: explainIssue });
+  if (error) throw new UserError(error.issues.slice(0, MOST_PROBLEMS).map(describeIssue).join(" "));
+  return data;
 }
 
 export function readUserFile(path: string): Buffer {
@@ -60,7 +77,8 @@ function offsetOf(document: Document, issue: z.core.$ZodIssue): number {
 function keepEveryDigit(document: Document): void {
   visit(document, {
     Scalar(_, node) {
-      const isChanged = typeof node.value === "number" && String(node.value) !== node.source;
+      const isChanged =
+        typeof node.value === "number" && (String(node.value) !== node.source || !Number.isSafeInteger(node.value));
       if (isChanged && /^\d+$/.test(node.source ?? "")) node.value = node.source;
     },
   });
@@ -86,6 +104,5 @@ export function parseConfig<Output>(bytes: Buffer, name: string, schema: z.ZodTy
   }
   const { data, error } = schema.safeParse(content, { error: explainIssue });
   if (!error) return data;
-  const describe = ({ path, message }: z.core.$ZodIssue): string => `${path.length ? `${z.core.toDotPath(path)}: ` : ""}${message}`;
-  return fail(error.issues.map((issue) => [offsetOf(document, issue), describe(issue)]));
+  return fail(error.issues.map((issue) => [offsetOf(document, issue), describeIssue(issue)]));
 }

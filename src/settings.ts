@@ -15,9 +15,15 @@ function wholeNumber(least: number, most: number): z.ZodType<number, number | st
 export const withoutBrackets = (host: string): string => host.replace(/^\[(.*)\]$/, "$1");
 export const isHostName = (host: string): boolean => isIP(host) !== 0 || /^(\*\.)?\w([\w.-]{0,251}\w)?$/.test(host);
 
-const hostList = z
+export const hostList = z
   .union([z.string(), z.array(z.string())])
-  .transform((hosts) => [hosts].flat().flatMap((each) => each.toLowerCase().split(/[\s,]+/)).filter(Boolean).map(withoutBrackets))
+  .transform((hosts) =>
+    [hosts]
+      .flat()
+      .flatMap((each) => each.toLowerCase().split(/[\s,]+/))
+      .filter(Boolean)
+      .map(withoutBrackets),
+  )
   .refine((hosts) => hosts.every(isHostName), "must be host names or addresses, with no scheme or port.");
 
 const publicUrl = z
@@ -51,7 +57,10 @@ export const OPTIONS = {
   signature: option(z.enum(["sha1", "sha256"]).default("sha1"), "sha1|sha256", "Hash with which a PARes is signed"),
   scenarios: option(z.string().optional(), "file", "YAML or JSON file with your own scenarios and merchants"),
   token: option(
-    z.string().regex(/^[\x21-\x7e]+$/, "must be printable ASCII with no spaces.").optional(),
+    z
+      .string()
+      .regex(/^[\x21-\x7e]+$/, "must be printable ASCII with no spaces.")
+      .optional(),
     "secret",
     "Secret that the pages, the API and the client key need",
   ),

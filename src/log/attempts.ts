@@ -4,23 +4,29 @@ import { type Attempt, UNMATCHED, verdictOf } from "./model.js";
 import type { Runs } from "./runs.js";
 
 export const ATTEMPT_ID_LENGTH = 24;
+export const HAS_MESSAGE_ID = "(a.message_id = ? OR a.later_message_id = ?)";
 
-type Row = Omit<Attempt, "findings" | "state" | "outcomeChecked"> & { findings: string; state: string; outcomeChecked: number };
+type Row = Omit<Attempt, "findings" | "state" | "outcomeChecked"> & {
+  findings: string;
+  state: string;
+  outcomeChecked: number;
+};
 
 const SELECT = `
   SELECT a.id, a.seq, r.name AS run, a.case_id AS caseId, a.started_at AS startedAt, a.updated_at AS updatedAt, a.card,
-    a.merchant_id AS merchantId, a.merchant_name AS merchantName, a.xid, a.message_id AS messageId, a.awaits, a.deadline,
+    a.merchant_id AS merchantId, a.merchant_name AS merchantName, a.xid, a.message_id AS messageId,
+    a.later_message_id AS laterMessageId, a.awaits, a.deadline,
     a.skip_reason AS skipReason, a.outcome_checked AS outcomeChecked, a.findings, a.exchange_count AS exchangeCount, a.state
   FROM attempts a CROSS JOIN runs r ON r.id = a.run_id AND r.name IS NOT NULL`;
 
 const INSERT = `
-  INSERT INTO attempts (merchant_name, xid, updated_at, verdict, awaits, deadline, skip_reason, outcome_checked,
-    exchange_count, findings, state, id, run_id, case_id, started_at, card, message_id, merchant_id)
-  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+  INSERT INTO attempts (merchant_name, xid, later_message_id, updated_at, verdict, awaits, deadline, skip_reason,
+    outcome_checked, exchange_count, findings, state, id, run_id, case_id, started_at, card, message_id, merchant_id)
+  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
 
 const UPDATE = `
-  UPDATE attempts SET merchant_name = ?, xid = ?, updated_at = ?, verdict = ?, awaits = ?, deadline = ?, skip_reason = ?,
-    outcome_checked = ?, exchange_count = ?, findings = ?, state = ?
+  UPDATE attempts SET merchant_name = ?, xid = ?, later_message_id = ?, updated_at = ?, verdict = ?, awaits = ?,
+    deadline = ?, skip_reason = ?, outcome_checked = ?, exchange_count = ?, findings = ?, state = ?
   WHERE id = ?`;
 
 const COUNT = `
@@ -47,6 +53,7 @@ export function newAttempt<State>(run: string, caseId: string, state: State): At
     merchantName: null,
     xid: null,
     messageId: null,
+    laterMessageId: null,
     awaits: null,
     deadline: null,
     skipReason: null,
@@ -58,7 +65,12 @@ export function newAttempt<State>(run: string, caseId: string, state: State): At
 }
 
 function fromRow(row: Row): Attempt {
-  return { ...row, outcomeChecked: row.outcomeChecked === 1, findings: JSON.parse(row.findings), state: JSON.parse(row.state) };
+  return {
+    ...row,
+    outcomeChecked: row.outcomeChecked === 1,
+    findings: JSON.parse(row.findings),
+    state: JSON.parse(row.state),
+  };
 }
 
 /** Lists come newest first. */
@@ -83,7 +95,7 @@ export class Attempts {
   }
 
   withMessageId(messageId: string, run?: string): Attempt[] {
-    return this.where("a.message_id = ? AND r.name = coalesce(?, r.name)", [messageId, run ?? null], 10);
+    return this.where(`${HAS_MESSAGE_ID} AND r.name = coalesce(?, r.name)`, [messageId, messageId, run ?? null], 10);
   }
 
   ofCase(run: string, caseId: string, limit: number): Attempt[] {
@@ -91,7 +103,11 @@ export class Attempts {
   }
 
   latestWithCard(run: string, caseId: string, card: string): Attempt | undefined {
-    return this.where("a.run_id = ? AND a.case_id = ? AND a.card = ?", [this.runs.idOf(run) ?? null, caseId, card], 1)[0];
+    return this.where(
+      "a.run_id = ? AND a.case_id = ? AND a.card = ?",
+      [this.runs.idOf(run) ?? null, caseId, card],
+      1,
+    )[0];
   }
 
   awaitingFallback(run: string, card: string | null): Attempt | undefined {
@@ -112,7 +128,10 @@ export class Attempts {
 
   /** The attempt that gives each tried case its verdict, and how many attempts the case has had. */
   latestOfCases(runId: number): Map<string, { latest: Attempt; count: number }> {
-    const counts = this.db.all<{ id: string; count: number }>("SELECT case_id AS id, attempts AS count FROM cases WHERE run_id = ?", runId);
+    const counts = this.db.all<{ id: string; count: number }>(
+      "SELECT case_id AS id, attempts AS count FROM cases WHERE run_id = ?",
+      runId,
+    );
     const countOf = new Map(counts.map(({ id, count }) => [id, count]));
     const latests = this.where("a.seq IN (SELECT latest_seq FROM cases WHERE run_id = ?)", [runId], -1);
     return new Map(latests.map((latest) => [latest.caseId, { latest, count: countOf.get(latest.caseId) ?? 1 }]));
@@ -124,6 +143,7 @@ export class Attempts {
     const values = [
       attempt.merchantName,
       attempt.xid,
+      attempt.laterMessageId,
       attempt.updatedAt,
       verdict,
       attempt.awaits,
@@ -142,8 +162,15 @@ export class Attempts {
     }
     const { caseId, startedAt, card, messageId, merchantId } = attempt;
     const runId = this.runs.use(attempt.run);
-    attempt.seq = Number(this.db.write(INSERT, values, runId, caseId, startedAt, card, messageId, merchantId).lastInsertRowid);
-    this.db.write(caseId === UNMATCHED && verdict !== "failed" ? COUNT_HARMLESS_STRAY : COUNT, runId, caseId, attempt.seq);
+    attempt.seq = Number(
+      this.db.write(INSERT, values, runId, caseId, startedAt, card, messageId, merchantId).lastInsertRowid,
+    );
+    this.db.write(
+      caseId === UNMATCHED && verdict !== "failed" ? COUNT_HARMLESS_STRAY : COUNT,
+      runId,
+      caseId,
+      attempt.seq,
+    );
     return true;
   }
 }

@@ -42,7 +42,10 @@ export const AWAITED = {
   },
   patransreq: {
     what: "the ACS to send its PATransReq to the AHS",
-    causes: ["The ACS has another AHS URL, or sends its history in batches.", "The ACS does not trust the simulator's TLS CA."],
+    causes: [
+      "The ACS has another AHS URL, or sends its history in batches.",
+      "The ACS does not trust the simulator's TLS CA.",
+    ],
   },
   vcms: {
     what: "the tester to submit the CAVV to the simulated VCMS",

@@ -49,7 +49,8 @@ function problemOf(each: CaseReport, isRequired: boolean, requireOutcomes: boole
   if (!isRequired) return undefined;
   if (each.verdict === "not-run") return "It is required, and was not run.";
   if (each.verdict !== "passed") return `It is required, and is ${each.verdict}. ${each.reason}`;
-  if (requireOutcomes && each.hasOutcome && !each.outcomeChecked) return "Its outcome is required, and was not reported.";
+  if (requireOutcomes && each.hasOutcome && !each.outcomeChecked)
+    return "Its outcome is required, and was not reported.";
   return undefined;
 }
 
@@ -60,7 +61,9 @@ export function judge(report: Report, require: string, requireOutcomes: boolean)
     return reason ? [{ case: each.id, reason }] : [];
   });
   // A stray Error from an MPI is harmless, but it is no test either.
-  const hasPass = report.cases.some(({ verdict, side, hasOutcome }) => verdict === "passed" && (side !== "none" || hasOutcome));
+  const hasPass = report.cases.some(
+    ({ verdict, side, hasOutcome }) => verdict === "passed" && (side !== "none" || hasOutcome),
+  );
   if (problems.length === 0 && !hasPass) problems.push({ case: null, reason: "No case has passed in this run." });
   return { ...report, gate: { passed: problems.length === 0, problems } };
 }

@@ -21,7 +21,8 @@ export function addFindings(attempt: Attempt, findings: Finding[]): void {
       (known) => known.rule === rule && known.field === field && known.actual === actual && known.message === message,
     );
     // The limit never hides the first error.
-    const fits = attempt.findings.length < LIMITS.findingsPerAttempt || (isError(finding) && !attempt.findings.some(isError));
+    const fits =
+      attempt.findings.length < LIMITS.findingsPerAttempt || (isError(finding) && !attempt.findings.some(isError));
     if (!isKnown && fits) attempt.findings.push(finding);
   }
 }
@@ -72,9 +73,13 @@ export class Log {
   }
 
   /** Runs `work` on the attempt as it is stored now, one caller at a time, so that no change overwrites another. */
-  async update<State, Result>(attempt: Attempt<State>, work: (current: Attempt<State>) => Promise<Result>): Promise<Result> {
+  async update<State, Result>(
+    attempt: Attempt<State>,
+    work: (current: Attempt<State>) => Promise<Result>,
+  ): Promise<Result> {
     const earlier = this.queues.get(attempt.id);
-    const start = (): Promise<Result> => work((this.attempts.find(attempt.id) as Attempt<State> | undefined) ?? attempt);
+    const start = (): Promise<Result> =>
+      work((this.attempts.find(attempt.id) as Attempt<State> | undefined) ?? attempt);
     const turn = earlier ? earlier.then(start, start) : start();
     this.queues.set(attempt.id, turn);
     try {
@@ -132,7 +137,12 @@ export class Log {
     if (attempt.deadline === null || attempt.deadline > Date.now()) return;
     if (attempt.awaits) {
       const { what, causes } = AWAITED[attempt.awaits];
-      const why = { message: `Time ran out waiting for ${what}.`, actual: NOTHING, expected: what, fix: causes.join(" ") };
+      const why = {
+        message: `Time ran out waiting for ${what}.`,
+        actual: NOTHING,
+        expected: what,
+        fix: causes.join(" "),
+      };
       addFindings(attempt, [error(`timeout.${attempt.awaits}`, "Time", why)]);
     }
     attempt.deadline = null;

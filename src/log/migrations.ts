@@ -31,6 +31,7 @@ export const MIGRATIONS: string[] = [
     started_at INTEGER NOT NULL,
     card TEXT,
     message_id TEXT,
+    later_message_id TEXT,
     merchant_id TEXT,
     merchant_name TEXT,
     xid TEXT,
@@ -46,6 +47,7 @@ export const MIGRATIONS: string[] = [
   ) STRICT;
   CREATE INDEX attempts_by_case ON attempts (run_id, case_id);
   CREATE INDEX attempts_by_message ON attempts (message_id);
+  CREATE INDEX attempts_by_later_message ON attempts (later_message_id) WHERE later_message_id IS NOT NULL;
   CREATE INDEX attempts_by_xid ON attempts (xid) WHERE xid IS NOT NULL;
   CREATE INDEX attempts_by_deadline ON attempts (deadline) WHERE deadline IS NOT NULL;
   CREATE INDEX attempts_awaiting_fallback ON attempts (run_id, card) WHERE awaits = 'fallback';

@@ -43,6 +43,8 @@ export interface Attempt<State = unknown> {
   merchantName: string | null;
   xid: string | null;
   messageId: string | null;
+  /** That of a later message, where it is another. */
+  laterMessageId: string | null;
   awaits: Awaited | null;
   /** When the wait turns into a failure. */
   deadline: number | null;
@@ -88,7 +90,11 @@ export interface Exchange {
   findings: Finding[];
 }
 
-export function verdictOf({ findings, awaits, skipReason }: Pick<Attempt, "findings" | "awaits" | "skipReason">): Verdict {
+export function verdictOf({
+  findings,
+  awaits,
+  skipReason,
+}: Pick<Attempt, "findings" | "awaits" | "skipReason">): Verdict {
   if (findings.some(({ severity }) => severity === "error")) return "failed";
   if (skipReason !== null) return "skipped";
   return awaits ? "incomplete" : "passed";

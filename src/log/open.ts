@@ -10,7 +10,10 @@ const CHECK_WHOLE_FILE_BELOW = 32 * 1024 * 1024;
 const MOVE_IT = "It was left as it is. Move it away, or choose another --data-dir.";
 const CAUSES: [code: RegExp, explanation: string][] = [
   [/FULL|ENOSPC|IOERR/, "cannot be written: the disk is full or failing. Free some space."],
-  [/READONLY|CANTOPEN|EACCES|EROFS|EPERM/, "is read-only. Make it and its folder writable, or choose another --data-dir."],
+  [
+    /READONLY|CANTOPEN|EACCES|EROFS|EPERM/,
+    "is read-only. Make it and its folder writable, or choose another --data-dir.",
+  ],
   [/CORRUPT|NOTADB/, `is corrupt. ${MOVE_IT}`],
   [/BUSY|LOCKED/, "is locked by another program."],
 ];

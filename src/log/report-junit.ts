@@ -37,10 +37,15 @@ export function reportToJunit({ run, cases, gate }: JudgedReport): string {
       output: [describeOutcome(each), ...each.findings.flatMap(describeFinding)].filter(Boolean).join("\n"),
     }),
   );
-  if (problems.has(null)) tests.push({ group: "Run", name: "The run is not empty", failure: problems.get(null), output: "" });
+  if (problems.has(null))
+    tests.push({ group: "Run", name: "The run is not empty", failure: problems.get(null), output: "" });
   const suites = [...new Set(tests.map(({ group }) => group))].flatMap((group) => {
     const members = tests.filter((test) => test.group === group);
-    return [`  <testsuite name="${escapeAttribute(group)}" ${countsOf(members)}>`, ...members.map(writeTestCase), "  </testsuite>"];
+    return [
+      `  <testsuite name="${escapeAttribute(group)}" ${countsOf(members)}>`,
+      ...members.map(writeTestCase),
+      "  </testsuite>",
+    ];
   });
   const head = `<testsuites name="PIT Simulator: ${escapeAttribute(run)}" ${countsOf(tests)}>`;
   return ['<?xml version="1.0" encoding="UTF-8"?>', head, ...suites, "</testsuites>", ""].join("\n");

@@ -5,7 +5,10 @@ import type { CaseReport } from "./report.js";
 
 /** Users' text must not steer a terminal, or start a line of its own in a CI log. */
 export function printable(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029]/gu, (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`);
+  return text.replace(
+    /[\p{Cc}\u2028\u2029]/gu,
+    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
+  );
 }
 
 export function describeFinding({ severity, field, rule, message, actual, expected, fix }: Finding): string[] {
@@ -31,9 +34,13 @@ function describeCase(each: CaseReport): string[] {
   ];
 }
 
-export function reportToText({ run, cases, summary, gate, prunedAttempts }: JudgedReport): string {
-  const inTheWay = new Set(gate.problems.map((problem) => problem.case));
-  const shown = cases.filter((each) => each.attempts > 0 || inTheWay.has(each.id));
+export function isWorthShowing({ id, attempts }: CaseReport, { gate }: JudgedReport): boolean {
+  return attempts > 0 || gate.problems.some((problem) => problem.case === id);
+}
+
+export function reportToText(report: JudgedReport): string {
+  const { run, cases, summary, gate, prunedAttempts } = report;
+  const shown = cases.filter((each) => isWorthShowing(each, report));
   const groups = [...new Set(shown.map(({ group }) => group))];
   return [
     `Run ${run}`,

@@ -1,7 +1,7 @@
 import type { Finding } from "../finding.js";
 import { AWAITED } from "./awaited.js";
 import type { Log } from "./log.js";
-import { type Attempt, type Case, VERDICTS, type Verdict, verdictOf } from "./model.js";
+import { type Attempt, type Case, type Run, VERDICTS, type Verdict, verdictOf } from "./model.js";
 
 export interface CaseReport extends Case {
   verdict: Verdict;
@@ -34,33 +34,43 @@ export function summarize(cases: { verdict: Verdict }[]): Record<Verdict, number
 
 /** A scenario may be removed after it was tried. Its verdict must not vanish with it. */
 function removedCase(id: string): Case {
-  return { id, title: "A scenario that is no longer defined", group: "Other", side: "none", required: false, hasOutcome: false };
+  return {
+    id,
+    title: "A scenario that is no longer defined",
+    group: "Other",
+    side: "none",
+    required: false,
+    hasOutcome: false,
+  };
 }
 
-export function buildReport(log: Log, name: string, defined: Case[]): Report {
+/** `ifUnknown` stands in for a run that does not exist; without it, that is an error. */
+export function buildReport(log: Log, name: string, defined: Case[], ifUnknown?: Run): Report {
   log.assertTrustworthy();
-  const run = log.runs.require(name);
+  const run = log.runs.find(name) ?? ifUnknown ?? log.runs.require(name);
   const tried = log.attempts.latestOfCases(run.id);
   const ids = new Set(defined.map(({ id }) => id));
   const removed = [...tried.keys()].filter((id) => !ids.has(id)).map(removedCase);
-  const cases = [...defined, ...removed].map(({ id, title, group, side, required, condition, hasOutcome }): CaseReport => {
-    const { latest, count = 0 } = tried.get(id) ?? {};
-    return {
-      id,
-      title,
-      group,
-      side,
-      required,
-      condition,
-      hasOutcome,
-      verdict: latest ? verdictOf(latest) : "not-run",
-      outcomeChecked: latest?.outcomeChecked ?? false,
-      attempts: count,
-      latestAttempt: latest?.id ?? null,
-      reason: latest ? reasonOf(latest) : null,
-      findings: latest?.findings ?? [],
-    };
-  });
+  const cases = [...defined, ...removed].map(
+    ({ id, title, group, side, required, condition, hasOutcome }): CaseReport => {
+      const { latest, count = 0 } = tried.get(id) ?? {};
+      return {
+        id,
+        title,
+        group,
+        side,
+        required,
+        condition,
+        hasOutcome,
+        verdict: latest ? verdictOf(latest) : "not-run",
+        outcomeChecked: latest?.outcomeChecked ?? false,
+        attempts: count,
+        latestAttempt: latest?.id ?? null,
+        reason: latest ? reasonOf(latest) : null,
+        findings: latest?.findings ?? [],
+      };
+    },
+  );
   return {
     run: name,
     createdAt: new Date(run.createdAt).toISOString(),

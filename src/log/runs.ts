@@ -27,7 +27,8 @@ export class Runs {
 
   require(name: string): Run {
     const run = this.find(name);
-    if (!run) throw new UserError(`There is no run named "${shorten(name, 70)}". A run is created by its first message.`, 404);
+    if (!run)
+      throw new UserError(`There is no run named "${shorten(name, 70)}". A run is created by its first message.`, 404);
     return run;
   }
 

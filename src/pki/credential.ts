@@ -24,7 +24,8 @@ export function fromPem(pem: string): Credential {
 /** Reads every certificate in a PEM text. `source` names the text in an error. */
 export function parseCertificates(pem: string, source: string): X509Certificate[] {
   const blocks = [...pem.matchAll(/-----BEGIN CERTIFICATE-----([^-]*)-----END CERTIFICATE-----/g)];
-  if (blocks.length === 0) throw new UserError(`${source} holds no certificate: expected "-----BEGIN CERTIFICATE-----".`);
+  if (blocks.length === 0)
+    throw new UserError(`${source} holds no certificate: expected "-----BEGIN CERTIFICATE-----".`);
   return blocks.map(([, base64 = ""], index) => {
     try {
       return new X509Certificate(Buffer.from(base64, "base64"));

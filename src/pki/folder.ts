@@ -36,16 +36,22 @@ export class CertificateFolder {
     } catch (cause) {
       if (draft) rmSync(draft, { recursive: true, force: true });
       if (this.hasHierarchy()) return;
-      throw new UserError(`Cannot create certificates in ${this.path}: ${messageOf(cause)}. Choose a writable --certs-dir.`);
+      throw new UserError(
+        `Cannot create certificates in ${this.path}: ${messageOf(cause)}. Choose a writable --certs-dir.`,
+      );
     }
   }
 
   load(): Credentials {
     const version = this.read("version", Number);
     if (version !== LAYOUT_VERSION) {
-      throw new UserError(`${this.path} has layout version ${version}; this release reads ${LAYOUT_VERSION}. Upgrade it.`);
+      throw new UserError(
+        `${this.path} has layout version ${version}; this release reads ${LAYOUT_VERSION}. Upgrade it.`,
+      );
     }
-    return Object.fromEntries(CERTIFICATE_NAMES.map((name) => [name, this.read(`${name}.pem`, fromPem)])) as Credentials;
+    return Object.fromEntries(
+      CERTIFICATE_NAMES.map((name) => [name, this.read(`${name}.pem`, fromPem)]),
+    ) as Credentials;
   }
 
   /** False where the folder is read-only. */

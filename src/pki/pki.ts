@@ -15,7 +15,12 @@ async function createHierarchy(hosts: string[]): Promise<Credentials> {
   for (const { name, generated } of pending) {
     const key = await generated;
     const issuer = issuerOf(name);
-    const certificate = issueCertificate(HIERARCHY[name], key, issuer && credentials[issuer], name === "server" ? hosts : []);
+    const certificate = issueCertificate(
+      HIERARCHY[name],
+      key,
+      issuer && credentials[issuer],
+      name === "server" ? hosts : [],
+    );
     credentials[name] = { key, certificate };
   }
   return credentials;
@@ -58,7 +63,10 @@ export class Pki {
       const isNearEnd = shouldBeValid && Date.parse(certificate.validTo) - Date.now() < RENEW_WITHIN;
       if (!issuer || (!isNearEnd && coversExactly(certificate, hosts))) continue;
       const { issueCertificate } = await import("./issue.js");
-      this.credentials[name] = { key, certificate: issueCertificate(HIERARCHY[name], key, this.credentials[issuer], hosts) };
+      this.credentials[name] = {
+        key,
+        certificate: issueCertificate(HIERARCHY[name], key, this.credentials[issuer], hosts),
+      };
       this.signers.clear();
       renewed.push({ name, isSaved: this.folder.replace(name, this.credentials[name]) });
     }
@@ -101,7 +109,9 @@ export class Pki {
   async issueForAcs(purpose: "server" | "signing", hosts: string[], csr: string | undefined): Promise<string> {
     const { generateKey, issueCertificate, keyFromRequest } = await import("./issue.js");
     const key = csr ? keyFromRequest(csr) : await generateKey();
-    const issuers: Credential[] = lineageOf(purpose === "server" ? "tls-ca" : "intermediate").map((name) => this.credentials[name]);
+    const issuers: Credential[] = lineageOf(purpose === "server" ? "tls-ca" : "intermediate").map(
+      (name) => this.credentials[name],
+    );
     const profile = leaf(`ACS under test - ${purpose}`, purpose);
     const chain = [issueCertificate(profile, key, issuers[0], hosts), ...issuers.map((each) => each.certificate)];
     return chain.join("") + (csr ? "" : keyToPem(key));

@@ -9,7 +9,11 @@ const ACS_ID = 0x01;
 export const AAV_CONTROL = { authenticated: 0x8c, attempt: 0x86 } as const;
 
 function macOf(card: string, data: Buffer): Buffer {
-  return createHmac("sha1", KEY).update(Buffer.from(card.padEnd(20, "F"), "hex")).update(data).digest().subarray(0, 5);
+  return createHmac("sha1", KEY)
+    .update(Buffer.from(card.padEnd(20, "F"), "hex"))
+    .update(data)
+    .digest()
+    .subarray(0, 5);
 }
 
 export function createAav(card: string, control: number, merchantName: string, sequence: number): string {

@@ -76,7 +76,8 @@ export function validateCavv(bytes: Buffer, card: string, keys: CavvKeys = SIMUL
   if (!parts || !codes) return "0";
   // Some ACSs use a 13- or 19-digit card number unchanged.
   const matches = [toSixteenDigits(card), card].some(
-    (form) => computeCvv(form, parts.unpredictableNumber, parts.result.slice(1) + parts.secondFactor, keys) === parts.cvv,
+    (form) =>
+      computeCvv(form, parts.unpredictableNumber, parts.result.slice(1) + parts.secondFactor, keys) === parts.cvv,
   );
   return matches ? codes.passed : codes.failed;
 }

@@ -32,7 +32,9 @@ export function buildChain(signer: X509Certificate, others: X509Certificate[], r
     const current: X509Certificate = next;
     path.push(current);
     if (roots.some((root) => isSame(root, current))) return { path, isTrusted: true };
-    next = [...roots, ...others].find((parent) => !path.some((seen) => isSame(seen, parent)) && isIssuedBy(current, parent));
+    next = [...roots, ...others].find(
+      (parent) => !path.some((seen) => isSame(seen, parent)) && isIssuedBy(current, parent),
+    );
   }
   return { path, isTrusted: false };
 }

@@ -73,7 +73,9 @@ export function decodeXml(bytes: Buffer, headerCharset?: string): { text: string
     findings.push(wrongEncoding(`The message declares "${encoding}", ${problem}.`, encoding, "UTF-8"));
     encoding = "utf-8";
   } else if (sniffed && declared !== undefined && familyOf(declared) !== familyOf(encoding)) {
-    findings.push(wrongEncoding(`The message declares "${declared}", but its bytes are ${encoding}.`, encoding, declared));
+    findings.push(
+      wrongEncoding(`The message declares "${declared}", but its bytes are ${encoding}.`, encoding, declared),
+    );
   }
 
   const isPlain = familyOf(encoding) === "utf8";

@@ -158,7 +158,10 @@ export function checkChildren(parent: XmlElement, fields: Field[], path: string,
       findings.push(
         error("element.order", childPath, {
           message: `${childPath} is out of order: it must come before ${fields[furthest]?.name}.`,
-          actual: parent.children.map((sibling) => sibling.name).slice(0, 20).join(", "),
+          actual: parent.children
+            .map((sibling) => sibling.name)
+            .slice(0, 20)
+            .join(", "),
           expected: names().join(", "),
           fix: "Write the elements in the expected order.",
         }),
@@ -170,7 +173,9 @@ export function checkChildren(parent: XmlElement, fields: Field[], path: string,
   }
   for (const field of fields) {
     if (field.occurs !== "once" || seen.has(field)) continue;
-    const strangers = parent.children.map((child) => child.name).filter((name) => !fields.some((known) => known.name === name));
+    const strangers = parent.children
+      .map((child) => child.name)
+      .filter((name) => !fields.some((known) => known.name === name));
     const misspelt = nearest(field.name, strangers.slice(0, LIMITS.findingsPerMessage));
     const fix = misspelt && `Rename ${shorten(misspelt)} to ${field.name}.`;
     findings.push(missing(`${path}.${field.name}`, expectationOf(field), fix));

@@ -27,14 +27,17 @@ export interface ProtocolError {
 }
 
 const fieldsOf = (findings: Finding[]): string => [...new Set(findings.map((finding) => finding.field))].join(",");
+const firstMessage = ([finding]: Finding[]): string => finding?.message ?? "";
 
 /** The first row whose rule was broken gives the code. Every other rule is a format error. */
 const CODES: { rule: string; code: ErrorCode; detail?: (findings: Finding[]) => string }[] = [
-  { rule: "certificate.client", code: 58, detail: ([finding]) => finding?.message ?? "" },
+  { rule: "certificate.client", code: 58, detail: firstMessage },
+  { rule: "run.refused", code: 99, detail: firstMessage },
   { rule: "message.root", code: 1 },
   { rule: "message.type", code: 2 },
   { rule: "version.too-old", code: 6, detail: () => "1.0.1" },
   { rule: "field.missing", code: 3 },
+  { rule: "form.missing", code: 3 },
   { rule: "extension.critical", code: 4, detail: (findings) => findings.map(({ actual }) => actual).join(",") },
   { rule: "merchant.acquirer", code: 50 },
   { rule: "merchant.unknown", code: 51 },
@@ -51,7 +54,7 @@ export function errorFor(findings: Finding[]): ProtocolError | undefined {
     const broken = errors.filter((finding) => finding.rule === rule);
     if (broken.length > 0) return { code, detail: detail(broken) };
   }
-  const namesNoField = /^(xml|limit)\./.test(first.rule);
+  const namesNoField = /^(xml|limit|http)\./.test(first.rule);
   return { code: 5, detail: namesNoField ? first.message : fieldsOf(errors) };
 }
 

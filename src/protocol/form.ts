@@ -13,7 +13,9 @@ const MOST_FIELDS = 100;
 const LONGEST_MD = 1024;
 
 function unescapeField(raw: string): string {
-  const binary = raw.replaceAll("+", " ").replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
+  const binary = raw
+    .replaceAll("+", " ")
+    .replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));
   const bytes = Buffer.from(binary, "latin1");
   return isUtf8(bytes) ? bytes.toString() : binary;
 }
@@ -21,7 +23,10 @@ function unescapeField(raw: string): string {
 /** Parses a URL-encoded form, keeping repeated fields and bytes that are not UTF-8. */
 export function parseForm(body: Buffer): FormField[] {
   // A form sent from a file often ends in a line break that is no part of its last value.
-  const pairs = body.toString("latin1").replace(/\r?\n$/, "").split("&", MOST_FIELDS);
+  const pairs = body
+    .toString("latin1")
+    .replace(/\r?\n$/, "")
+    .split("&", MOST_FIELDS);
   return pairs.map((pair) => {
     const split = pair.includes("=") ? pair.indexOf("=") : pair.length;
     const raw = pair.slice(split + 1);

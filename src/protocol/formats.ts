@@ -39,7 +39,11 @@ export function url(longest: number): Format {
   return { expected: `a full http or https URL of up to ${longest} characters`, longest, accepts: isHttpUrl };
 }
 
-function isoCode(list: string, isListed: (text: string) => boolean, lookUp: (text: string) => string | undefined): Format {
+function isoCode(
+  list: string,
+  isListed: (text: string) => boolean,
+  lookUp: (text: string) => string | undefined,
+): Format {
   return {
     ...digits(3),
     expected: `an ${list} numeric code of 3 digits`,

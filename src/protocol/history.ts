@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { error, type Finding, NOTHING, warning } from "../finding.js";
 import { decodeText } from "./charset.js";
-import { maskCard } from "./mask.js";
+import { isSameCard } from "./mask.js";
 import type { Message } from "./message.js";
 import { decodePayload } from "./payload.js";
 import { contentKey, elementAt, parseXml, textAt, type XmlElement } from "./xml-read.js";
@@ -52,15 +52,11 @@ export function signedParesOf(patransreq: Message): SignedPares | undefined {
 
 export function digestOfSignedPares(holder: XmlElement): string {
   const pares = elementAt(holder, "PARes");
-  const signature = ["SignatureValue", "SignedInfo.Reference.DigestValue"].map((path) => textAt(holder, `Signature.${path}`));
+  const signature = ["SignatureValue", "SignedInfo.Reference.DigestValue"].map((path) =>
+    textAt(holder, `Signature.${path}`),
+  );
   const content = `${pares && contentKey(pares)}${signature.join().replace(/\s/g, "")}`;
   return createHash("sha256").update(content).digest("base64");
-}
-
-function isSameCard(expected: string, received: string): boolean {
-  const isEitherMasked = expected.includes("*") || received.includes("*");
-  const masked = (card: string): string => maskCard(card.replaceAll("*", "0"));
-  return isEitherMasked ? masked(expected) === masked(received) : expected === received;
 }
 
 export function compareHistory({ expected, received }: HistoryState): Finding[] {

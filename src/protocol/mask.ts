@@ -2,7 +2,7 @@ import iconv from "iconv-lite";
 import type { Finding } from "../finding.js";
 import { sniffEncoding } from "./charset.js";
 
-const HIDDEN = "********";
+export const HIDDEN = "********";
 const OPEN = "(?:<|&lt;|%3C)(?:\\w{1,20}:)?";
 const CLOSE = "(?:\\s[^<>]{0,200})?(?<!/)(?:>|&gt;|%3E)";
 const CONTENT = "((?:<!\\[CDATA\\[[^\\]]{0,200}\\]\\]>|(?!&lt;/|%3C%2F|%3C/)[^<]){1,2000})";
@@ -27,6 +27,12 @@ export function maskCard(text: string): string {
   const count = text.replace(/\D/g, "").length;
   let index = 0;
   return text.replace(/\d/g, (digit) => (++index <= 6 || index > count - 4 ? digit : "*"));
+}
+
+/** Either may be masked, and is then compared by the digits that it kept. */
+export function isSameCard(one: string, other: string): boolean {
+  const masked = (card: string): string => maskCard(card.replaceAll("*", "0"));
+  return one.includes("*") || other.includes("*") ? masked(one) === masked(other) : one === other;
 }
 
 /** Hides passwords, and card numbers that are in no table, in whatever is about to be stored. */
@@ -57,25 +63,28 @@ export class Masker {
         const digits = number.replace(/\D/g, "");
         if (digits.length < 13 || digits.length > 19) return number;
         const looksLikeCard =
-          /^[2-6]/.test(digits) && passesLuhn(digits) && !NOT_A_CARD.test(whole.slice(Math.max(0, offset - 14), offset));
+          /^[2-6]/.test(digits) &&
+          passesLuhn(digits) &&
+          !NOT_A_CARD.test(whole.slice(Math.max(0, offset - 14), offset));
         return looksLikeCard || this.isOwnCard(digits) ? this.card(number) : number;
       });
   }
 
   /** Returns the same buffer where there is nothing to hide. */
-  bytes(bytes: Buffer): Buffer {
+  bytes(bytes: Buffer, mask: (text: string) => string = (text) => this.text(text)): Buffer {
     const sniffed = sniffEncoding(bytes)?.encoding;
     const wide = sniffed === "utf-8" ? undefined : sniffed;
     // Latin-1 keeps every byte, and in it ASCII reads the same as in any other narrow encoding.
     const text = wide ? iconv.decode(bytes, wide, { stripBOM: false }) : bytes.toString("latin1");
-    const masked = this.text(text);
+    const masked = mask(text);
     return masked === text ? bytes : iconv.encode(masked, wide ?? "latin1");
   }
 
   finding(finding: Finding): Finding {
     const isPassword = /password$/i.test(finding.field) && finding.rule.startsWith("field.");
     const quotesValue = !finding.actual.startsWith("(") || finding.actual.length > 9;
-    const hide = (text: string): string => this.text(/pan$/i.test(finding.field) && /^[\d\s.-]+$/.test(text) ? this.card(text) : text);
+    const hide = (text: string): string =>
+      this.text(/pan$/i.test(finding.field) && /^[\d\s.-]+$/.test(text) ? this.card(text) : text);
     return {
       ...finding,
       field: this.text(finding.field),
@@ -86,6 +95,6 @@ export class Masker {
   }
 
   private isOwnCard(digits: string): boolean {
-    return digits.length === this.ownCard.length && maskCard(digits) === maskCard(this.ownCard.replaceAll("*", "0"));
+    return digits.length === this.ownCard.length && isSameCard(digits, this.ownCard);
   }
 }

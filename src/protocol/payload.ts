@@ -6,7 +6,7 @@ import type { MessageType } from "./fields.js";
 import { type Reading, readMessage } from "./read.js";
 
 /** XML → zlib → base64, as a PaReq or PaRes travels through the browser. */
-export function encodePayload(xml: string): string {
+export function encodePayload(xml: string | Buffer): string {
   return deflateSync(xml).toString("base64");
 }
 

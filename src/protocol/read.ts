@@ -75,7 +75,8 @@ function openEnvelope(root: XmlElement, accepted: readonly MessageType[], findin
   if (!envelope) return undefined;
   checkContainer(envelope, "Message", findings);
   const { id } = envelope.attributes;
-  const idFault = id === undefined ? missing("Message.id", "an id attribute") : checkValue(MESSAGE_ID, id, "Message.id");
+  const idFault =
+    id === undefined ? missing("Message.id", "an id attribute") : checkValue(MESSAGE_ID, id, "Message.id");
   if (idFault) findings.push(idFault);
 
   const element = envelope.children.find((child) => Object.hasOwn(MESSAGES, child.name)) ?? envelope.children[0];

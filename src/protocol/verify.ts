@@ -45,7 +45,9 @@ async function signedBy(signer: X509Certificate, xml: string): Promise<XmlElemen
   verifier.loadSignature(signature);
   if (!verifier.checkSignature(source)) {
     const unresolved = verifier.getReferences().find((ref) => /find such element/.test(`${ref.validationError}`));
-    throw new Error(unresolved ? `no element has the id ${unresolved.uri}` : "the PARes was changed after it was signed");
+    throw new Error(
+      unresolved ? `no element has the id ${unresolved.uri}` : "the PARes was changed after it was signed",
+    );
   }
   return verifier.getSignedReferences().flatMap((canonical) => parseXml(canonical).root ?? []);
 }

@@ -52,6 +52,8 @@ export type Answer = keyof typeof ANSWERS;
 export interface Change {
   message: "VEReq" | "PAReq";
   path: string;
+  /** Completes "The field is …". */
+  title: string;
   /** The value to send in place of the valid one. Undefined leaves the element out. */
   apply(valid: string): string | undefined;
   /** Whether a value, perhaps edited by the tester, still makes the case's point. */
@@ -65,7 +67,7 @@ export interface Change {
 export interface AcsCase extends Case {
   card: CardRole;
   /** The card numbers that make the case's point. */
-  cardPattern?: RegExp;
+  needsCard?: { pattern: RegExp; title: string };
   feature?: Feature;
   version: Version;
   change?: Change;
@@ -87,16 +89,16 @@ export interface AcsCase extends Case {
   changesCard?: boolean;
 }
 
-export function describeCardholder({ cardholder, judges, change }: AcsCase): string {
-  if (judges === "VERes") return "No cardholder is needed.";
+export function describeCardholder({ cardholder, change }: AcsCase): string {
   if (cardholder.length === 0) return "The cardholder does nothing.";
   return `The cardholder ${cardholder.map((action) => ACTIONS[action]).join(", then ")}${change ? ", if asked" : ""}.`;
 }
 
 export function describeAnswers({ answers, judges, tolerated, withFeature, cavvKeys }: AcsCase): string {
-  const describe = (answer: Answer): string => (/^[YNUA]/.test(answer) ? `${judges} ${ANSWERS[answer]}` : ANSWERS[answer]);
+  const describe = (answer: Answer): string =>
+    /^[YNUA]/.test(answer) ? `${judges} ${ANSWERS[answer]}` : ANSWERS[answer];
   return [
-    answers.map(describe).join(", or "),
+    `Answer with ${answers.map(describe).join(", or ")}`,
     tolerated && `${describe(tolerated.answer)} passes with a warning`,
     withFeature && `${describe(withFeature.answer)} from an ACS that does ${FEATURES[withFeature.feature]}`,
     cavvKeys && "CAVV result 2 from the simulated VCMS",

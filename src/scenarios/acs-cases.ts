@@ -8,22 +8,48 @@ const RIGHT: Action[] = ["right-password"];
 const OPTIONAL = { required: false } as const;
 const VERES_ONLY = { judges: "VERes" } as const;
 
+const ofLength = (digits: number): AcsCase["needsCard"] => ({
+  pattern: new RegExp(`^\\d{${digits}}$`),
+  title: `${digits} digits`,
+});
+const SIMULATOR_CARD = { pattern: new RegExp(`^${DEFAULT_CARDS.enrolled}$`), title: DEFAULT_CARDS.enrolled };
+
 const OTHER_ACCOUNT: Change = {
   message: "PAReq",
   path: "CH.acctID",
+  title: "not that of the VERes",
   apply: (valid) => valid.replace(/[^=]/g, (character) => (character === "7" ? "8" : "7")),
   shows: (sent, valid) => sent !== undefined && sent !== valid,
 };
 
 function without(message: Change["message"], path: string): Change {
-  return { message, path, apply: () => undefined, shows: (sent) => sent === undefined, anyFault: true };
+  return {
+    message,
+    path,
+    title: "missing",
+    apply: () => undefined,
+    shows: (sent) => sent === undefined,
+    anyFault: true,
+  };
 }
 
 const GENERAL: Row[] = [
   ["ACS-01", "DS presents an expired client certificate", [], "refused", { ...VERES_ONLY, expiredCertificate: true }],
-  ["ACS-02", "16-digit card", RIGHT, "Y", { cardPattern: /^\d{16}$/ }],
-  ["ACS-03", "13-digit card", RIGHT, "Y", { ...OPTIONAL, card: "digits13", feature: "digits13", cardPattern: /^\d{13}$/ }],
-  ["ACS-04", "19-digit card", RIGHT, "Y", { ...OPTIONAL, card: "digits19", feature: "digits19", cardPattern: /^\d{19}$/ }],
+  ["ACS-02", "16-digit card", RIGHT, "Y", { needsCard: ofLength(16) }],
+  [
+    "ACS-03",
+    "13-digit card",
+    RIGHT,
+    "Y",
+    { ...OPTIONAL, card: "digits13", feature: "digits13", needsCard: ofLength(13) },
+  ],
+  [
+    "ACS-04",
+    "19-digit card",
+    RIGHT,
+    "Y",
+    { ...OPTIONAL, card: "digits19", feature: "digits19", needsCard: ofLength(19) },
+  ],
   ["ACS-05", "One wrong password", ["wrong-password", ...RIGHT], "Y"],
   ["ACS-06", "Two wrong passwords", ["wrong-password", "wrong-password", ...RIGHT], "Y"],
   ["ACS-07", "40-bit SSL browser", RIGHT, "Y", { ...OPTIONAL, byHandOnly: "No current browser has 40-bit ciphers." }],
@@ -40,7 +66,7 @@ const GENERAL: Row[] = [
     "CAVV with the simulator's keys",
     RIGHT,
     "Y",
-    { ...OPTIONAL, cavvKeys: "simulator", feature: "simulatorKeys", cardPattern: new RegExp(`^${DEFAULT_CARDS.enrolled}$`) },
+    { ...OPTIONAL, cavvKeys: "simulator", feature: "simulatorKeys", needsCard: SIMULATOR_CARD },
   ],
 ];
 
@@ -53,7 +79,14 @@ const ACTIVATION: Row[] = [
 ];
 
 function acsCase(group: string, [id, title, cardholder, answer, more]: Row, common?: Partial<AcsCase>): AcsCase {
-  const usual = { side: "acs", required: true, hasOutcome: false, card: "enrolled", version: "1.0.2", judges: "PARes" } as const;
+  const usual = {
+    side: "acs",
+    required: true,
+    hasOutcome: false,
+    card: "enrolled",
+    version: "1.0.2",
+    judges: "PARes",
+  } as const;
   return { id, title, group, cardholder, answers: [answer], ...usual, ...common, ...more };
 }
 
@@ -71,7 +104,9 @@ export const ACS_CASES: AcsCase[] = [
 ];
 
 const BY_ID = new Map(ACS_CASES.map((each) => [each.id, each]));
-const BY_FAULT = new Map(FIELD_CASES.map(({ change, answers }) => [`${change?.message}.${change?.path} ${change?.rule}`, answers[0]]));
+const BY_FAULT = new Map(
+  FIELD_CASES.map(({ change, answers }) => [`${change?.message}.${change?.path} ${change?.rule}`, answers[0]]),
+);
 const BY_RULE: Record<string, Answer> = { "field.not-iso": "U54", "pareq.mismatch": "U55", "pareq.unknown": "U55" };
 
 export function findAcsCase(id: string): AcsCase | undefined {

@@ -1,9 +1,14 @@
 import { currencyOf } from "../protocol/iso-codes.js";
 import type { AcsCase, Answer, Change } from "./acs-case.js";
 
-type Fault = Pick<Change, "apply" | "shows" | "rule"> & { title: string };
+type Fault = Pick<Change, "title" | "apply" | "shows" | "rule">;
 
-const MISSING: Fault = { title: "missing", rule: "field.missing", apply: () => undefined, shows: (sent) => sent === undefined };
+const MISSING: Fault = {
+  title: "missing",
+  rule: "field.missing",
+  apply: () => undefined,
+  shows: (sent) => sent === undefined,
+};
 const EMPTY: Fault = { title: "empty", rule: "field.empty", apply: () => "", shows: (sent) => sent === "" };
 
 /** `limit` is the larger of the guide's and the protocol's. */
@@ -14,8 +19,13 @@ const over = (limit: number): Fault => ({
   shows: (sent = "") => sent.length > limit,
 });
 
-const MOBILE: Fault = { title: "for a mobile device", apply: () => "1", shows: (sent) => sent === "1" };
-const NOT_NUMERIC: Fault = { title: "not numeric", rule: "field.format", apply: () => "12AB", shows: (sent = "") => /\D/.test(sent) };
+const MOBILE: Fault = { title: "that of a mobile device", apply: () => "1", shows: (sent) => sent === "1" };
+const NOT_NUMERIC: Fault = {
+  title: "not numeric",
+  rule: "field.format",
+  apply: () => "12AB",
+  shows: (sent = "") => /\D/.test(sent),
+};
 const NOT_ISO: Fault = {
   title: "not an ISO code",
   rule: "field.not-iso",
@@ -35,7 +45,12 @@ const VEREQ: Row[] = [
   ["Browser.accept", "6 Y", "7 Y", ["8 Error", over(2048)]],
   ["Merchant.acqBIN", "12 E*", "13 E*"],
   ["pan", "17 E", "18 E", ["19 E", over(19)]],
-  ["Browser.deviceCategory", "22 U", ["23 U", MOBILE, { withFeature: { answer: "Y", feature: "mobile" } }], ["24 E* U55", over(1)]],
+  [
+    "Browser.deviceCategory",
+    "22 U",
+    ["23 U", MOBILE, { withFeature: { answer: "Y", feature: "mobile" } }],
+    ["24 E* U55", over(1)],
+  ],
   ["Merchant.merID", "34 E* U55", "35 E* U55", ["36 E* U55", over(24)]],
   ["version", "46 E* U55", "47 E* U55", ["48 E* U55", over(16)]],
   ["Merchant.password", "55 Y", "56 Y"],
@@ -64,11 +79,11 @@ const PAREQ: Row[] = [
 
 function casesOf(message: Change["message"], [path, ...cells]: Row): AcsCase[] {
   return cells.map((cell, column) => {
-    const [text, { title, ...fault }, more] = typeof cell === "string" ? [cell, column === 0 ? MISSING : EMPTY] : cell;
+    const [text, fault, more] = typeof cell === "string" ? [cell, column === 0 ? MISSING : EMPTY] : cell;
     const [number = "", ...answers] = text.split(" ");
     return {
       id: `US${number.padStart(3, "0")}`,
-      title: `${message} ${path.split(".").at(-1)} ${title}`,
+      title: `${message} ${path.split(".").at(-1)} ${fault.title}`,
       group: "ACS field cases",
       side: "acs",
       required: true,

@@ -1,6 +1,6 @@
 import { SCHEMES, type Scheme, schemeOf } from "../protocol/schemes.js";
 import type { Duty } from "./parts.js";
-import { acsParts, dsPart, dutiesOf, reachesAcs, type Scenario } from "./scenario.js";
+import { acsParts, type Behaviour, dsPart, dutiesOf, reachesAcs, type Scenario } from "./scenario.js";
 
 const FLOWS = {
   "card-ranges": {
@@ -29,18 +29,22 @@ function describeDs(scenario: Scenario): string {
     largeUrl && "a url that has a 2048-character parameter",
     acsHost && `a url on ${acsHost}`,
   ].filter(Boolean);
-  const answer = part?.must ? part.does : `VERes ${enrolled}${extras.length > 0 ? ` with ${extras.join(" and ")}` : ""}`;
+  const answer = part?.must
+    ? part.does
+    : `VERes ${enrolled}${extras.length > 0 ? ` with ${extras.join(" and ")}` : ""}`;
   return `The DS answers with ${answer}${delaySeconds && fault !== "silent" ? ` after ${delaySeconds} s` : ""}.`;
 }
 
 export function describeAcs(scenario: Scenario): string {
   const { status = "Y", standIn, error } = scenario.acs ?? {};
-  const parts = acsParts(scenario).map(({ does }) => does).join(" and ");
+  const parts = acsParts(scenario)
+    .map(({ does }) => does)
+    .join(" and ");
   const pares = `PARes ${status}${standIn && status === "A" ? " from a stand-in" : ""}${parts && `, with ${parts}`}`;
   return `The ACS answers with ${error ? parts : pares}.`;
 }
 
-export function describePage({ page = {} }: Scenario): string[] {
+export function describePage({ page = {} }: Behaviour): string[] {
   return [
     page.dialog === "password" && "It asks for a password.",
     page.dialog === "activation" && "It offers activation during shopping.",
@@ -59,7 +63,12 @@ export function describeBehaviour(scenario: Scenario): string {
 }
 
 export function eciFor(duty: Duty, { eci }: Scheme): string | undefined {
-  const byDuty = { authenticated: eci.authenticated, attempted: eci.attempt, "not-enrolled": eci.attempt, unauthenticated: eci.neither };
+  const byDuty = {
+    authenticated: eci.authenticated,
+    attempted: eci.attempt,
+    "not-enrolled": eci.attempt,
+    unauthenticated: eci.neither,
+  };
   return duty === "decline" ? undefined : byDuty[duty];
 }
 
@@ -69,7 +78,9 @@ export function needsProof(duty: Duty): boolean {
 
 export function describeDuties(duties: Duty[], scheme: Scheme): string {
   const describe = (duty: Duty): string =>
-    duty === "decline" ? "decline" : `authorize with ECI ${eciFor(duty, scheme)}${needsProof(duty) ? ", CAVV and XID" : " and no CAVV"}`;
+    duty === "decline"
+      ? "decline"
+      : `authorize with ECI ${eciFor(duty, scheme)}${needsProof(duty) ? ", CAVV and XID" : " and no CAVV"}`;
   return duties.map(describe).join(", or ");
 }
 

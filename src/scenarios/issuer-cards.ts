@@ -13,6 +13,9 @@ export const BUILT_IN_ACS_CASE: Scenario = {
   hasOutcome: false,
 };
 
+/** What the built-in ACS's pages accept. They say so themselves. */
+export const CARDHOLDER = { password: "test1234", identity: "1234" };
+
 const ENROLLED: Behaviour = { page: { dialog: "password", autoSubmit: true } };
 const UNENROLLED: Behaviour = { ds: { enrolled: "N" } };
 

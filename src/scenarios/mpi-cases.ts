@@ -87,4 +87,9 @@ export const UNLISTED_CASE: Scenario = {
   acs: { status: "A", standIn: true },
 };
 
-export const UNMATCHED_CASE: Case = { ...OTHER, id: UNMATCHED, title: "A message that fits no case", hasOutcome: false };
+export const UNMATCHED_CASE: Case = {
+  ...OTHER,
+  id: UNMATCHED,
+  title: "A message that fits no case",
+  hasOutcome: false,
+};

@@ -31,7 +31,11 @@ export const SIGNERS = {
   "second-root-b": { certificate: "second-b-signer", does: "a signer under the second root and intermediate B" },
   expired: { certificate: "expired-signer", does: "a correct signature from an expired signer", must: DECLINE },
   "not-yet-valid": { certificate: "future-signer", does: "a signer that is not yet valid", must: DECLINE },
-  "look-alike": { certificate: "look-alike-signer", does: "a chain with the trusted names but other keys", must: DECLINE },
+  "look-alike": {
+    certificate: "look-alike-signer",
+    does: "a chain with the trusted names but other keys",
+    must: DECLINE,
+  },
   "not-a-ca": { certificate: "not-a-ca-signer", does: "a signer whose issuer is not a CA", must: DECLINE },
 } satisfies Record<string, Part & { certificate: CertificateName }>;
 

@@ -1,24 +1,36 @@
 import type { Attempt } from "../log/model.js";
 import type { ProtocolError } from "../protocol/errors.js";
 import type { HistoryState } from "../protocol/history.js";
+import type { Proof } from "../protocol/schemes.js";
 import { MPI_CASES } from "./built-in.js";
 import { UNLISTED_CASE } from "./mpi-cases.js";
 import type { Scenario, Status } from "./scenario.js";
 
-/** What the ACS decided. It is enough to write the same answer again, byte for byte. */
-export type Result =
-  | { error: ProtocolError; isPlanned?: boolean }
-  | {
-      error?: undefined;
-      status: Status;
-      iReq?: { code: number; detail: string };
-      time: number;
-      cavv?: string;
-      /** Whether this is the scenario's own answer, so that its signer and damage apply. */
-      isPlanned: boolean;
-    };
+export interface Decision {
+  error?: undefined;
+  status: Status;
+  iReq?: { code: number; detail: string };
+  time: number;
+  cavv?: string;
+  /** Whether this is the scenario's own answer, so that its signer and damage apply. */
+  isPlanned: boolean;
+}
+
+/** What the ACS came to. It is enough to write the same answer again, byte for byte. */
+export type Result = Decision | { error: ProtocolError; isPlanned?: boolean };
 
 export type DialogStep = "interstitial" | "password" | "identity" | "new-password" | "wait";
+
+/** The cardholder's way through the ACS's pages for one PAReq. */
+export interface Dialog {
+  digest: string;
+  at: number;
+  /** The current step first. */
+  steps: DialogStep[];
+  failures: number;
+  /** What the PARes will say if the cardholder does nothing else wrong. */
+  status: Status;
+}
 
 /** What the DS, the ACS, the AHS and the outcome check remember of one purchase. It is stored: only add to it. */
 export interface Purchase {
@@ -26,11 +38,14 @@ export interface Purchase {
   /** A copy, unless it is built in: the user may change theirs while the purchase runs. */
   scenario?: Scenario;
   acqBIN?: string;
+  merID?: string;
   /** Made while the DS still has the whole number of a card that is stored masked. */
   cavv?: string;
   /** Whether the VERes was one after which a PAReq may come. */
   expectsPareq: boolean;
-  pareq?: { digest: string; at: number; steps: DialogStep[]; failures: number; status: Status };
+  /** The DS refused the VEReq, or the MPI did not wait for a late VERes. */
+  hadNoVeres?: boolean;
+  pareq?: Dialog;
   result?: Result;
   history?: HistoryState;
   isAuthorized?: boolean;
@@ -43,9 +58,18 @@ export function isPurchase(attempt: Attempt | undefined): attempt is Attempt<Pur
 }
 
 export function newPurchase(scenario: Scenario): Purchase {
-  return { kind: "purchase", scenario: BUILT_IN.get(scenario.id) === scenario ? undefined : scenario, expectsPareq: false };
+  return {
+    kind: "purchase",
+    scenario: BUILT_IN.get(scenario.id) === scenario ? undefined : scenario,
+    expectsPareq: false,
+  };
 }
 
 export function scenarioOf({ caseId, state }: Attempt<Purchase>): Scenario {
   return state.scenario ?? BUILT_IN.get(caseId) ?? UNLISTED_CASE;
+}
+
+export function proofOf({ acs }: Scenario, status: "Y" | "A"): Proof {
+  if (status === "Y") return "authenticated";
+  return acs?.standIn ? "standInAttempt" : "attempt";
 }

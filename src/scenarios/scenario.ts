@@ -1,9 +1,21 @@
 import type { Case } from "../log/model.js";
 import type { ErrorCode } from "../protocol/errors.js";
 import type { SchemeName } from "../protocol/schemes.js";
-import { DAMAGES, type Damage, DS_FAULTS, type DsFault, type Duty, NO_CLAIM, type Part, SIGNERS, type SignerName } from "./parts.js";
+import {
+  DAMAGES,
+  type Damage,
+  DS_FAULTS,
+  type DsFault,
+  type Duty,
+  NO_CLAIM,
+  type Part,
+  SIGNERS,
+  type SignerName,
+} from "./parts.js";
 
 export type Status = "Y" | "N" | "U" | "A";
+
+export const LONGEST_DELAY_SECONDS = 600;
 
 export interface CardRange {
   begin: string;

@@ -25,6 +25,11 @@ export const SCHEME_CASES: Scenario[] = Object.entries(SCHEMES).flatMap(([prefix
     const { title, ds, acs } = caseNamed(like, PLAN_CASES);
     const must = ds?.enrolled === "N" && prefix !== "VISA" ? UNENROLLED_ELSEWHERE : undefined;
     const shortTitle = title.replace(/, \d+ digits/, "");
-    return purchaseCase("Other schemes", [`${prefix}-${row + 1}`, cards[column] ?? "", `${name}: ${shortTitle}`, { ds, acs, must }]);
+    return purchaseCase("Other schemes", [
+      `${prefix}-${row + 1}`,
+      cards[column] ?? "",
+      `${name}: ${shortTitle}`,
+      { ds, acs, must },
+    ]);
   }),
 );

@@ -34,7 +34,9 @@ export class Table {
 
   /** A single card wins over a range. */
   scenarioFor(card: string): Scenario {
-    return this.byCard.get(card) ?? this.withRanges.find(({ range }) => range && isInRange(range, card)) ?? UNLISTED_CASE;
+    return (
+      this.byCard.get(card) ?? this.withRanges.find(({ range }) => range && isInRange(range, card)) ?? UNLISTED_CASE
+    );
   }
 
   /** Whether the number may be stored unmasked. */
@@ -48,7 +50,10 @@ export class Table {
       if (Math.abs(listed.length - card.length) > 1) return false;
       let at = 0;
       while (at < card.length && card[at] === listed[at]) at++;
-      return card.slice(at + Number(card.length >= listed.length)) === listed.slice(at + Number(listed.length >= card.length));
+      return (
+        card.slice(at + Number(card.length >= listed.length)) ===
+        listed.slice(at + Number(listed.length >= card.length))
+      );
     };
     const listed = [...this.byCard.keys()].find(isOneOff);
     return listed === undefined ? undefined : this.byCard.get(listed);

@@ -9,15 +9,16 @@ import { MPI_CASES } from "./built-in.js";
 import { BUILT_IN_ACS_CASE } from "./issuer-cards.js";
 import { UNLISTED_CASE, UNMATCHED_CASE } from "./mpi-cases.js";
 import { DAMAGES, DS_FAULTS, DUTIES, SIGNERS } from "./parts.js";
-import type { Scenario } from "./scenario.js";
+import { LONGEST_DELAY_SECONDS, type Scenario } from "./scenario.js";
 
-const keysOf = <Table extends object>(table: Table): (keyof Table & string)[] => Object.keys(table) as (keyof Table & string)[];
+const keysOf = <Table extends object>(table: Table): (keyof Table & string)[] =>
+  Object.keys(table) as (keyof Table & string)[];
 
 const MODELS = MPI_CASES.filter(({ flow }) => !flow);
 const TAKEN_IDS = [...MPI_CASES, ...ACS_CASES, UNLISTED_CASE, UNMATCHED_CASE, BUILT_IN_ACS_CASE].map(({ id }) => id);
 const GATE_WORDS = ["all", "none", "required", "acs-required"];
 
-const seconds = z.number().min(0).max(600);
+const seconds = z.number().min(0).max(LONGEST_DELAY_SECONDS);
 const errorCode = z.literal(Object.keys(ERROR_MESSAGES).map(Number) as ErrorCode[]).nullable();
 
 const ds = section({
@@ -29,7 +30,10 @@ const ds = section({
   largeUrl: z.boolean().describe("Give the ACS URL a parameter of 2048 characters"),
   acsHost: z
     .string()
-    .refine((host) => /^[\w.:[\]-]+$/.test(host) && URL.canParse(`http://${host}`), "must be a host name, perhaps with a port.")
+    .refine(
+      (host) => /^[\w.:[\]-]+$/.test(host) && URL.canParse(`http://${host}`),
+      "must be a host name, perhaps with a port.",
+    )
     .nullable()
     .describe("Put the ACS on this host name, perhaps with a port; it must lead to the simulator"),
 }).partial();
@@ -67,7 +71,9 @@ const scenario = section({
 const merchant = section({
   acqBIN: textMatching(/^\d{1,11}$/, "1 to 11 digits"),
   merID: textMatching(/^.{1,24}$/, "1 to 24 characters"),
-  password: textMatching(/^.{8}$/, "8 characters").optional().describe("Needed unless a client certificate is used"),
+  password: textMatching(/^.{8}$/, "8 characters")
+    .optional()
+    .describe("Needed unless a client certificate is used"),
 });
 
 type UserScenario = z.output<typeof scenario>;
@@ -80,9 +86,20 @@ function problemsOf(each: UserScenario, earlier: UserScenario[]): [key: string, 
   const problems: [key: string, message: string | false | undefined][] = [
     ["id", [...TAKEN_IDS, ...GATE_WORDS, ...earlier.map((other) => other.id)].some(isId) && `"${id}" is taken.`],
     ["card", !card === !range && "give either a card or a range."],
-    ["card", card !== undefined && earlier.some((other) => other.card === card) && "an earlier scenario has this card."],
-    ["range", range && (range.begin.length !== range.end.length || range.begin > range.end) && "begin and end must have one length, and be in order."],
-    ["like", like !== undefined && !models.includes(like) && `there is no purchase case "${like}".${didYouMean(like, models)}`],
+    [
+      "card",
+      card !== undefined && earlier.some((other) => other.card === card) && "an earlier scenario has this card.",
+    ],
+    [
+      "range",
+      range &&
+        (range.begin.length !== range.end.length || range.begin > range.end) &&
+        "begin and end must have one length, and be in order.",
+    ],
+    [
+      "like",
+      like !== undefined && !models.includes(like) && `there is no purchase case "${like}".${didYouMean(like, models)}`,
+    ],
   ];
   return problems.flatMap(([key, message]) => (message ? [[key, message]] : []));
 }
@@ -92,7 +109,8 @@ const scenarios = z
   .max(LIMITS.scenariosPerFile)
   .superRefine((list, context) => {
     for (const [index, each] of list.slice(0, LIMITS.scenariosPerFile).entries()) {
-      for (const [key, message] of problemsOf(each, list.slice(0, index))) context.addIssue({ code: "custom", path: [index, key], message });
+      for (const [key, message] of problemsOf(each, list.slice(0, index)))
+        context.addIssue({ code: "custom", path: [index, key], message });
     }
   });
 

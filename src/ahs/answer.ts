@@ -1,0 +1,45 @@
+import { error, type Finding, NOTHING } from "../finding.js";
+import { errorFor, writeError } from "../protocol/errors.js";
+import {
+  digestOfSignedPares,
+  FULL_PAN,
+  type HistoryFacts,
+  REPORTED_PATHS,
+  signedParesOf,
+} from "../protocol/history.js";
+import type { Message } from "../protocol/message.js";
+import type { Reading } from "../protocol/read.js";
+import { writeMessage } from "../protocol/write.js";
+import { elementAt } from "../protocol/xml-read.js";
+import { type Answer, xmlAnswer } from "../wire/call.js";
+
+export function factsOf(patransreq: Message): HistoryFacts {
+  const holder = signedParesOf(patransreq)?.holder;
+  return {
+    signedPares: holder ? digestOfSignedPares(holder) : "",
+    fields: patransreq.pick([...REPORTED_PATHS, FULL_PAN]),
+  };
+}
+
+export function checkSignedPares(patransreq: Message): Finding[] {
+  const holder = signedParesOf(patransreq)?.holder;
+  if (!patransreq.has("SignedPARes") || elementAt(holder, "Signature")) return [];
+  return [
+    error("field.format", "PATransReq.SignedPARes", {
+      message: holder ? "The PARes in SignedPARes has no Signature." : "SignedPARes holds no PARes.",
+      actual: holder ? "a PARes alone" : (patransreq.text("SignedPARes") ?? NOTHING),
+      expected: "the PARes and its Signature, inline or in base64",
+      fix: "Copy both elements from the message that went to the merchant.",
+    }),
+  ];
+}
+
+/** `mismatches` are faults in a valid PATransReq: it does not fit what the simulator saw of the purchase. */
+export function answerHistory(reading: Reading, mismatches: Finding[] = []): Answer {
+  const { message, findings } = reading;
+  const refusal = errorFor(findings);
+  if (refusal || !message) return xmlAnswer("Error", writeError(reading, refusal ?? { code: 5, detail: "XML" }));
+  const mismatch = mismatches.find(({ severity }) => severity === "error");
+  const IReq = mismatch && { iReqCode: "55", iReqDetail: mismatch.field };
+  return xmlAnswer("PATransRes", writeMessage("PATransRes", message.id, { version: message.version, IReq }));
+}

@@ -1,0 +1,49 @@
+import { z } from "zod";
+import { type Filter, filterSchema, searchAttempts } from "../log/search.js";
+import { type AttemptSummary, summarizeAttempt, summarizeExchange } from "../log/summary.js";
+import type { Simulator } from "../simulator.js";
+import * as schemas from "./schemas.js";
+
+const querystring = filterSchema.extend({ limit: z.coerce.number().int().min(1).max(500).default(50) });
+const response = { 200: z.object({ attempts: z.array(schemas.attempt), next: z.number().nullable() }) };
+
+export function attemptRoutes(app: schemas.Api, { log }: Simulator): void {
+  const search = (filter: Filter, limit: number): { attempts: AttemptSummary[]; next: number | null } => {
+    const { attempts, next } = searchAttempts(log, filter, limit);
+    return { attempts: attempts.map(summarizeAttempt), next };
+  };
+
+  app.get(
+    "/api/v1/attempts",
+    { schema: { summary: "Search attempts, the newest first", querystring, response } },
+    ({ query }) => search(query, query.limit),
+  );
+
+  app.get(
+    "/api/v1/runs/:run/attempts",
+    {
+      schema: {
+        summary: "Search the attempts of one run",
+        params: schemas.runParams,
+        querystring: querystring.omit({ run: true }),
+        response,
+      },
+    },
+    ({ params, query }) => search({ ...query, run: log.runs.require(params.run).name }, query.limit),
+  );
+
+  app.get(
+    "/api/v1/attempts/:id",
+    {
+      schema: {
+        summary: "One attempt with its exchanges",
+        params: schemas.attemptParams,
+        response: { 200: schemas.attempt.extend({ exchanges: z.array(schemas.exchange) }) },
+      },
+    },
+    ({ params }) => {
+      const attempt = log.requireAttempt(params.id);
+      return { ...summarizeAttempt(attempt), exchanges: log.exchanges.of(attempt).map(summarizeExchange) };
+    },
+  );
+}

@@ -1,0 +1,113 @@
+import type {
+  FastifyBaseLogger,
+  FastifyInstance,
+  RawReplyDefaultExpression,
+  RawRequestDefaultExpression,
+  RawServerDefault,
+} from "fastify";
+import type { ZodTypeProvider } from "fastify-type-provider-zod";
+import { z } from "zod";
+import { AWAITED, type Awaited } from "../log/awaited.js";
+import { VERDICTS } from "../log/model.js";
+
+export type Api = FastifyInstance<
+  RawServerDefault,
+  RawRequestDefaultExpression,
+  RawReplyDefaultExpression,
+  FastifyBaseLogger,
+  ZodTypeProvider
+>;
+
+export const runParams = z.object({ run: z.string() });
+export const attemptParams = z.object({ id: z.string() });
+
+const text = z.string();
+const maybeText = text.nullable();
+export const verdict = z.enum(VERDICTS);
+
+export const findings = z.array(
+  z.object({
+    severity: z.enum(["error", "warning"]),
+    rule: text,
+    field: text,
+    message: text,
+    actual: text,
+    expected: text,
+    fix: text,
+  }),
+);
+
+export const caseFields = z.object({
+  id: text,
+  title: text,
+  group: text,
+  side: z.enum(["mpi", "acs", "none"]),
+  required: z.boolean(),
+  condition: text.optional(),
+  hasOutcome: z.boolean(),
+});
+
+export const runFields = z.object({
+  run: text,
+  createdAt: text,
+  updatedAt: text,
+  prunedAttempts: z.number(),
+  summary: z.record(verdict, z.number()),
+});
+
+export const report = runFields.extend({
+  cases: z.array(
+    caseFields.extend({
+      verdict,
+      outcomeChecked: z.boolean(),
+      attempts: z.number(),
+      latestAttempt: maybeText,
+      reason: maybeText,
+      findings,
+    }),
+  ),
+  gate: z.object({ passed: z.boolean(), problems: z.array(z.object({ case: maybeText, reason: text })) }),
+});
+
+export const attempt = z.object({
+  id: text,
+  run: text,
+  case: text,
+  verdict,
+  awaits: z.enum(Object.keys(AWAITED) as Awaited[]).nullable(),
+  reason: maybeText,
+  outcomeChecked: z.boolean(),
+  startedAt: text,
+  updatedAt: text,
+  card: maybeText,
+  merchantId: maybeText,
+  merchantName: maybeText,
+  xid: maybeText,
+  messageId: maybeText,
+  findings,
+});
+
+const part = z.object({
+  name: text,
+  headers: z.array(z.tuple([text, text])),
+  body: text,
+  bodyEncoding: z.enum(["utf-8", "base64"]),
+  decoded: maybeText,
+  masked: z.boolean(),
+});
+
+export const exchange = z.object({
+  from: text,
+  to: text,
+  at: text,
+  durationMs: z.number().optional(),
+  method: text,
+  url: text,
+  request: part,
+  status: z.number().optional(),
+  response: part.nullable(),
+  forwardedTo: text.optional(),
+  deliberate: text.optional().describe("The fault that the simulator made on purpose"),
+  note: text.optional(),
+  findings,
+});

@@ -1,0 +1,26 @@
+import type { Command } from "commander";
+import type { SettingsInput } from "../settings.js";
+import { messageOf } from "../user-error.js";
+import { send } from "../wire/client.js";
+import { EXIT } from "./exit.js";
+import { withSettings } from "./options.js";
+import { localUrl } from "./remote.js";
+
+const ANSWER_SECONDS = 3;
+
+/** A dead server is exit code 1 here: Docker reserves 2. */
+async function health(options: SettingsInput): Promise<void> {
+  const url = `${localUrl(options)}/healthz`;
+  const problem = await send(url, { seconds: ANSWER_SECONDS }).then(
+    ({ status, body }) => (status === 200 ? undefined : `HTTP ${status} ${body.subarray(0, 500)}`),
+    messageOf,
+  );
+  if (problem) console.error(`${url} is not healthy: ${problem}`);
+  else console.log("ok");
+  process.exitCode = problem ? EXIT.failed : EXIT.passed;
+}
+
+export function addHealth(program: Command): void {
+  const command = program.command("health").description("Exit 0 if this machine's simulator can serve, and 1 if not");
+  withSettings(command, ["host", "port", "publicUrl"]).action(health);
+}

@@ -1,0 +1,38 @@
+#!/usr/bin/env node
+import { Command, CommanderError } from "commander";
+import { printable } from "../log/report-text.js";
+import { UserError } from "../user-error.js";
+import { VERSION } from "../version.js";
+import { addDemo } from "./demo.js";
+import { EXIT } from "./exit.js";
+import { addHealth } from "./health.js";
+import { addInspect } from "./inspect.js";
+import { addReport } from "./report.js";
+import { addServe } from "./serve.js";
+import { addTestAcs } from "./test-acs.js";
+
+function fail(cause: unknown): void {
+  if (cause instanceof UserError) console.error(cause.message.split("\n").map(printable).join("\n"));
+  else if (!(cause instanceof CommanderError)) console.error("pit failed, which is a bug in it:", cause);
+  process.exitCode = cause instanceof CommanderError && cause.exitCode === 0 ? EXIT.passed : EXIT.couldNotRun;
+}
+
+// Node's own exit code for a crash is 1, which here would mean that a test failed.
+process.on("uncaughtException", (cause) => {
+  fail(cause);
+  process.exit();
+});
+// A reader such as `head` may leave early. The exit code still tells the verdict.
+for (const stream of [process.stdout, process.stderr]) {
+  stream.on("error", (cause: NodeJS.ErrnoException) => {
+    if (cause.code !== "EPIPE" && stream === process.stdout)
+      throw new UserError(`Cannot write the output: ${cause.message}`);
+  });
+}
+
+const program = new Command("pit")
+  .description("A test facility for 3-D Secure 1.0.2. Exit codes: 0 passed, 1 failed, 2 could not run.")
+  .version(VERSION)
+  .exitOverride();
+for (const addCommand of [addServe, addReport, addDemo, addTestAcs, addInspect, addHealth]) addCommand(program);
+await program.parseAsync().catch(fail);

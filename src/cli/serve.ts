@@ -1,0 +1,34 @@
+import { join } from "node:path";
+import type { Command } from "commander";
+import { OPTIONS, type OptionName, resolveSettings, type SettingsInput } from "../settings.js";
+import type { Simulator } from "../simulator.js";
+import { VERSION } from "../version.js";
+import { withSettings } from "./options.js";
+
+function bannerOf({ settings: { publicUrl, certsDir }, origins }: Simulator): string {
+  const base = publicUrl ?? origins.http;
+  return `PIT Simulator ${VERSION} is listening on ${origins.http} and ${origins.https}
+
+  DS URL         ${base}/PIT/DS
+  Signing roots  ${base}/certs/signing-roots.pem (${join(certsDir, "signing-roots.pem")})
+  TLS CA         ${base}/certs/tls-ca.pem (${join(certsDir, "tls-ca.pem")})
+  Test log       ${base}/
+`;
+}
+
+async function serve(options: SettingsInput): Promise<void> {
+  const settings = resolveSettings(options);
+  // As process 1 of a container, Node would ignore a signal that has no handler yet.
+  const stopped = new Promise((resolve) => process.on("SIGINT", resolve).on("SIGTERM", resolve));
+  const { start } = await import("../server/start.js");
+  const { simulator, close } = await start(settings);
+  console.log(bannerOf(simulator));
+  await stopped;
+  await close();
+  process.exit();
+}
+
+export function addServe(program: Command): void {
+  const command = program.command("serve").description("Serve the DS, the ACS, the AHS and the test log");
+  withSettings(command, Object.keys(OPTIONS) as OptionName[]).action(serve);
+}

@@ -1,0 +1,68 @@
+import type { Attempt } from "../log/model.js";
+import { writeError } from "../protocol/errors.js";
+import type { Message } from "../protocol/message.js";
+import { writeMessage } from "../protocol/write.js";
+import type { XmlContent } from "../protocol/xml-write.js";
+import { acsUrlFor } from "../scenarios/acs-url.js";
+import type { DsFault } from "../scenarios/parts.js";
+import type { Scenario } from "../scenarios/scenario.js";
+import { HTML_CONTENT_TYPE } from "../views.js";
+import { type Response, xmlAnswer } from "../wire/call.js";
+
+interface Draft {
+  id: string;
+  content: XmlContent;
+  attempt: Attempt;
+}
+
+const write = ({ id, content }: Pick<Draft, "id" | "content">): string => writeMessage("VERes", id, content);
+const plain = (draft: Pick<Draft, "id" | "content">): Response => xmlAnswer("VERes", write(draft));
+
+function withExtension(critical: boolean): (draft: Draft) => Response {
+  const Extension = {
+    "@id": "pit.simulator.unknown",
+    "@critical": String(critical),
+    note: "No MPI knows this extension.",
+  };
+  return ({ id, content }) => plain({ id, content: { ...content, Extension } });
+}
+
+const FAULTS: Record<DsFault, (draft: Draft) => Response> = {
+  silent: () => "drop",
+  reset: () => "reset",
+  "http-503": () => ({
+    name: "HTML page",
+    status: 503,
+    headers: { "content-type": HTML_CONTENT_TYPE },
+    body: "<!DOCTYPE html><html><head><title>503</title></head><body><h1>Service Unavailable</h1></body></html>",
+  }),
+  // The url stays readable, so that an MPI which picks fields out of the text gives itself away.
+  malformed: (draft) => xmlAnswer("VERes", write(draft).replace("</CH>", "")),
+  "other-message-id": ({ content, attempt }) => {
+    // The MPI's Error may well come under this id.
+    attempt.laterMessageId = `other-${attempt.id}`;
+    return plain({ id: attempt.laterMessageId, content });
+  },
+  "no-url": ({ id, content }) => plain({ id, content: { ...content, url: undefined } }),
+  "critical-extension": withExtension(true),
+  "harmless-extension": withExtension(false),
+};
+
+/** What a scenario has the DS do with a valid VEReq. The acctID is the attempt's id. */
+export function veresFor(scenario: Scenario, vereq: Message, attempt: Attempt, baseUrl: string): Response {
+  const { enrolled = "Y", error, errorDetail = "The scenario asks for this Error.", fault } = scenario.ds ?? {};
+  if (error)
+    return xmlAnswer(
+      "Error",
+      writeError({ message: vereq, xml: "", findings: [] }, { code: error, detail: errorDetail }),
+    );
+  const content =
+    enrolled === "Y"
+      ? {
+          CH: { enrolled, acctID: attempt.id },
+          url: acsUrlFor(scenario, attempt.id, baseUrl),
+          protocol: "ThreeDSecure",
+        }
+      : { CH: { enrolled } };
+  return (fault ? FAULTS[fault] : plain)({ id: vereq.id, content: { version: vereq.version, ...content }, attempt });
+}

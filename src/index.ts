@@ -1,0 +1,87 @@
+import { mkdtemp, rm } from "node:fs/promises";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { OutcomeResult } from "./acquirer/outcome.js";
+import type { JudgedReport } from "./log/gate.js";
+import { DEFAULT_RUN } from "./log/model.js";
+import { start } from "./server/start.js";
+import { resolveSettings, type SettingsInput } from "./settings.js";
+import { ApiClient, type ReportOptions, runPath } from "./wire/api-client.js";
+
+export type { OutcomeResult } from "./acquirer/outcome.js";
+export type { Finding } from "./finding.js";
+export type { JudgedReport as Report } from "./log/gate.js";
+export type { Verdict } from "./log/model.js";
+export type { CaseReport } from "./log/report.js";
+export type { ReportOptions } from "./wire/api-client.js";
+
+/** The flags of `pit serve`, in camel case. */
+export type SimulatorOptions = SettingsInput;
+
+export interface OutcomeInput {
+  pan: string;
+  decision: "authorize" | "decline";
+  xid?: string;
+  eci?: string;
+  cavv?: string;
+  messageId?: string;
+}
+
+export interface RunningSimulator {
+  /** The base URL over HTTP, which is also that of the test log. */
+  url: string;
+  tlsUrl: string;
+  /** That of the default run. For another, add a slash and its name. */
+  dsUrl: string;
+  deadDsUrl: string;
+  ahsUrl: string;
+  /** PEM: what an MPI must trust for a PARes. */
+  signingRoots: string;
+  /** PEM: what it must trust for HTTPS. */
+  tlsCa: string;
+  /** PEM: a client certificate and its key. */
+  clientCertificate: string;
+  report(run?: string, options?: ReportOptions): Promise<JudgedReport>;
+  reportOutcome(outcome: OutcomeInput, run?: string): Promise<OutcomeResult>;
+  /** Stops the server, and removes the folders that it made for itself. */
+  close(): Promise<void>;
+}
+
+/** Starts a simulator for a test suite. Unless told otherwise it takes free ports and keeps nothing. */
+export async function startSimulator(options: SimulatorOptions = {}): Promise<RunningSimulator> {
+  const scratch = await mkdtemp(join(tmpdir(), "pit-simulator-"));
+  const removeScratch = (): Promise<void> => rm(scratch, { recursive: true, force: true });
+  try {
+    const throwaway = {
+      port: 0,
+      tlsPort: 0,
+      dataDir: join(scratch, "data"),
+      certsDir: join(scratch, "certs"),
+      logLevel: "warn" as const,
+    };
+    const given = Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined));
+    const { simulator, close } = await start(resolveSettings({ ...throwaway, ...given }));
+    const { origins, pki, settings } = simulator;
+    const api = new ApiClient({ url: origins.http, token: settings.token });
+    let closing: Promise<void> | undefined;
+    return {
+      url: origins.http,
+      tlsUrl: origins.https,
+      dsUrl: `${origins.http}/PIT/DS`,
+      deadDsUrl: `${origins.http}/PIT/DS-down`,
+      ahsUrl: `${origins.http}/PIT/AHS`,
+      signingRoots: pki.signingRoots.join(""),
+      tlsCa: pki.tlsCa,
+      clientCertificate: pki.clientPem(),
+      report: (run = DEFAULT_RUN, reportOptions = {}) => api.report(run, reportOptions),
+      reportOutcome: (outcome, run = DEFAULT_RUN) => api.json(`${runPath(run)}/outcomes`, outcome),
+      close: () => {
+        closing ??= close().finally(removeScratch);
+        return closing;
+      },
+    };
+  } catch (cause) {
+    await removeScratch();
+    throw cause;
+  }
+}

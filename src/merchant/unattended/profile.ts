@@ -1,0 +1,63 @@
+import { dirname, resolve } from "node:path";
+import { z } from "zod";
+import { cardNumber, parseConfig, readUserFile, section, textMatching } from "../../config-file.js";
+import { parseCertificates } from "../../pki/credential.js";
+import { SIMULATOR_KEYS } from "../../protocol/cavv.js";
+import { decodeText } from "../../protocol/charset.js";
+import { isHttpUrl } from "../../protocol/formats.js";
+import { type CardRole, DEFAULT_CARDS } from "../../scenarios/acs-case.js";
+import { CARDHOLDER } from "../../scenarios/issuer-cards.js";
+import { featuresSchema, historySecondsSchema } from "../acs-tests/start.js";
+import { cavvKeysSchema } from "../acs-tests/vcms.js";
+
+const text = textMatching(/^.+$/, "some text");
+const selector = z.string().min(1);
+const cards = Object.fromEntries(Object.entries(DEFAULT_CARDS).map(([role, card]) => [role, cardNumber.default(card)]));
+
+// The defaults fit the built-in ACS's pages.
+const cardholder = section({
+  password: text.default(CARDHOLDER.password).describe("The right password; also the one picked on enrolment"),
+  wrongPassword: text.default("Wr0ng-password"),
+  identity: z
+    .record(selector, text)
+    .default({ "#identity": CARDHOLDER.identity })
+    .describe("The identity check: each field's selector and its right value"),
+  pageSeconds: z.number().min(1).max(600).default(10).describe("How long to wait for a page"),
+  selectors: section({
+    password: selector.default("input[type=password]").describe("The password field"),
+    submit: selector.optional().describe("The button that sends a filled form; by default Enter is pressed"),
+    cancel: selector.default("#cancel").describe("What cancels on the password page"),
+    confirm: selector.optional().describe("What confirms a cancel or a decline, if the ACS asks"),
+    newPassword: selector.default("#new-password").describe("The field or fields for a new password"),
+    decline: selector.default("#decline").describe("What declines to enrol"),
+    continue: selector.optional().describe("What to click on any page that only waits for a click"),
+  }).prefault({}),
+});
+
+export const profileSchema = section({
+  $schema: z.string().optional(),
+  acsUrl: z.string().refine(isHttpUrl, "must be a full http or https URL.").describe("Where the ACS takes a VEReq"),
+  tlsRoots: z.string().optional().describe("PEM file: roots to trust for the ACS's TLS"),
+  signingRoots: z.string().optional().describe("PEM file: roots to trust for its signatures"),
+  features: featuresSchema.default([]).describe("The optional features that the ACS has"),
+  cards: section(cards as Record<CardRole, (typeof cards)[string]>).prefault({}),
+  cavvKeys: cavvKeysSchema.optional().describe("The issuer's CAVV keys, for ACS-15"),
+  historySeconds: historySecondsSchema,
+  cardholder: cardholder.prefault({}),
+});
+
+/** In it, the roots are PEM text. */
+export type Profile = z.output<typeof profileSchema>;
+
+export function loadProfile(path: string): Profile {
+  const profile = parseConfig(readUserFile(path), path, profileSchema);
+  const readRoots = (file: string | undefined): string | undefined =>
+    file && parseCertificates(decodeText(readUserFile(resolve(dirname(path), file))), file).join("");
+  return { ...profile, tlsRoots: readRoots(profile.tlsRoots), signingRoots: readRoots(profile.signingRoots) };
+}
+
+/** For an ACS that is given by its URL alone: it is taken to be like the built-in one. */
+export function builtInProfile(acsUrl: string): Profile {
+  const features = ["digits13", "digits19", "attempts", "activation", "simulatorKeys"];
+  return profileSchema.parse({ acsUrl, features, cavvKeys: SIMULATOR_KEYS });
+}

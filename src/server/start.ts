@@ -1,0 +1,114 @@
+import type { Server } from "node:http";
+import { createServer as createTlsServer } from "node:https";
+import type { AddressInfo } from "node:net";
+import { setTimeout as sleep } from "node:timers/promises";
+import type { SecureContextOptions } from "node:tls";
+import { destination, type Logger, pino } from "pino";
+import { isLoopback, originOf, tlsHostsOf } from "../addresses.js";
+import { buildApp } from "../app.js";
+import { readUserFile } from "../config-file.js";
+import { Log } from "../log/log.js";
+import { Pki } from "../pki/pki.js";
+import { Tables } from "../scenarios/tables.js";
+import { parseScenarioFile } from "../scenarios/user-scenarios.js";
+import { flagOf, type Settings } from "../settings.js";
+import type { Simulator } from "../simulator.js";
+import { codeOf, messageOf, UserError } from "../user-error.js";
+import { Connections } from "../wire/connections.js";
+import { Holds } from "../wire/holds.js";
+
+const DAY = 86_400_000;
+/** How long answers that are on their way get to leave. */
+const GRACE = 300;
+const BACKLOG = 4096;
+
+export interface Running {
+  simulator: Simulator;
+  close(): Promise<void>;
+}
+
+async function listen(server: Server, settings: Settings, option: "port" | "tlsPort"): Promise<number> {
+  const { host, [option]: port } = settings;
+  try {
+    await new Promise<void>((resolve, reject) =>
+      server.once("error", reject).listen({ host, port, backlog: BACKLOG }, resolve),
+    );
+    return (server.address() as AddressInfo).port;
+  } catch (cause) {
+    const problem =
+      codeOf(cause) === "EADDRINUSE" ? `it is in use. Choose another with ${flagOf(option)}` : messageOf(cause);
+    throw new UserError(`Cannot listen on port ${port} of ${host}: ${problem}.`);
+  }
+}
+
+async function renew(pki: Pki, logger: Logger): Promise<void> {
+  for (const { name, isSaved } of await pki.renew()) {
+    logger.info(
+      `Reissued the certificate "${name}" under the same CA${isSaved ? "" : ", in memory only, as its folder is read-only"}.`,
+    );
+  }
+}
+
+const tlsContextOf = (pki: Pki): SecureContextOptions => ({ ...pki.tlsIdentity("server"), ca: pki.tlsCa });
+
+/** Opens the certificates and the log, and listens on both ports. */
+export async function start(settings: Settings): Promise<Running> {
+  const logger = pino({ level: settings.logLevel, base: undefined }, destination(2));
+  const file = settings.scenarios
+    ? parseScenarioFile(readUserFile(settings.scenarios), settings.scenarios)
+    : { scenarios: [] };
+  const pki = await Pki.open(settings.certsDir, tlsHostsOf(settings));
+  await renew(pki, logger);
+  const log = new Log(settings, logger);
+  const [connections, holds, origins] = [new Connections(logger), new Holds(), { http: "", https: "" }];
+  const simulator: Simulator = {
+    settings,
+    logger,
+    pki,
+    log,
+    tables: new Tables(log, file),
+    connections,
+    holds,
+    origins,
+  };
+  const app = buildApp(simulator);
+  // A bad or missing client certificate gets through the handshake, so that it can be explained and logged.
+  const tlsOptions = { ...tlsContextOf(pki), requestCert: true, rejectUnauthorized: false };
+  const { requestTimeout, keepAliveTimeout } = app.server;
+  const tlsServer = createTlsServer({ ...tlsOptions, requestTimeout, keepAliveTimeout }, (request, response) =>
+    app.routing(request, response),
+  );
+  const servers = [app.server, tlsServer];
+  const renewal = setInterval(
+    () => renew(pki, logger).then(() => tlsServer.setSecureContext(tlsContextOf(pki))),
+    DAY,
+  ).unref();
+
+  const close = async (): Promise<void> => {
+    clearInterval(renewal);
+    const closed = Promise.all(servers.map((server) => new Promise((resolve) => server.close(resolve))));
+    holds.releaseAll();
+    await Promise.race([closed, sleep(GRACE, undefined, { ref: false })]);
+    connections.destroyAll();
+    await closed;
+    await app.close();
+    log.close();
+  };
+
+  try {
+    await app.ready();
+    for (const server of servers) connections.watch(server);
+    // The HTTP port comes last, so that a healthy answer on it means that both serve.
+    origins.https = originOf("https", settings.host, await listen(tlsServer, settings, "tlsPort"));
+    origins.http = originOf("http", settings.host, await listen(app.server, settings, "port"));
+  } catch (cause) {
+    await close();
+    throw cause;
+  }
+  if (!isLoopback(settings.host) && !settings.token) {
+    logger.warn(
+      `Listening on ${settings.host} with no --token: whoever can reach this port can read and delete the log.`,
+    );
+  }
+  return { simulator, close };
+}

@@ -1,0 +1,122 @@
+import type { FastifyInstance, FastifyReply } from "fastify";
+import { VEREQ_PATH } from "../acs/issuer.js";
+import { baseUrlOf } from "../addresses.js";
+import { parseInput } from "../config-file.js";
+import { caseNamed } from "../log/gate.js";
+import { DEFAULT_RUN } from "../log/model.js";
+import { certificateRequestSchema } from "../merchant/acs-tests/certificate-request.js";
+import { sendPareq } from "../merchant/acs-tests/send-pareq.js";
+import { draftVereq, startAcsTest, startSchema } from "../merchant/acs-tests/start.js";
+import { ACS_CASES } from "../scenarios/acs-cases.js";
+import { acsCaseOf, isAcsTest, requireAcsTest } from "../scenarios/acs-test.js";
+import { describeCase } from "../scenarios/catalogue.js";
+import { PEM_CONTENT_TYPE } from "../server/certificates.js";
+import type { Simulator } from "../simulator.js";
+import { viewOfExchange } from "./attempt.js";
+import { filledIn, orRetry, POLICIES, redirect, showPage, type WithId } from "./page.js";
+
+const LOOK_BACK = 20;
+
+/** The form opens with the settings of the run's latest ACS test, or else with the built-in ACS. */
+function usualSettings({ log, origins }: Simulator, run: string): Record<string, unknown> {
+  const recent = log.attempts.where(
+    "a.seq IN (SELECT latest_seq FROM cases WHERE run_id = ?)",
+    [log.runs.idOf(run) ?? null],
+    LOOK_BACK,
+  );
+  const {
+    acsUrl = origins.https + VEREQ_PATH,
+    tlsRoots,
+    signingRoots,
+    historySeconds = 60,
+    features,
+  } = recent.find(isAcsTest)?.state ?? {};
+  return { acsUrl, tlsRoots, signingRoots, historySeconds, mobile: features?.includes("mobile") };
+}
+
+function showForm(
+  simulator: Simulator,
+  reply: FastifyReply,
+  typed: Record<string, unknown>,
+  problem?: string,
+): FastifyReply {
+  const acsCase = caseNamed(String(typed.case ?? "ACS-02"), ACS_CASES);
+  const form = { run: DEFAULT_RUN, vereq: draftVereq(acsCase), ...typed };
+  return showPage(simulator, reply, "acs-test", {
+    form,
+    problem,
+    info: describeCase(acsCase),
+    cases: ACS_CASES,
+    allowed: simulator.settings.allowAcs,
+  });
+}
+
+function testPages(app: FastifyInstance, simulator: Simulator): void {
+  const { log, pki, settings } = simulator;
+
+  app.get("/acs-test", ({ query }, reply) => {
+    const { run = DEFAULT_RUN, case: chosen } = filledIn(query);
+    return showForm(simulator, reply, { ...usualSettings(simulator, run), run, case: chosen });
+  });
+
+  app.post("/acs-test", ({ body }, reply) => {
+    const typed = filledIn(body);
+    const { run = DEFAULT_RUN, mobile, historySeconds = "60", ...rest } = typed;
+    const send = async (): Promise<FastifyReply> => {
+      const input = parseInput(startSchema, {
+        ...rest,
+        historySeconds: Number(historySeconds),
+        features: mobile ? ["mobile"] : [],
+      });
+      const { id, awaits } = await startAcsTest(simulator, run, input);
+      return redirect(simulator, reply, `/attempts/${id}${awaits === "send-pareq" ? "/review" : ""}`);
+    };
+    return orRetry(reply, send, (problem) => showForm(simulator, reply, typed, problem));
+  });
+
+  app.get<WithId>("/attempts/:id/review", async ({ params }, reply) => {
+    const attempt = requireAcsTest(log.requireAttempt(params.id));
+    const [exchange] = log.exchanges.of(attempt);
+    if (attempt.awaits !== "send-pareq" || !exchange) return redirect(simulator, reply, `/attempts/${attempt.id}`);
+    const view = {
+      attempt,
+      info: describeCase(acsCaseOf(attempt)),
+      exchange: await viewOfExchange(exchange, pki.signingRoots),
+    };
+    return showPage(simulator, reply, "acs-review", view);
+  });
+
+  app.post<WithId>("/attempts/:id/pareq", async ({ params, body, raw }, reply) => {
+    const attempt = requireAcsTest(log.requireAttempt(params.id));
+    const handOff = await sendPareq(simulator, attempt, baseUrlOf(settings, raw), filledIn(body).pareq ?? "");
+    return showPage(
+      simulator,
+      reply,
+      "acs-hand-off",
+      { attempt, handOff, info: describeCase(acsCaseOf(attempt)) },
+      POLICIES.toAcs,
+    );
+  });
+}
+
+function certificatePages(app: FastifyInstance, simulator: Simulator): void {
+  app.get("/acs-test/certificates", (_request, reply) => showPage(simulator, reply, "acs-certificates", { typed: {} }));
+
+  app.post("/acs-test/certificates", ({ body }, reply) => {
+    const typed = filledIn(body);
+    const issue = async (): Promise<FastifyReply> => {
+      const { purpose, hosts, csr } = parseInput(certificateRequestSchema, typed);
+      const pem = await simulator.pki.issueForAcs(purpose, hosts, csr);
+      return reply
+        .type(PEM_CONTENT_TYPE)
+        .header("content-disposition", `attachment; filename="acs-${purpose}.pem"`)
+        .send(pem);
+    };
+    return orRetry(reply, issue, (problem) => showPage(simulator, reply, "acs-certificates", { typed, problem }));
+  });
+}
+
+export function acsTestPages(app: FastifyInstance, simulator: Simulator): void {
+  testPages(app, simulator);
+  certificatePages(app, simulator);
+}

@@ -1,0 +1,33 @@
+import type { FastifyInstance } from "fastify";
+import { parseInput } from "../config-file.js";
+import { VERDICTS } from "../log/model.js";
+import { filterSchema, searchAttempts } from "../log/search.js";
+import { summarizeAttempt } from "../log/summary.js";
+import type { Simulator } from "../simulator.js";
+import { filledIn, orRetry, showPage } from "./page.js";
+
+const PAGE_SIZE = 50;
+const VERDICTS_OF_ATTEMPTS = VERDICTS.filter((verdict) => verdict !== "not-run");
+
+export function searchPage(app: FastifyInstance, simulator: Simulator): void {
+  app.get("/search", (request, reply) => {
+    const { before, ...query } = filledIn(request.query);
+    const form = { query, verdicts: VERDICTS_OF_ATTEMPTS };
+    return orRetry(
+      reply,
+      async () => {
+        const { attempts, next } = searchAttempts(
+          simulator.log,
+          parseInput(filterSchema, { ...query, before }),
+          PAGE_SIZE,
+        );
+        const links = {
+          newest: before && `?${new URLSearchParams(query)}`,
+          older: next && `?${new URLSearchParams({ ...query, before: String(next) })}`,
+        };
+        return showPage(simulator, reply, "search", { ...form, ...links, attempts: attempts.map(summarizeAttempt) });
+      },
+      (problem) => showPage(simulator, reply, "search", { ...form, problem, attempts: [] }),
+    );
+  });
+}

@@ -1,0 +1,57 @@
+import type { IncomingMessage } from "node:http";
+import { error, type Finding } from "../finding.js";
+import { LIMITS } from "../limits.js";
+
+export interface Body {
+  /** Only the start, where the body was refused. */
+  body: Buffer;
+  refusal?: Finding;
+}
+
+const TOO_LARGE = error("limit.body", "Body", {
+  message: `The body is over ${LIMITS.bodyBytes} bytes, so it was not read.`,
+  actual: `over ${LIMITS.bodyBytes} bytes`,
+  expected: "a few kilobytes",
+  fix: "Send one message, with no padding.",
+});
+
+const TOO_SLOW = error("limit.slow-body", "Body", {
+  message: `The body did not arrive whole within ${LIMITS.bodySeconds} s.`,
+  actual: "part of a body",
+  expected: "as many bytes as Content-Length says",
+  fix: "Count Content-Length in bytes, and flush the request before waiting for the answer.",
+});
+
+const CUT_OFF: Finding = {
+  ...TOO_SLOW,
+  rule: "http.cut-off",
+  message: "The connection closed before the body was whole.",
+};
+
+/** Reads a body within the limits on size and time. It never fails: a refusal is a finding, to be logged. */
+export function readBody(message: IncomingMessage, mostBytes: number = LIMITS.bodyBytes): Promise<Body> {
+  return new Promise((resolve) => {
+    const chunks: Buffer[] = [];
+    let size = 0;
+    const refuse = (refusal: Finding): void =>
+      resolve({ body: Buffer.concat(chunks, Math.min(size, LIMITS.refusedBodyKeptBytes)), refusal });
+    if (message.destroyed) return refuse(CUT_OFF);
+    const timer = setTimeout(() => {
+      refuse(TOO_SLOW);
+      // The refusal gets a moment to leave.
+      setTimeout(() => message.destroy(), 1000).unref();
+    }, LIMITS.bodySeconds * 1000);
+    message.on("data", (chunk: Buffer) => {
+      // The rest of a large body is read and dropped: closing on a sender would cost it the answer.
+      if (size > mostBytes) return;
+      chunks.push(chunk);
+      size += chunk.length;
+      if (size > mostBytes) refuse(TOO_LARGE);
+    });
+    message.on("end", () => resolve({ body: chunks.length === 1 && chunks[0] ? chunks[0] : Buffer.concat(chunks) }));
+    message.on("close", () => {
+      clearTimeout(timer);
+      if (!message.complete) refuse(CUT_OFF);
+    });
+  });
+}

@@ -1,0 +1,39 @@
+import type { Socket } from "node:net";
+import { LIMITS } from "../limits.js";
+import { UserError } from "../user-error.js";
+
+export type HoldEnd = "elapsed" | "hung-up" | "stopping";
+
+/** Requests that are kept waiting on purpose. Each costs a timer and nothing else. */
+export class Holds {
+  private readonly waiting = new Set<(end: HoldEnd) => void>();
+
+  get isFull(): boolean {
+    return this.waiting.size >= LIMITS.heldRequests;
+  }
+
+  wait(socket: Socket, milliseconds: number): Promise<HoldEnd> {
+    if (socket.destroyed) return Promise.resolve("hung-up");
+    return new Promise((resolve) => {
+      const finish = (end: HoldEnd): void => {
+        clearTimeout(timer);
+        socket.off("close", hangUp);
+        this.waiting.delete(finish);
+        resolve(end);
+      };
+      const hangUp = (): void => finish("hung-up");
+      const timer = setTimeout(finish, milliseconds, "elapsed");
+      socket.once("close", hangUp);
+      this.waiting.add(finish);
+    });
+  }
+
+  /** Throws where there is no room for one more. */
+  requireRoom(): void {
+    if (this.isFull) throw new UserError(`${LIMITS.heldRequests} requests are waiting already. Try again later.`, 503);
+  }
+
+  releaseAll(): void {
+    for (const finish of this.waiting) finish("stopping");
+  }
+}
