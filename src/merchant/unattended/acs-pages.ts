@@ -1,5 +1,5 @@
 import { setTimeout as sleep } from "node:timers/promises";
-import type { Locator, Page } from "playwright-core";
+import type { Browser, Locator, Page } from "playwright-core";
 import { messageOf } from "../../user-error.js";
 import type { HandOff } from "../acs-tests/send-pareq.js";
 
@@ -9,25 +9,32 @@ const NAVIGATION_GRACE = 1500;
 
 /** The browser's way through an ACS's pages, from the PAReq to TermUrl. */
 export class AcsPages {
-  hasReturned = false;
   /** Why the last page did not load, if it did not. */
   loadFailure: string | undefined;
   private termUrl = "";
 
-  constructor(
-    private readonly page: Page,
+  private constructor(
+    private page: Page,
     private readonly pageSeconds: number,
   ) {
-    page.setDefaultTimeout(pageSeconds * 1000);
-    page.on("dialog", (dialog) => dialog.accept().catch(() => {}));
-    page.on("response", (response) => {
-      if (this.termUrl && response.url().startsWith(this.termUrl)) this.hasReturned = true;
-    });
-    page.on("requestfailed", (request) => {
+    const context = page.context();
+    context.setDefaultTimeout(pageSeconds * 1000);
+    context.on("dialog", (dialog) => dialog.accept().catch(() => {}));
+    context.on("requestfailed", (request) => {
       const reason = request.failure()?.errorText ?? "";
-      if (request.isNavigationRequest() && !reason.includes("ABORTED"))
-        this.loadFailure = `${request.url()}: ${reason}`;
+      const isThisPage = request.isNavigationRequest() && request.frame() === this.page.mainFrame();
+      if (isThisPage && !reason.includes("ABORTED")) this.loadFailure = `${request.url()}: ${reason}`;
     });
+  }
+
+  static async in(browser: Browser, pageSeconds: number): Promise<AcsPages> {
+    // The DS's call is what checks the ACS's TLS. A test browser has no way to take the user's roots.
+    const context = await browser.newContext({ ignoreHTTPSErrors: true });
+    return new AcsPages(await context.newPage(), pageSeconds);
+  }
+
+  get hasReturned(): boolean {
+    return this.page.frames().some((frame) => this.isTermUrl(frame.url()));
   }
 
   /** Why the browser cannot use this selector, if it cannot. */
@@ -42,8 +49,16 @@ export class AcsPages {
   }
 
   async open({ url, ...fields }: HandOff): Promise<void> {
-    await Promise.all([this.page.context().clearCookies(), this.page.goto("about:blank")]);
-    Object.assign(this, { hasReturned: false, loadFailure: undefined, termUrl: fields.TermUrl.split("?")[0] });
+    const context = this.page.context();
+    // A page that the last case left anywhere but at its TermUrl may still move by itself.
+    if (this.termUrl && !this.isTermUrl(this.page.url())) {
+      const left = this.page;
+      this.page = await context.newPage();
+      await left.close();
+    }
+    await Promise.all([context.clearCookies(), this.page.waitForLoadState("domcontentloaded")]);
+    this.loadFailure = undefined;
+    this.termUrl = fields.TermUrl.replace(/\?.*/, "");
     await this.page.evaluate(
       ([action, values]) => {
         const form = Object.assign(document.body.appendChild(document.createElement("form")), {
@@ -93,5 +108,9 @@ export class AcsPages {
   async describe(): Promise<string> {
     const text = await this.page.innerText("body", { timeout: 1000 }).catch(() => "");
     return `The browser is at ${this.page.url().slice(0, 120)}, which says "${text.replace(/\s+/g, " ").trim().slice(0, 200)}".`;
+  }
+
+  private isTermUrl(url: string): boolean {
+    return this.termUrl !== "" && url.startsWith(this.termUrl);
   }
 }

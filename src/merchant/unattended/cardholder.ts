@@ -40,8 +40,7 @@ export class Cardholder {
   ) {}
 
   static async enter(browser: Browser, habits: Habits): Promise<Cardholder> {
-    // The DS's call is what checks the ACS's TLS. A test browser has no way to take the user's roots.
-    const pages = new AcsPages(await browser.newPage({ ignoreHTTPSErrors: true }), habits.pageSeconds);
+    const pages = await AcsPages.in(browser, habits.pageSeconds);
     for (const selector of [...Object.values(habits.selectors), ...Object.keys(habits.identity)]) {
       const fault = await pages.faultIn(selector);
       if (fault) throw new UserError(`The profile's selector "${selector}" is not valid: ${fault}`);
