@@ -1,0 +1,140 @@
+// npm run bench [-- vereq start purchases]. Exits 1 if a target is missed. docs/performance.md has the method.
+import { execFileSync, spawnSync } from "node:child_process";
+import { mkdtempSync, rmSync, statSync } from "node:fs";
+import { cpus, tmpdir } from "node:os";
+import { join } from "node:path";
+import { purchases, RUN, signingRate, vereqRate } from "./load.js";
+import { installPeers, startBareFastify, startMountebank, startPit, startWireMock } from "./servers.js";
+
+const WARM_UP_SECONDS = 20;
+const ROUND_SECONDS = 5;
+const ROUNDS = 3;
+const STARTS = 9;
+const [FEW, MANY] = [20_000, 200_000];
+/** How much memory may grow from FEW to MANY purchases and still count as flat. */
+const FLAT = 1.1;
+
+const scratch = mkdtempSync(join(tmpdir(), "pit-bench-"));
+process.on("exit", () => rmSync(scratch, { recursive: true, force: true, maxRetries: 3 }));
+process.on("SIGINT", () => process.exit(2));
+
+const newFolder = () => mkdtempSync(join(scratch, "server-"));
+const median = (values) => values.toSorted((a, b) => a - b)[Math.floor(values.length / 2)];
+const show = (name, value, unit) => console.log(`${name.padEnd(58)} ${value.toFixed(value < 100 ? 2 : 0)} ${unit}`);
+
+function hold(name, value, relation, target) {
+  const isMet = relation === "at least" ? value >= target : value <= target;
+  show(name, value, `(target: ${relation} ${target}) ${isMet ? "met" : "MISSED"}`);
+  if (!isMet) process.exitCode = 1;
+}
+
+async function repeat(times, measure) {
+  const values = [];
+  while (values.length < times) values.push(await measure());
+  return values;
+}
+
+async function measureVereq() {
+  const servers = {
+    "bare Fastify": startBareFastify,
+    WireMock: startWireMock,
+    mountebank: startMountebank,
+    "PIT Simulator": startPit,
+  };
+  const rates = [];
+  for (const [name, start] of Object.entries(servers)) {
+    const folder = newFolder();
+    const { url, stop } = await start(folder);
+    await vereqRate(url, folder, WARM_UP_SECONDS);
+    rates.push(median(await repeat(ROUNDS, () => vereqRate(url, folder, ROUND_SECONDS))));
+    show(`VEReq, ${name}`, rates.at(-1), "a second");
+    await stop();
+  }
+  const [bare, wiremock, mountebank, ours] = rates;
+  hold("VEReq against bare Fastify", ours / bare, "at least", 0.25);
+  hold("VEReq against the faster stub server", ours / Math.max(wiremock, mountebank), "at least", 1.5);
+}
+
+async function measureStart() {
+  const timeStart = async (start, folder) => {
+    const { startMs, stop } = await start(folder);
+    await stop();
+    return startMs;
+  };
+  hold(
+    "First start, the slowest of 3, in ms",
+    Math.max(...(await repeat(3, () => timeStart(startPit, newFolder())))),
+    "at most",
+    5000,
+  );
+  const folder = newFolder();
+  await timeStart(startPit, folder);
+  const pairs = await repeat(STARTS, async () => [
+    await timeStart(startPit, folder),
+    await timeStart(startMountebank, folder),
+  ]);
+  const [ours, theirs] = [0, 1].map((side) => median(pairs.map((pair) => pair[side])));
+  show("Start, PIT Simulator", ours, "ms");
+  show("Start, mountebank", theirs, "ms");
+  hold("Start against mountebank", ours / theirs, "at most", 1);
+}
+
+async function timePage(url, mustHold) {
+  const times = await repeat(101, async () => {
+    const began = performance.now();
+    if (!(await (await fetch(url)).text()).includes(mustHold)) throw new Error(`${url} lacks "${mustHold}".`);
+    return performance.now() - began;
+  });
+  return median(times);
+}
+
+async function measurePurchases() {
+  const signing = median(await repeat(ROUNDS, () => signingRate(2)));
+  show("RSA-2048 signatures on one core", signing, "a second");
+  const folder = newFolder();
+  const { url, pid, stop } = await startPit(folder, "--keep-attempts", String(MANY));
+  const megabytes = () => Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) * 1.024e-3;
+  const stages = [];
+  for (const [total, count] of [
+    [FEW, FEW],
+    [MANY, MANY - FEW],
+  ]) {
+    const samples = [];
+    const sampler = setInterval(() => samples.push(megabytes()), 1000);
+    const { rate, xid } = await purchases(url, count);
+    clearInterval(sampler);
+    const pages = {
+      "Run page": await timePage(`${url}/runs/${RUN}`, `${total} attempts`),
+      Report: await timePage(`${url}/api/v1/runs/${RUN}`, `"attempts":${total}`),
+      "Search by xid": await timePage(`${url}/search?${new URLSearchParams({ xid })}`, "MPI-09"),
+    };
+    stages.push({ rate, pages, peak: Math.max(...samples), memory: median(samples.slice(-10)) });
+    show(`Purchases, up to ${total}`, rate, "a second");
+    show(`Memory at ${total}`, stages.at(-1).memory, "MB");
+    for (const [name, time] of Object.entries(pages)) show(`${name} at ${total}`, time, "ms");
+  }
+  await stop();
+  const [few, many] = stages;
+  show("Log for each purchase", statSync(join(folder, "data", "pit.sqlite")).size / MANY / 1000, "kB");
+  hold(
+    "Purchases against the signing rate, the slower stage",
+    Math.min(few.rate, many.rate) / signing,
+    "at least",
+    0.5,
+  );
+  hold("Memory at its highest, in MB", Math.max(few.peak, many.peak), "at most", 200);
+  hold(`Memory at ${MANY} against ${FEW}`, many.memory / few.memory, "at most", FLAT);
+  for (const name of Object.keys(few.pages))
+    hold(`${name} at ${MANY} against ${FEW}`, many.pages[name] / few.pages[name], "at most", 2);
+}
+
+const PARTS = { vereq: measureVereq, start: measureStart, purchases: measurePurchases };
+const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
+const missing = ["wrk", "java"].filter((command) => spawnSync(command, ["--version"]).error);
+if (missing.length > 0 || !chosen.every((name) => name in PARTS)) {
+  console.error(`The benchmark needs wrk and java on PATH, and its parts are ${Object.keys(PARTS).join(", ")}.`);
+  process.exit(2);
+}
+installPeers();
+console.log(`${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}`);
+for (const name of chosen) await PARTS[name]();
