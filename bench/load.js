@@ -2,7 +2,7 @@
 import { execFile } from "node:child_process";
 import { generateKeyPairSync, randomBytes, randomUUID, sign } from "node:crypto";
 import { writeFileSync } from "node:fs";
-import { Agent, request } from "node:http";
+import { connect } from "node:net";
 import { join } from "node:path";
 import { promisify } from "node:util";
 import { deflateSync } from "node:zlib";
@@ -10,25 +10,34 @@ import { pareq, vereq } from "./messages.js";
 
 export const RUN = "bench";
 const CONNECTIONS = 32;
-const agent = new Agent({ keepAlive: true });
 
-function post(url, type, body) {
-  return new Promise((resolve, reject) => {
-    const outgoing = request(url, { method: "POST", agent, headers: { "content-type": type } }, (response) => {
-      let text = "";
-      response.on("data", (chunk) => {
-        text += chunk;
-      });
-      response.on("end", () => resolve(text));
-    });
-    outgoing.on("error", reject).end(body);
+/** One kept-alive connection. It speaks just enough HTTP, as Node's client would take a share of the cores. */
+function openConnection(url) {
+  const { host, hostname, port } = new URL(url);
+  const socket = connect({ host: hostname, port, noDelay: true }).setEncoding("latin1");
+  let [text, pending] = ["", undefined];
+  socket.on("data", (chunk) => {
+    text += chunk;
+    const head = text.indexOf("\r\n\r\n");
+    if (head < 0 || text.length < head + 4 + Number(/content-length: (\d+)/.exec(text)[1])) return;
+    pending.resolve(text);
+    text = "";
   });
+  socket.on("close", () => pending?.reject(new Error(`${url} closed the connection.`)));
+  const post = (path, type, body) =>
+    new Promise((resolve, reject) => {
+      pending = { resolve, reject };
+      const head = `POST ${path} HTTP/1.1\r\nHost: ${host}\r\nContent-Type: ${type}\r\nContent-Length: ${body.length}`;
+      socket.write(`${head}\r\n\r\n${body}`);
+    });
+  return { post, close: () => socket.destroy() };
 }
 
 /** VEReq answers a second, by wrk. Each request has a Message id of its own. */
 export async function vereqRate(url, folder, seconds) {
   const target = `${url}/PIT/DS/${RUN}`;
-  const sample = await post(target, "application/xml", vereq("bench"));
+  const probe = { method: "POST", headers: { "content-type": "application/xml" }, body: vereq("bench") };
+  const sample = await (await fetch(target, probe)).text();
   if (!/id="bench".*<enrolled>Y</.test(sample)) throw new Error(`${url} gave no VERes Y: ${sample}`);
   const script = join(folder, "vereq.lua");
   writeFileSync(
@@ -52,13 +61,13 @@ end`,
   return Number(/Requests\/sec:\s+([\d.]+)/.exec(stdout)[1]);
 }
 
-async function purchase(url) {
-  const answer = await post(`${url}/PIT/DS/${RUN}`, "application/xml", vereq(randomUUID()));
-  const [, acctID, acsUrl] = /<acctID>(.*)<\/acctID>.*<url>(.*)<\/url>/.exec(answer);
+async function purchase({ post }) {
+  const answer = await post(`/PIT/DS/${RUN}`, "application/xml", vereq(randomUUID()));
+  const [, acctID, acsPath] = /<acctID>(.*)<\/acctID>.*<url>.*(\/PIT\/.*)<\/url>/.exec(answer);
   const xid = randomBytes(20).toString("base64");
   const PaReq = deflateSync(pareq(randomUUID(), acctID, xid)).toString("base64");
   const form = new URLSearchParams({ PaReq, TermUrl: "https://shop.example/return", MD: "" });
-  const page = await post(acsUrl, "application/x-www-form-urlencoded", form.toString());
+  const page = await post(acsPath, "application/x-www-form-urlencoded", form.toString());
   if (!page.includes("Y: Authenticated")) throw new Error(`The ACS gave no PARes Y: ${page}`);
   return xid;
 }
@@ -66,10 +75,14 @@ async function purchase(url) {
 /** Makes whole purchases. Gives their rate a second, and the xid of the first. */
 export async function purchases(url, count) {
   const began = performance.now();
-  const xid = await purchase(url);
-  let left = count - 1;
+  let [left, xid] = [count, undefined];
   const work = async () => {
-    while (left-- > 0) await purchase(url);
+    const connection = openConnection(url);
+    while (left-- > 0) {
+      const made = await purchase(connection);
+      xid ??= made;
+    }
+    connection.close();
   };
   await Promise.all(Array.from({ length: CONNECTIONS }, work));
   return { rate: (count * 1000) / (performance.now() - began), xid };

@@ -11,5 +11,5 @@ const showTime = (time: number | string): string =>
 
 /** Renders a template of `views/`. `<%= %>` escapes, so users' text stays text. */
 export function render(template: string, data: object): string {
-  return eta.render(template, { ...data, showTime });
+  return eta.render(template, { showTime, ...data });
 }

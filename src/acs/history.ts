@@ -40,7 +40,7 @@ export function reportAtOnce(attempt: Attempt<Purchase>, patransreq: string): Ex
   const at = Date.now();
   const reading = readMessage(patransreq, ["PATransReq"]);
   attempt.state.history = { expected: reading.message && factsOf(reading.message) };
-  const request = { name: "PATransReq", headers: ["content-type", XML_CONTENT_TYPE], body: patransreq };
+  const request = { name: "PATransReq", headers: ["content-type", XML_CONTENT_TYPE], body: patransreq, isEcho: true };
   return withAnswer(
     { from: "ACS", to: "AHS", at, method: "POST", url: AHS_PATH, request, findings: [] },
     answerHistory(reading),

@@ -44,13 +44,13 @@ function page({ simulator, attempt, posted }: Visit, template: string, name: str
     headers["content-security-policy"] += "; frame-ancestors 'none'";
   }
   const body = render(`acs/${template}`, {
-    ...data,
     base: basePathOf(simulator.settings),
     caseId: attempt.caseId,
     merchant: peek(posted.reading, "Merchant.name")?.slice(0, 60),
     amount: peek(posted.reading, "Purchase.amount")?.slice(0, 40),
     card: attempt.card?.slice(-4),
     script: SCRIPT,
+    ...data,
   });
   return { name, status: 200, headers, body };
 }

@@ -29,7 +29,7 @@ async function answer(simulator: Simulator, filed: Filed): Promise<Response> {
   const refusal = errorFor(reading.findings);
   if (reading.message && !refusal) {
     if (!isPurchase(attempt)) return answerCardRanges(simulator, filed, reading.message);
-    return answerEnrolment(simulator, { ...filed, attempt }, reading.message);
+    return answerEnrolment(simulator, filed as Filed<typeof attempt.state>, reading.message);
   }
   if (isPurchase(attempt)) attempt.state.hadNoVeres = true;
   const error = xmlAnswer("Error", writeError(reading, refusal ?? { code: 5, detail: "XML" }));

@@ -82,7 +82,8 @@ export class Attempts {
 
   /** `condition` is SQL over the attempt `a` and its run `r`. */
   where(condition: string, values: unknown[], limit: number): Attempt[] {
-    return this.db.all<Row>(`${SELECT} WHERE ${condition} ORDER BY a.seq DESC LIMIT ?`, ...values, limit).map(fromRow);
+    // With a bare ? as its limit, SQLite plans a statement anew each time that it runs.
+    return this.db.all<Row>(`${SELECT} WHERE ${condition} ORDER BY a.seq DESC LIMIT +?`, ...values, limit).map(fromRow);
   }
 
   find(id: string): Attempt | undefined {

@@ -26,12 +26,7 @@ export class Exchanges {
 
   write(attempt: Attempt, exchange: Exchange): void {
     const { seq, request, response } = exchange;
-    const details = JSON.stringify({
-      ...exchange,
-      seq: undefined,
-      request: headOf(request),
-      response: headOf(response),
-    });
+    const details = JSON.stringify({ ...exchange, request: headOf(request), response: headOf(response) });
     const bodies = [request.body, request.decoded ?? null, response?.body ?? null, response?.decoded ?? null];
     exchange.seq = Number(this.db.write(WRITE, seq ?? null, attempt.seq, details, bodies).lastInsertRowid);
     if (seq === undefined && attempt.exchangeCount > LIMITS.exchangesPerAttempt)

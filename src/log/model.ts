@@ -68,6 +68,8 @@ export interface Part {
   /** The message as text, where the body is not simply that. */
   decoded?: string;
   isMasked?: boolean;
+  /** The simulator wrote it from the request that is saved with it, so it holds a secret only if that does. */
+  isEcho?: boolean;
 }
 
 export interface Exchange {

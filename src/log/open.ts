@@ -49,6 +49,8 @@ export function openDatabase(path: string): Database {
     db.pragma("journal_mode = WAL");
     // A commit then survives the death of the process, though not a power cut.
     db.pragma("synchronous = NORMAL");
+    // The system caches the file anyway.
+    db.pragma("cache_size = -4000");
     db.pragma("wal_autocheckpoint = 4000");
     db.pragma("journal_size_limit = 67108864");
     migrate(db);

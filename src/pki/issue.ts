@@ -1,4 +1,4 @@
-import { createPublicKey, generateKeyPair, type KeyObject, randomBytes, X509Certificate } from "node:crypto";
+import { createPublicKey, generateKeyPair, type KeyObject, randomBytes, sign, X509Certificate } from "node:crypto";
 import { isIP } from "node:net";
 import { promisify } from "node:util";
 import forge from "node-forge";
@@ -26,6 +26,7 @@ export async function generateKey(): Promise<KeyObject> {
 }
 
 const toForgeKey = (key: KeyObject): forge.pki.rsa.PrivateKey => forge.pki.privateKeyFromPem(keyToPem(key));
+const toDer = (value: forge.asn1.Asn1): Buffer => Buffer.from(forge.asn1.toDer(value).getBytes(), "binary");
 const toForge = (certificate: X509Certificate): forge.pki.Certificate => forge.pki.certificateFromPem(`${certificate}`);
 
 /** Certifies `subjectKey`. With no issuer the certificate is self-signed, and the key must be the private one. */
@@ -55,7 +56,10 @@ export function issueCertificate(
     { name: "authorityKeyIdentifier", keyIdentifier: parent.generateSubjectKeyIdentifier().getBytes() },
     ...(altNames.length > 0 ? [{ name: "subjectAltName", altNames }] : []),
   ]);
-  certificate.sign(toForgeKey(issuer?.key ?? subjectKey), forge.md.sha256.create());
+  // Forge's own RSA is a hundred times slower than Node's, which the first start would show.
+  const signWithNode = (): string =>
+    sign("sha256", toDer(certificate.tbsCertificate), issuer?.key ?? subjectKey).toString("binary");
+  certificate.sign({ sign: signWithNode } as unknown as forge.pki.rsa.PrivateKey, forge.md.sha256.create());
   return new X509Certificate(forge.pki.certificateToPem(certificate));
 }
 
@@ -76,5 +80,5 @@ export function toPkcs12({ certificate, key }: Credential, authority: X509Certif
     algorithm: "3des",
     friendlyName: "pit-client",
   });
-  return Buffer.from(forge.asn1.toDer(store).getBytes(), "binary");
+  return toDer(store);
 }

@@ -160,5 +160,5 @@ const CHECKS: Partial<Record<MessageType, Check[]>> = {
 };
 
 export function checkContent(message: Message, now: number): Finding[] {
-  return (CHECKS[message.type] ?? []).flatMap((check) => check(message, now) ?? []);
+  return (CHECKS[message.type] ?? []).map((check) => check(message, now)).filter((finding) => finding !== undefined);
 }

@@ -13,6 +13,11 @@ const MOST_FIELDS = 100;
 const LONGEST_MD = 1024;
 
 function unescapeField(raw: string): string {
+  try {
+    if (!/[^\x20-\x7e]/.test(raw)) return decodeURIComponent(raw.replaceAll("+", " "));
+  } catch {
+    // A broken escape, or bytes that are not UTF-8: the slower way below keeps them.
+  }
   const binary = raw
     .replaceAll("+", " ")
     .replace(/%([0-9a-f]{2})/gi, (_, hex: string) => String.fromCharCode(Number.parseInt(hex, 16)));

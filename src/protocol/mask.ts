@@ -12,6 +12,8 @@ const CARD_ELEMENT = new RegExp(`(${OPEN}(?:full)?pan${CLOSE})${CONTENT}`, "gi")
 const PASSWORD_FIELD = /((?:^|[&?])(?:(?:new)?password|identity)=|\bpassword"?[=:] ?")[^&"]+/gi;
 // Percent escapes are consumed first, so that their digits do not join a number.
 const LONG_NUMBER = /%[0-9A-Fa-f]{2}|\d{4}([ +-])\d{4}\1\d{4}\1\d{4}(?!\d)|\d{13,}/g;
+/** What each of the four needs in order to match. Most text has none of it, and is spared four passes. */
+const ANY_HINT = /[<;:c](?:pas+w|pwd|(?:full)?pan)|password|identity=|\d{4}[ +-]?\d{4}[ +-]?\d{4}/i;
 const NOT_A_CARD = /(?:<merID>|<begin>|<end>|<serialNumber>|id="|URI="#)$/;
 
 function passesLuhn(digits: string): boolean {
@@ -45,6 +47,7 @@ export class Masker {
 
   /** For text that is meant to be a card number. */
   card(text: string): string {
+    if (this.isTestCard(text)) return text;
     const digits = text.replace(/\D/g, "");
     return this.isTestCard(digits) || /^0*\d{0,4}$/.test(digits) || text.includes("*") ? text : maskCard(text);
   }
@@ -55,6 +58,7 @@ export class Masker {
   }
 
   text(text: string): string {
+    if (!ANY_HINT.test(text)) return text;
     return text
       .replace(PASSWORD_ELEMENT, (all, tag: string, content: string) => (content.trim() ? tag + HIDDEN : all))
       .replace(PASSWORD_FIELD, `$1${HIDDEN}`)
@@ -77,7 +81,8 @@ export class Masker {
     // Latin-1 keeps every byte, and in it ASCII reads the same as in any other narrow encoding.
     const text = wide ? iconv.decode(bytes, wide, { stripBOM: false }) : bytes.toString("latin1");
     const masked = mask(text);
-    return masked === text ? bytes : iconv.encode(masked, wide ?? "latin1");
+    if (masked === text) return bytes;
+    return wide ? iconv.encode(masked, wide) : Buffer.from(masked, "latin1");
   }
 
   finding(finding: Finding): Finding {

@@ -94,9 +94,10 @@ export function localName(element: XmlElement): string {
 
 /** The first element at a dotted path below `parent`. Prefixes are ignored, since a Signature may have one. */
 export function elementAt(parent: XmlElement | undefined, path: string): XmlElement | undefined {
-  let element = parent;
-  for (const name of path.split(".")) element = element?.children.find((child) => localName(child) === name);
-  return element;
+  const dot = path.indexOf(".");
+  const name = dot < 0 ? path : path.slice(0, dot);
+  const element = parent?.children.find((child) => child.name === name || localName(child) === name);
+  return dot < 0 || !element ? element : elementAt(element, path.slice(dot + 1));
 }
 
 export function textAt(parent: XmlElement | undefined, path: string): string | undefined {
@@ -105,7 +106,10 @@ export function textAt(parent: XmlElement | undefined, path: string): string | u
 
 /** Equal for two elements just when their names, attributes and text are, whitespace included. */
 export function contentKey(element: XmlElement): string {
-  const attributes = Object.entries(element.attributes).filter(([name]) => !name.startsWith("xmlns"));
-  const head = JSON.stringify([element.name, attributes.sort(), element.text]);
-  return `${head}(${element.children.map(contentKey).join()})`;
+  const names = Object.keys(element.attributes).filter((name) => !name.startsWith("xmlns"));
+  // XML cannot hold U+0000, so it is a safe separator.
+  let key = `${element.name}\0${element.text}\0`;
+  for (const name of names.sort()) key += `@${name}\0${element.attributes[name]}\0`;
+  for (const child of element.children) key += `(${contentKey(child)})`;
+  return key;
 }

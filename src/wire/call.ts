@@ -1,6 +1,6 @@
 import type { IncomingMessage } from "node:http";
 import { type Finding, NOTHING, warning } from "../finding.js";
-import type { Exchange, Party } from "../log/model.js";
+import type { Exchange, Part, Party } from "../log/model.js";
 import { decodeText } from "../protocol/charset.js";
 import type { MessageType } from "../protocol/fields.js";
 import { peekType } from "../protocol/peek.js";
@@ -65,20 +65,26 @@ export function readXml({ body, refusal, contentType }: Content, accepted: reado
 }
 
 /** What the log calls a message, and its text where the body is not simply that. */
-export function describeBody(body: Buffer, reading: Reading): { name: string; body: Buffer; decoded?: string } {
+export function describeBody(body: Buffer, headers: string[], reading: Reading): Part {
   const isPlain = reading.xml === "" || body.length === Buffer.byteLength(reading.xml);
-  return { name: peekType(reading) ?? "Unreadable message", body, decoded: isPlain ? undefined : reading.xml };
+  return { name: peekType(reading) ?? "Unreadable message", headers, body, decoded: isPlain ? undefined : reading.xml };
 }
 
 export function exchangeOf(call: Call, from: Party, to: Party, reading: Reading): Exchange {
-  const request = { ...describeBody(call.body, reading), headers: call.raw.rawHeaders };
+  const request = describeBody(call.body, call.raw.rawHeaders, reading);
   return { from, to, at: call.at, method: "POST", url: call.url, request, findings: reading.findings };
 }
 
 /** Completes an exchange with the answer that is about to leave. */
 export function withAnswer(exchange: Exchange, { name, status, headers, body, decoded }: Answer): Exchange {
   exchange.status = status;
-  exchange.response = { name, headers: Object.entries(headers).flat(), body, decoded };
+  exchange.response = {
+    name,
+    headers: ([] as string[]).concat(...Object.entries(headers)),
+    body,
+    decoded,
+    isEcho: true,
+  };
   exchange.durationMs = Date.now() - exchange.at;
   return exchange;
 }

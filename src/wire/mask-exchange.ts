@@ -17,6 +17,7 @@ function maskEncoded(value: string, masker: Masker): string | undefined {
 
 /** `isFirstClean` spares the usual case a second inflation. */
 function maskEveryEncoded(text: string, masker: Masker, isFirstClean: boolean): string {
+  if (!/pare[qs][=">]/i.test(text)) return text;
   let count = 0;
   return text.replace(ENCODED, (all, fieldName?: string, fieldValue?: string, opening?: string, value?: string) => {
     if (++count === 1 && isFirstClean) return all;
@@ -45,14 +46,33 @@ function maskPart(part: Part, masker: Masker): Part {
   };
 }
 
-/** A copy that may be stored. */
-export function maskExchange(exchange: Exchange, masker: Masker): Exchange {
-  return {
-    ...exchange,
-    url: masker.text(exchange.url),
-    note: exchange.note && masker.text(exchange.note),
-    request: maskPart(exchange.request, masker),
-    response: exchange.response && maskPart(exchange.response, masker),
-    findings: exchange.findings.map((finding) => masker.finding(finding)),
+/** Copies that may be stored. */
+export function maskExchanges(exchanges: Exchange[], masker: Masker): Exchange[] {
+  let hasSecret = false;
+  const mask = (part: Part): Part => {
+    if (part.isEcho && !hasSecret) return part;
+    const masked = maskPart(part, masker);
+    hasSecret ||= masked.isMasked || masked.decoded !== part.decoded;
+    return masked;
   };
+  // Every field is named: a spread is slow here, and would let a new field through unmasked.
+  return exchanges.map((exchange) => {
+    const { seq, from, to, at, durationMs, method, status, forwardedTo, deliberate } = exchange;
+    return {
+      seq,
+      from,
+      to,
+      at,
+      durationMs,
+      method,
+      status,
+      forwardedTo,
+      deliberate,
+      url: masker.text(exchange.url),
+      note: exchange.note && masker.text(exchange.note),
+      request: mask(exchange.request),
+      response: exchange.response && mask(exchange.response),
+      findings: exchange.findings.map((finding) => masker.finding(finding)),
+    } satisfies Record<keyof Exchange, unknown>;
+  });
 }

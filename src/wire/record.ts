@@ -3,7 +3,7 @@ import { Masker } from "../protocol/mask.js";
 import { peek, peekId } from "../protocol/peek.js";
 import type { Reading } from "../protocol/read.js";
 import type { Simulator } from "../simulator.js";
-import { maskExchange } from "./mask-exchange.js";
+import { maskExchanges } from "./mask-exchange.js";
 
 const LONGEST_KEY = 128;
 
@@ -30,7 +30,7 @@ export function label(simulator: Simulator, attempt: Attempt, reading: Reading, 
 /** Masks the exchanges and saves them with their attempt. Resolves when they are committed. */
 export function record(simulator: Simulator, attempt: Attempt, ...exchanges: Exchange[]): Promise<void> {
   const masker = maskerFor(simulator, attempt.run, attempt.card);
-  const masked = exchanges.map((exchange) => maskExchange(exchange, masker));
+  const masked = maskExchanges(exchanges, masker);
   const committed = simulator.log.save(attempt, ...masked);
   for (const [index, exchange] of exchanges.entries()) exchange.seq = masked[index]?.seq;
   if (simulator.logger.isLevelEnabled("debug")) {

@@ -6,6 +6,7 @@ import type { Simulator } from "../simulator.js";
 import { UserError } from "../user-error.js";
 import { readBody } from "./body.js";
 import { type Answer, type Call, type Response, xmlAnswer } from "./call.js";
+import { afterThisTurn } from "./turn.js";
 
 export interface ProtocolRoute {
   path: string;
@@ -41,6 +42,7 @@ function addRoute(app: FastifyInstance, simulator: Simulator, route: ProtocolRou
     const { raw, originalUrl: url, sentContentType: contentType } = request;
     const at = Date.now();
     const { body, refusal } = await readBody(raw);
+    await afterThisTurn();
     const tail = request.params["*"]?.replace(/\/$/, "") ?? "";
     const response = await respond(simulator, route, {
       at,

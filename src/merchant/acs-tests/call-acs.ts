@@ -95,7 +95,7 @@ export async function callAcs(
     });
     const reading = readXml(received, ["VERes", "Error"]);
     exchange.status = received.status;
-    exchange.response = { ...describeBody(received.body, reading), headers: received.headers };
+    exchange.response = describeBody(received.body, received.headers, reading);
     return received.status === 200 ? { exchange, reading } : { exchange, failure: wrongStatus(received.status) };
   } catch (cause) {
     exchange.note = `The connection failed: ${messageOf(cause).trim()}.`;
