@@ -53,7 +53,7 @@ async function launch(command, argsFor, readyPath, cwd) {
 
 export function startPit(folder, ...flags) {
   const folders = ["--data-dir", join(folder, "data"), "--certs-dir", join(folder, "certs")];
-  const argsFor = (port) => ["dist/cli/main.js", "serve", "--port", port, "--tls-port", "0", ...folders, ...flags];
+  const argsFor = (port) => ["dist/pit.cjs", "serve", "--port", port, "--tls-port", "0", ...folders, ...flags];
   return launch(process.execPath, argsFor, "/healthz");
 }
 

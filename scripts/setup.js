@@ -5,7 +5,7 @@ import { chmodSync, existsSync, readdirSync, rmSync, statSync } from "node:fs";
 import { join } from "node:path";
 
 const COMPILER = "node_modules/typescript/bin/tsc";
-const ENTRY = "dist/cli/main.js";
+const ENTRY = "dist/pit.cjs";
 const TEST_TOOLS = [
   { commands: ["xmlsec1"], debian: "xmlsec1", brew: "xmlsec1" },
   { commands: ["xmllint"], debian: "libxml2-utils", brew: "libxml2" },
@@ -42,6 +42,7 @@ function installPackages() {
 function build() {
   rmSync("dist", { recursive: true, force: true });
   run(process.execPath, COMPILER, "--noEmitOnError");
+  run(process.execPath, "scripts/bundle.js");
   chmodSync(ENTRY, 0o755);
 }
 

@@ -12,6 +12,10 @@ import { routeOf } from "./server/rewrite.js";
 import type { Simulator } from "./simulator.js";
 import { web } from "./web/plugin.js";
 
+const NO_COMPILER = (): never => {
+  throw new Error("Only routes of the API may have a schema.");
+};
+
 /** Builds the server, without listening. */
 export function buildApp(simulator: Simulator): FastifyInstance {
   const basePath = basePathOf(simulator.settings);
@@ -20,6 +24,8 @@ export function buildApp(simulator: Simulator): FastifyInstance {
     requestTimeout: LIMITS.silentSeconds * 1000,
     forceCloseConnections: false,
     rewriteUrl: ({ url = "/" }) => routeOf(url, basePath),
+    // The API brings its own compilers. Loading Fastify's would take a tenth of the start.
+    schemaController: { compilersFactory: { buildValidator: NO_COMPILER, buildSerializer: NO_COMPILER } },
     frameworkErrors: (cause, request, reply) => answerProblem(simulator, cause, request, reply),
   });
   handleProblems(app, simulator);

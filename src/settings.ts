@@ -1,6 +1,6 @@
 import { isIP } from "node:net";
-import { z } from "zod";
-import { explainIssue, section } from "./config-file.js";
+import * as z from "zod";
+import { explainIssue, section } from "./input.js";
 import { isHttpUrl } from "./protocol/formats.js";
 import { UserError } from "./user-error.js";
 

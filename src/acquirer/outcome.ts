@@ -1,6 +1,6 @@
-import { z } from "zod";
-import { cardNumber, section } from "../config-file.js";
+import * as z from "zod";
 import type { Finding } from "../finding.js";
+import { cardNumber, section } from "../input.js";
 import { type Attempt, type Exchange, type Verdict, verdictOf } from "../log/model.js";
 import type { CavvResultCode } from "../protocol/cavv.js";
 import { schemeFor } from "../scenarios/describe.js";

@@ -1,6 +1,6 @@
-import { z } from "zod";
+import * as z from "zod";
 import { baseUrlOf } from "../addresses.js";
-import { section } from "../config-file.js";
+import { section } from "../input.js";
 import type { Attempt } from "../log/model.js";
 import { summarizeAttempt } from "../log/summary.js";
 import { cardholderReportSchema, reportCardholder } from "../merchant/acs-tests/cardholder-report.js";

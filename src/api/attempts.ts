@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { type Filter, filterSchema, searchAttempts } from "../log/search.js";
 import { type AttemptSummary, summarizeAttempt, summarizeExchange } from "../log/summary.js";
 import type { Simulator } from "../simulator.js";

@@ -1,18 +1,17 @@
-import swagger from "@fastify/swagger";
 import type { FastifyPluginAsync, FastifyRequest } from "fastify";
-import { jsonSchemaTransform, serializerCompiler, type ZodTypeProvider } from "fastify-type-provider-zod";
-import type { z } from "zod";
-import { basePathOf } from "../addresses.js";
-import { parseInput } from "../config-file.js";
+import { serializerCompiler, type ZodTypeProvider } from "fastify-type-provider-zod";
+import type * as z from "zod";
+import { parseInput } from "../input.js";
 import { decodeText } from "../protocol/charset.js";
 import { guard } from "../server/access.js";
 import type { Simulator } from "../simulator.js";
 import { UserError } from "../user-error.js";
-import { VERSION } from "../version.js";
 import { acsTestRoutes } from "./acs-tests.js";
 import { attemptRoutes } from "./attempts.js";
+import { describeApi } from "./openapi.js";
 import { runRoutes } from "./runs.js";
 import { scenarioRoutes } from "./scenarios.js";
+import type { Api } from "./schemas.js";
 import { toolRoutes } from "./tools.js";
 
 declare module "fastify" {
@@ -32,6 +31,13 @@ async function parseBody({ routeOptions }: FastifyRequest, body: Buffer): Promis
   }
 }
 
+function addRoutes(app: Api, simulator: Simulator): void {
+  app.get("/api/v1/openapi.json", { schema: { summary: "This document" } }, () =>
+    describeApi(simulator.settings, (copy) => addRoutes(copy, simulator)),
+  );
+  for (const add of [runRoutes, attemptRoutes, scenarioRoutes, acsTestRoutes, toolRoutes]) add(app, simulator);
+}
+
 export function api(simulator: Simulator): FastifyPluginAsync {
   return async (scope) => {
     const app = scope.withTypeProvider<ZodTypeProvider>();
@@ -47,22 +53,6 @@ export function api(simulator: Simulator): FastifyPluginAsync {
         return { error: error as Error };
       }
     });
-    await app.register(swagger, {
-      transform: jsonSchemaTransform,
-      openapi: {
-        openapi: "3.1.0",
-        info: {
-          title: "PIT Simulator",
-          version: VERSION,
-          description: 'A refusal is `{"error": "…"}` with a 4xx status.',
-        },
-        servers: [{ url: basePathOf(simulator.settings) || "/" }],
-        components: { securitySchemes: { token: { type: "http", scheme: "bearer" } } },
-        security: simulator.settings.token ? [{ token: [] }] : [],
-      },
-    });
-    app.get("/api/v1/openapi.json", { schema: { summary: "This document" } }, () => app.swagger());
-    for (const addRoutes of [runRoutes, attemptRoutes, scenarioRoutes, acsTestRoutes, toolRoutes])
-      addRoutes(app, simulator);
+    addRoutes(app, simulator);
   };
 }

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
-import { z } from "zod";
+import * as z from "zod";
 import { findPurchase, outcomeSchema, reportOutcome } from "../acquirer/outcome.js";
-import { section } from "../config-file.js";
+import { section } from "../input.js";
 import { caseNamed, judge, splitList } from "../log/gate.js";
 import { buildReport, type CaseReport, type Report } from "../log/report.js";
 import { REPORT_FORMAT_NAMES, REPORT_FORMATS } from "../log/report-formats.js";

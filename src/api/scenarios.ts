@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { describeCase } from "../scenarios/catalogue.js";
 import { parseRunScenarios, runScenariosSchema } from "../scenarios/user-scenarios.js";
 import type { Simulator } from "../simulator.js";
@@ -53,7 +53,7 @@ export function scenarioRoutes(app: schemas.Api, { tables, log }: Simulator): vo
     async ({ params: { run }, body }) => {
       if (!Buffer.isBuffer(body) || body.length === 0)
         throw new UserError('The body is empty. To remove the scenarios, send {"scenarios": []}.');
-      const scenarios = parseRunScenarios(body);
+      const scenarios = await parseRunScenarios(body);
       await tables.setOwnScenarios(run, scenarios);
       return { cases: scenarios.map(describeCase) };
     },

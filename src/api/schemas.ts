@@ -6,7 +6,7 @@ import type {
   RawServerDefault,
 } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
-import { z } from "zod";
+import * as z from "zod";
 import { AWAITED, type Awaited } from "../log/awaited.js";
 import { VERDICTS } from "../log/model.js";
 

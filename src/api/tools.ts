@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { VEREQ_PATH } from "../acs/issuer.js";
 import { certificateRequestSchema } from "../merchant/acs-tests/certificate-request.js";
 import { inspect } from "../protocol/inspect.js";

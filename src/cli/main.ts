@@ -35,4 +35,4 @@ const program = new Command("pit")
   .version(VERSION)
   .exitOverride();
 for (const addCommand of [addServe, addReport, addDemo, addTestAcs, addInspect, addHealth]) addCommand(program);
-await program.parseAsync().catch(fail);
+program.parseAsync().catch(fail);

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { OPTIONS, type OptionName, resolveSettings, type SettingsInput } from "../settings.js";
 import type { Simulator } from "../simulator.js";
@@ -20,6 +21,8 @@ async function serve(options: SettingsInput): Promise<void> {
   const settings = resolveSettings(options);
   // As process 1 of a container, Node would ignore a signal that has no handler yet.
   const stopped = new Promise((resolve) => process.on("SIGINT", resolve).on("SIGTERM", resolve));
+  // On a machine with much memory, V8 would let the heap grow fourfold between collections.
+  setFlagsFromString("--heap-growing-percent=30");
   const { start } = await import("../server/start.js");
   const { simulator, close } = await start(settings);
   console.log(bannerOf(simulator));

@@ -54,7 +54,7 @@ async function testAcs(options: Options): Promise<void> {
   ]);
   const { run = freshRunName("acs"), chromium } = options;
   const cases = selectCases(options.cases, ACS_CASES);
-  const loaded = options.profile === undefined ? undefined : loadProfile(options.profile);
+  const loaded = options.profile === undefined ? undefined : await loadProfile(options.profile);
   const givenUrl = options.acsUrl ?? loaded?.acsUrl;
   const testing = withSimulator(options, settingsFor(options, givenUrl, cases), async (api, own) => {
     if (own && givenUrl) console.error(`The ACS must send its PATransReq to ${own.ahsUrl} or ${own.tlsUrl}/PIT/AHS.`);

@@ -1,4 +1,4 @@
-import { z } from "zod";
+import * as z from "zod";
 import { HAS_MESSAGE_ID } from "./attempts.js";
 import type { Log } from "./log.js";
 import { type Attempt, VERDICTS } from "./model.js";

@@ -1,6 +1,5 @@
-import { createPublicKey, generateKeyPair, type KeyObject, randomBytes, sign, X509Certificate } from "node:crypto";
+import { createPublicKey, type KeyObject, randomBytes, sign, X509Certificate } from "node:crypto";
 import { isIP } from "node:net";
-import { promisify } from "node:util";
 import forge from "node-forge";
 import { messageOf, UserError } from "../user-error.js";
 import { type Credential, keyToPem } from "./credential.js";
@@ -20,10 +19,6 @@ const EXTENSIONS: Record<Purpose, object[]> = {
   server: [...TLS, { name: "extKeyUsage", serverAuth: true }],
   client: [...TLS, { name: "extKeyUsage", clientAuth: true }],
 };
-
-export async function generateKey(): Promise<KeyObject> {
-  return (await promisify(generateKeyPair)("rsa", { modulusLength: 2048 })).privateKey;
-}
 
 const toForgeKey = (key: KeyObject): forge.pki.rsa.PrivateKey => forge.pki.privateKeyFromPem(keyToPem(key));
 const toDer = (value: forge.asn1.Asn1): Buffer => Buffer.from(forge.asn1.toDer(value).getBytes(), "binary");

@@ -4,12 +4,13 @@ import type { Signer } from "../protocol/sign.js";
 import { type Credential, keyToPem, toPem } from "./credential.js";
 import { CertificateFolder, type Credentials } from "./folder.js";
 import { CERTIFICATE_NAMES, type CertificateName, HIERARCHY, issuerOf, leaf, lineageOf } from "./hierarchy.js";
+import { generateKey } from "./rsa-key.js";
 
 export const PKCS12_PASSWORD = "changeit";
 const RENEW_WITHIN = 60 * 86_400_000;
 
 async function createHierarchy(hosts: string[]): Promise<Credentials> {
-  const { generateKey, issueCertificate } = await import("./issue.js");
+  const { issueCertificate } = await import("./issue.js");
   const pending = CERTIFICATE_NAMES.map((name) => ({ name, generated: generateKey() }));
   const credentials = {} as Credentials;
   for (const { name, generated } of pending) {
@@ -107,7 +108,7 @@ export class Pki {
 
   /** A certificate for an ACS under test, as PEM: the chain from the leaf up, then the key unless a CSR gave it. */
   async issueForAcs(purpose: "server" | "signing", hosts: string[], csr: string | undefined): Promise<string> {
-    const { generateKey, issueCertificate, keyFromRequest } = await import("./issue.js");
+    const { issueCertificate, keyFromRequest } = await import("./issue.js");
     const key = csr ? keyFromRequest(csr) : await generateKey();
     const issuers: Credential[] = lineageOf(purpose === "server" ? "tls-ca" : "intermediate").map(
       (name) => this.credentials[name],

@@ -1,8 +1,6 @@
-import { createHash, type KeyObject, sign } from "node:crypto";
-import { promisify } from "node:util";
+import { createHash, type KeyObject } from "node:crypto";
+import { signOffThread } from "./signing-thread.js";
 import { writeElement } from "./xml-write.js";
-
-const signOffThread = promisify(sign);
 
 export const XMLDSIG = "http://www.w3.org/2000/09/xmldsig#";
 const CANONICAL_XML = "http://www.w3.org/TR/2001/REC-xml-c14n-20010315";
@@ -34,7 +32,7 @@ export async function writeSignature(xml: string, id: string, signer: Signer, ha
       DigestValue: createHash(hash).update(xml).digest("base64"),
     },
   });
-  const value = (await signOffThread(hash, Buffer.from(signedInfo), signer.key)).toString("base64");
+  const value = await signOffThread(hash, signedInfo, signer.key);
   const certificates = signer.certificates.map((der) => `<X509Certificate>${der}</X509Certificate>`).join("");
   const keyInfo = `<KeyInfo><X509Data>${certificates}</X509Data></KeyInfo>`;
   return `<Signature xmlns="${XMLDSIG}">${signedInfo}<SignatureValue>${value}</SignatureValue>${keyInfo}</Signature>`;

@@ -105,4 +105,4 @@ function casesOf(message: Change["message"], [path, ...cells]: Row): AcsCase[] {
 export const FIELD_CASES: AcsCase[] = [
   ...VEREQ.flatMap((row) => casesOf("VEReq", row)),
   ...PAREQ.flatMap((row) => casesOf("PAReq", row)),
-].sort((a, b) => a.id.localeCompare(b.id));
+].sort((a, b) => (a.id < b.id ? -1 : 1));

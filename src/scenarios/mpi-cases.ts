@@ -72,7 +72,7 @@ export const PLAN_CASES: Scenario[] = [
   FALLBACK_CASE,
   ...[...REQUIRED, ...OPTIONAL]
     .map((row) => purchaseCase(PLAN, row, REQUIRED.includes(row)))
-    .sort((a, b) => a.id.localeCompare(b.id)),
+    .sort((a, b) => (a.id < b.id ? -1 : 1)),
   ...EUROPEAN.map((row) => purchaseCase(PLAN, row)),
 ];
 

@@ -1,5 +1,6 @@
-import { z } from "zod";
-import { cardNumber, parseConfig, section, textMatching } from "../config-file.js";
+import * as z from "zod";
+import { parseConfig, readUserFile } from "../config-file.js";
+import { cardNumber, section, textMatching } from "../input.js";
 import { LIMITS } from "../limits.js";
 import { didYouMean } from "../nearest.js";
 import { ERROR_MESSAGES, type ErrorCode } from "../protocol/errors.js";
@@ -149,11 +150,11 @@ export interface UserScenarios {
   merchants?: Merchant[];
 }
 
-export function parseScenarioFile(bytes: Buffer, name: string): UserScenarios {
-  const { scenarios, merchants } = parseConfig(bytes, name, scenarioFileSchema);
+export async function loadScenarioFile(path: string): Promise<UserScenarios> {
+  const { scenarios, merchants } = await parseConfig(readUserFile(path), path, scenarioFileSchema);
   return { scenarios: resolve(scenarios), merchants };
 }
 
-export function parseRunScenarios(bytes: Buffer): Scenario[] {
-  return resolve(parseConfig(bytes, "The request", runScenariosSchema).scenarios);
+export async function parseRunScenarios(bytes: Buffer): Promise<Scenario[]> {
+  return resolve((await parseConfig(bytes, "The request", runScenariosSchema)).scenarios);
 }

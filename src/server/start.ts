@@ -6,11 +6,10 @@ import type { SecureContextOptions } from "node:tls";
 import { destination, type Logger, pino } from "pino";
 import { isLoopback, originOf, tlsHostsOf } from "../addresses.js";
 import { buildApp } from "../app.js";
-import { readUserFile } from "../config-file.js";
 import { Log } from "../log/log.js";
 import { Pki } from "../pki/pki.js";
 import { Tables } from "../scenarios/tables.js";
-import { parseScenarioFile } from "../scenarios/user-scenarios.js";
+import { loadScenarioFile } from "../scenarios/user-scenarios.js";
 import { flagOf, type Settings } from "../settings.js";
 import type { Simulator } from "../simulator.js";
 import { codeOf, messageOf, UserError } from "../user-error.js";
@@ -54,9 +53,7 @@ const tlsContextOf = (pki: Pki): SecureContextOptions => ({ ...pki.tlsIdentity("
 /** Opens the certificates and the log, and listens on both ports. */
 export async function start(settings: Settings): Promise<Running> {
   const logger = pino({ level: settings.logLevel, base: undefined }, destination(2));
-  const file = settings.scenarios
-    ? parseScenarioFile(readUserFile(settings.scenarios), settings.scenarios)
-    : { scenarios: [] };
+  const file = settings.scenarios ? await loadScenarioFile(settings.scenarios) : { scenarios: [] };
   const pki = await Pki.open(settings.certsDir, tlsHostsOf(settings));
   await renew(pki, logger);
   const log = new Log(settings, logger);

@@ -1,7 +1,7 @@
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { VEREQ_PATH } from "../acs/issuer.js";
 import { baseUrlOf } from "../addresses.js";
-import { parseInput } from "../config-file.js";
+import { parseInput } from "../input.js";
 import { caseNamed } from "../log/gate.js";
 import { DEFAULT_RUN } from "../log/model.js";
 import { certificateRequestSchema } from "../merchant/acs-tests/certificate-request.js";

@@ -1,8 +1,8 @@
 import type { X509Certificate } from "node:crypto";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { outcomeSchema, reportOutcome } from "../acquirer/outcome.js";
-import { parseInput } from "../config-file.js";
 import type { Finding } from "../finding.js";
+import { parseInput } from "../input.js";
 import { AWAITED } from "../log/awaited.js";
 import { type Attempt, type Exchange, type Part, verdictOf } from "../log/model.js";
 import { summarizePart } from "../log/summary.js";

@@ -1,5 +1,5 @@
 import type { FastifyInstance } from "fastify";
-import { parseInput } from "../config-file.js";
+import { parseInput } from "../input.js";
 import { VERDICTS } from "../log/model.js";
 import { filterSchema, searchAttempts } from "../log/search.js";
 import { summarizeAttempt } from "../log/summary.js";

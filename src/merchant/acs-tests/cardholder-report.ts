@@ -1,6 +1,6 @@
-import { z } from "zod";
-import { section } from "../../config-file.js";
+import * as z from "zod";
 import { error, warning } from "../../finding.js";
+import { section } from "../../input.js";
 import { addFindings } from "../../log/log.js";
 import type { Attempt } from "../../log/model.js";
 import { describeCardholder } from "../../scenarios/acs-case.js";

@@ -1,5 +1,5 @@
-import { z } from "zod";
-import { section } from "../../config-file.js";
+import * as z from "zod";
+import { section } from "../../input.js";
 import { hostList } from "../../settings.js";
 
 /** What an issuer gives to have the simulator certify its ACS. */

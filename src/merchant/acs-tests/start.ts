@@ -1,6 +1,6 @@
-import { z } from "zod";
-import { cardNumber, section } from "../../config-file.js";
+import * as z from "zod";
 import { isError } from "../../finding.js";
+import { cardNumber, section } from "../../input.js";
 import { newAttempt } from "../../log/attempts.js";
 import { caseNamed } from "../../log/gate.js";
 import type { Attempt } from "../../log/model.js";

@@ -1,6 +1,6 @@
-import type { z } from "zod";
-import { cardNumber, section, textMatching } from "../../config-file.js";
+import type * as z from "zod";
 import { error } from "../../finding.js";
+import { cardNumber, section, textMatching } from "../../input.js";
 import type { Attempt } from "../../log/model.js";
 import { CAVV_RESULT_CODES, SIMULATOR_KEYS, validateCavv } from "../../protocol/cavv.js";
 import { isSameCard } from "../../protocol/mask.js";

@@ -1,6 +1,7 @@
 import { dirname, resolve } from "node:path";
-import { z } from "zod";
-import { cardNumber, parseConfig, readUserFile, section, textMatching } from "../../config-file.js";
+import * as z from "zod";
+import { parseConfig, readUserFile } from "../../config-file.js";
+import { cardNumber, section, textMatching } from "../../input.js";
 import { parseCertificates } from "../../pki/credential.js";
 import { SIMULATOR_KEYS } from "../../protocol/cavv.js";
 import { decodeText } from "../../protocol/charset.js";
@@ -49,8 +50,8 @@ export const profileSchema = section({
 /** In it, the roots are PEM text. */
 export type Profile = z.output<typeof profileSchema>;
 
-export function loadProfile(path: string): Profile {
-  const profile = parseConfig(readUserFile(path), path, profileSchema);
+export async function loadProfile(path: string): Promise<Profile> {
+  const profile = await parseConfig(readUserFile(path), path, profileSchema);
   const readRoots = (file: string | undefined): string | undefined =>
     file && parseCertificates(decodeText(readUserFile(resolve(dirname(path), file))), file).join("");
   return { ...profile, tlsRoots: readRoots(profile.tlsRoots), signingRoots: readRoots(profile.signingRoots) };
