@@ -7,9 +7,9 @@ import { purchases, RUN, signingRate, vereqRate } from "./load.js";
 import { installPeers, startBareFastify, startMountebank, startPit, startWireMock } from "./servers.js";
 
 const WARM_UP_SECONDS = 20;
-const ROUND_SECONDS = 5;
-const ROUNDS = 3;
-const STARTS = 9;
+const ROUND_SECONDS = 3;
+const ROUNDS = 7;
+const STARTS = 15;
 const [FEW, MANY] = [20_000, 200_000];
 /** How much memory may grow from FEW to MANY purchases and still count as flat. */
 const FLAT = 1.1;
@@ -41,15 +41,19 @@ async function measureVereq() {
     mountebank: startMountebank,
     "PIT Simulator": startPit,
   };
-  const rates = [];
+  const running = [];
   for (const [name, start] of Object.entries(servers)) {
     const folder = newFolder();
-    const { url, stop } = await start(folder);
-    await vereqRate(url, folder, WARM_UP_SECONDS);
-    rates.push(median(await repeat(ROUNDS, () => vereqRate(url, folder, ROUND_SECONDS))));
-    show(`VEReq, ${name}`, rates.at(-1), "a second");
-    await stop();
+    running.push({ name, folder, rounds: [], ...(await start(folder)) });
+    await vereqRate(running.at(-1).url, folder, WARM_UP_SECONDS);
   }
+  // They take turns, so that a slow spell of the machine falls on all.
+  await repeat(ROUNDS, async () => {
+    for (const { url, folder, rounds } of running) rounds.push(await vereqRate(url, folder, ROUND_SECONDS));
+  });
+  await Promise.all(running.map(({ stop }) => stop()));
+  for (const { name, rounds } of running) show(`VEReq, ${name}`, median(rounds), "a second");
+  const rates = running.map(({ rounds }) => median(rounds));
   const [bare, wiremock, mountebank, ours] = rates;
   hold("VEReq against bare Fastify", ours / bare, "at least", 0.25);
   hold("VEReq against the faster stub server", ours / Math.max(wiremock, mountebank), "at least", 1.5);

@@ -4,6 +4,8 @@ import { type Settings, withoutBrackets } from "./settings.js";
 
 const LOOPBACK_FOR_ANY: Record<string, string> = { "0.0.0.0": "127.0.0.1", "::": "::1" };
 const HOST_HEADER = /^([\w.-]{1,253}|\[[\da-f:.]{2,45}\])(:\d{1,5})?$/i;
+/** The last Host header that was checked. Most requests repeat it. */
+let soundHost: string | undefined;
 
 export function originOf(scheme: string, host: string, port: number): string {
   const reachable = LOOPBACK_FOR_ANY[host] ?? host;
@@ -23,7 +25,10 @@ export function basePathOf({ publicUrl }: Pick<Settings, "publicUrl">): string {
 export function baseUrlOf({ publicUrl }: Settings, { socket, headers: { host = "" } }: IncomingMessage): string {
   if (publicUrl) return publicUrl;
   const scheme = "encrypted" in socket ? "https" : "http";
-  if (HOST_HEADER.test(host) && URL.canParse(`http://${host}`)) return `${scheme}://${host}`;
+  if (host === soundHost || (HOST_HEADER.test(host) && URL.canParse(`http://${host}`))) {
+    soundHost = host;
+    return `${scheme}://${host}`;
+  }
   return originOf(scheme, socket.localAddress ?? "localhost", socket.localPort ?? 0);
 }
 

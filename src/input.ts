@@ -1,5 +1,6 @@
 // Schemas and plain-word complaints for what users type: flags, requests and files.
 import * as z from "zod";
+import { toDotPath } from "zod/v4/core";
 import { didYouMean } from "./nearest.js";
 import { UserError } from "./user-error.js";
 
@@ -42,7 +43,7 @@ export function explainIssue(issue: z.core.$ZodRawIssue): string | undefined {
 }
 
 export function describeIssue({ path, message }: z.core.$ZodIssue): string {
-  return `${path.length ? `${z.core.toDotPath(path)}: ` : ""}${message}`;
+  return `${path.length ? `${toDotPath(path)}: ` : ""}${message}`;
 }
 
 /** Checks what came in a request. */

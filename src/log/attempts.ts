@@ -75,6 +75,9 @@ function fromRow(row: Row): Attempt {
 
 /** Lists come newest first. */
 export class Attempts {
+  /** Most MPIs never try the dead URL. Their requests are then spared a query. */
+  private hasSeenFallback: boolean | undefined;
+
   constructor(
     private readonly db: Connection,
     private readonly runs: Runs,
@@ -112,6 +115,10 @@ export class Attempts {
   }
 
   awaitingFallback(run: string, card: string | null): Attempt | undefined {
+    this.hasSeenFallback ??=
+      this.db.get("SELECT 1 FROM attempts INDEXED BY attempts_awaiting_fallback WHERE awaits = 'fallback'") !==
+      undefined;
+    if (!this.hasSeenFallback) return undefined;
     const sql = `SELECT id FROM attempts INDEXED BY attempts_awaiting_fallback
       WHERE awaits = 'fallback' AND run_id = ? AND card IS ? ORDER BY seq DESC LIMIT 1`;
     const row = this.db.get<{ id: string }>(sql, this.runs.idOf(run) ?? null, card);
@@ -141,6 +148,7 @@ export class Attempts {
   /** False where the attempt was deleted or pruned in the meantime. */
   write(attempt: Attempt): boolean {
     const verdict = verdictOf(attempt);
+    if (attempt.awaits === "fallback") this.hasSeenFallback = true;
     const values = [
       attempt.merchantName,
       attempt.xid,

@@ -51,7 +51,7 @@ export function openDatabase(path: string): Database {
     db.pragma("synchronous = NORMAL");
     // The system caches the file anyway.
     db.pragma("cache_size = -4000");
-    db.pragma("wal_autocheckpoint = 4000");
+    db.pragma("wal_autocheckpoint = 10000");
     db.pragma("journal_size_limit = 67108864");
     migrate(db);
     return db;

@@ -11,10 +11,24 @@ const PASSWORD_ELEMENT = new RegExp(`(${OPEN}(?:pas+w\\w{0,10}|pwd)${CLOSE})${CO
 const CARD_ELEMENT = new RegExp(`(${OPEN}(?:full)?pan${CLOSE})${CONTENT}`, "gi");
 const PASSWORD_FIELD = /((?:^|[&?])(?:(?:new)?password|identity)=|\bpassword"?[=:] ?")[^&"]+/gi;
 // Percent escapes are consumed first, so that their digits do not join a number.
-const LONG_NUMBER = /%[0-9A-Fa-f]{2}|\d{4}([ +-])\d{4}\1\d{4}\1\d{4}(?!\d)|\d{13,}/g;
+const LONG_NUMBER = /%[0-9A-Fa-f]{2}|\d\d\d\d(?:([ +-])\d{4}\1\d{4}\1\d{4}(?!\d)|\d{9,})/g;
 /** What each of the four needs in order to match. Most text has none of it, and is spared four passes. */
 const ANY_HINT = /[<;:c](?:pas+w|pwd|(?:full)?pan)|password|identity=|\d{4}[ +-]?\d{4}[ +-]?\d{4}/i;
 const NOT_A_CARD = /(?:<merID>|<begin>|<end>|<serialNumber>|id="|URI="#)$/;
+
+/** As `replace` with a function, at a fraction of its cost on short text. */
+function replaceEach(text: string, pattern: RegExp, replace: (match: RegExpExecArray) => string): string {
+  let result = "";
+  let end = 0;
+  pattern.lastIndex = 0;
+  for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    const replacement = replace(match);
+    if (replacement === match[0]) continue;
+    result += text.slice(end, match.index) + replacement;
+    end = pattern.lastIndex;
+  }
+  return result + text.slice(end);
+}
 
 function passesLuhn(digits: string): boolean {
   const sum = [...digits].reverse().reduce((total, digit, index) => {
@@ -59,19 +73,10 @@ export class Masker {
 
   text(text: string): string {
     if (!ANY_HINT.test(text)) return text;
-    return text
-      .replace(PASSWORD_ELEMENT, (all, tag: string, content: string) => (content.trim() ? tag + HIDDEN : all))
-      .replace(PASSWORD_FIELD, `$1${HIDDEN}`)
-      .replace(CARD_ELEMENT, (_, tag: string, content: string) => tag + this.card(content))
-      .replace(LONG_NUMBER, (number: string, _separator, offset: number, whole: string) => {
-        const digits = number.replace(/\D/g, "");
-        if (digits.length < 13 || digits.length > 19) return number;
-        const looksLikeCard =
-          /^[2-6]/.test(digits) &&
-          passesLuhn(digits) &&
-          !NOT_A_CARD.test(whole.slice(Math.max(0, offset - 14), offset));
-        return looksLikeCard || this.isOwnCard(digits) ? this.card(number) : number;
-      });
+    let masked = replaceEach(text, PASSWORD_ELEMENT, ([all, tag, content]) => (content?.trim() ? tag + HIDDEN : all));
+    masked = replaceEach(masked, PASSWORD_FIELD, ([, name]) => name + HIDDEN);
+    masked = replaceEach(masked, CARD_ELEMENT, ([, tag, content = ""]) => tag + this.card(content));
+    return replaceEach(masked, LONG_NUMBER, (match) => this.number(match));
   }
 
   /** Returns the same buffer where there is nothing to hide. */
@@ -97,6 +102,15 @@ export class Masker {
       actual: isPassword && quotesValue ? `${HIDDEN} (${[...finding.actual].length} characters)` : hide(finding.actual),
       expected: hide(finding.expected),
     };
+  }
+
+  private number({ 0: number, index, input }: RegExpExecArray): string {
+    if (number.length < 13 || this.isTestCard(number)) return number;
+    const digits = number.replace(/\D/g, "");
+    if (digits.length > 19) return number;
+    const looksLikeCard =
+      /^[2-6]/.test(digits) && !NOT_A_CARD.test(input.slice(Math.max(0, index - 14), index)) && passesLuhn(digits);
+    return looksLikeCard || this.isOwnCard(digits) ? this.card(number) : number;
   }
 
   private isOwnCard(digits: string): boolean {
