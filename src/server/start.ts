@@ -53,6 +53,11 @@ const tlsContextOf = (pki: Pki): SecureContextOptions => ({ ...pki.tlsIdentity("
 /** Opens the certificates and the log, and listens on both ports. */
 export async function start(settings: Settings): Promise<Running> {
   const logger = pino({ level: settings.logLevel, base: undefined }, destination(2));
+  if (!isLoopback(settings.host) && !settings.token) {
+    logger.warn(
+      `Listening on ${settings.host} with no --token: whoever can reach this port can read and delete the log.`,
+    );
+  }
   const file = settings.scenarios ? await loadScenarioFile(settings.scenarios) : { scenarios: [] };
   const pki = await Pki.open(settings.certsDir, tlsHostsOf(settings));
   await renew(pki, logger);
@@ -101,11 +106,6 @@ export async function start(settings: Settings): Promise<Running> {
   } catch (cause) {
     await close();
     throw cause;
-  }
-  if (!isLoopback(settings.host) && !settings.token) {
-    logger.warn(
-      `Listening on ${settings.host} with no --token: whoever can reach this port can read and delete the log.`,
-    );
   }
   return { simulator, close };
 }

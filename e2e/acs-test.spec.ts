@@ -1,0 +1,59 @@
+import { readFileSync } from "node:fs";
+import { expect, test } from "./fixtures.js";
+
+// The built-in ACS is reached over HTTPS, under the simulator's own CA.
+test.use({ ignoreHTTPSErrors: true });
+
+const press = (page, name) => page.getByRole("button", { name, exact: true }).click();
+
+async function sendVereq(page, pit, id) {
+  await page.goto(`${pit.url}/acs-test`);
+  await page.getByRole("combobox", { name: "Case" }).selectOption(id);
+  await page.waitForURL(new RegExp(`case=${id}`));
+  await press(page, "Send VEReq");
+}
+
+test("a tester takes ACS-16 from its VEReq to the VCMS", async ({ page, pit }) => {
+  await sendVereq(page, pit, "ACS-16");
+  await expect(page.locator("main")).toContainText(/Review VERes\/PAReq.*The VERes has no fault.*<enrolled>Y/s);
+  const pareq = page.getByRole("textbox", { name: "PAReq" });
+  await pareq.fill((await pareq.inputValue()).replace("PIT Demo Shop", "Edited Shop"));
+  await press(page, "Send PAReq");
+  await expect(page.getByText("Edited Shop")).toBeVisible();
+  await page.getByLabel("Password").fill("test1234");
+  await press(page, "Submit");
+  await expect(page.getByRole("heading", { name: "Request: PATransReq" })).toBeVisible();
+  await expect(page.locator("h1")).toContainText("incomplete");
+  await press(page, "Submit to VCMS");
+  await expect(page.locator("#result")).toContainText(/passed.*Response code\s*00.*CAVV result\s*2/s);
+});
+
+test("an edit that mends the PAReq's fault does not pass the case", async ({ page, pit }) => {
+  await sendVereq(page, pit, "US053");
+  const pareq = page.getByRole("textbox", { name: "PAReq" });
+  await pareq.fill((await pareq.inputValue()).replace("<desc>", "<desc>No longer empty"));
+  await press(page, "Send PAReq");
+  await page.getByLabel("Password").fill("test1234");
+  await press(page, "Submit");
+  await expect(page.locator("#result")).toContainText(/failed.*The case needs Purchase.desc to be empty/s);
+});
+
+test("a refused form comes back with the cause and what was typed", async ({ page, pit }) => {
+  await page.goto(`${pit.url}/acs-test`);
+  await page.getByLabel("ACS URL").fill(pit.url.replace("http:", "ftp:"));
+  await press(page, "Send VEReq");
+  await expect(page.getByRole("alert")).toContainText("must be a full http or https URL");
+  await expect(page.getByLabel("ACS URL")).toHaveValue(/^ftp:/);
+});
+
+test("an issuer downloads a signing certificate", async ({ page, pit }) => {
+  await page.goto(`${pit.url}/acs-test/certificates`);
+  await page.getByLabel("Purpose").selectOption("signing");
+  const [download] = await Promise.all([page.waitForEvent("download"), press(page, "Issue and download")]);
+  expect(readFileSync(await download.path(), "utf8").match(/(?<=BEGIN )[A-Z ]+/g)).toEqual([
+    "CERTIFICATE",
+    "CERTIFICATE",
+    "CERTIFICATE",
+    "PRIVATE KEY",
+  ]);
+});

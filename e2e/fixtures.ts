@@ -1,0 +1,51 @@
+import { createServer } from "node:http";
+import { test as base } from "@playwright/test";
+import { serve } from "../test/support/command.js";
+import { encode, pareq } from "../test/support/messages.js";
+import { listen } from "../test/support/tools.js";
+
+export { expect } from "@playwright/test";
+
+export const test = base.extend({
+  variables: [{}, { option: true }],
+
+  /** The built command, serving. */
+  pit: async ({ variables }, use) => {
+    const server = await serve(variables);
+    await use(server);
+    await server.stop();
+  },
+
+  /** A merchant on another site than the simulator, whose page shows the ACS in a 390 by 400 frame. */
+  merchant: async ({ pit }, use) => {
+    const merchant = { tester: pit.tester(), returns: [] };
+    const server = createServer(async (request, response) => {
+      response.setHeader("content-type", "text/html");
+      if (request.method === "POST") {
+        const form = new URLSearchParams(Buffer.concat(await request.toArray()).toString());
+        merchant.returns.push({ url: request.url, ...Object.fromEntries(form) });
+        return response.end("Thank you");
+      }
+      if (!/^\/\d+$/.test(request.url)) return response.end();
+      const { acsUrl, acctID } = await merchant.tester.enrol(request.url.slice(1));
+      const fields = {
+        PaReq: encode(pareq(acctID)),
+        TermUrl: `${merchant.url}/return?a=1&amp;b=2`,
+        MD: "a+b &quot;&lt;i&gt;",
+      };
+      const inputs = Object.entries(fields).map(
+        ([name, value]) => `<input type="hidden" name="${name}" value="${value}">`,
+      );
+      response.end(`<iframe name="acs" width="390" height="400"></iframe>
+        <form method="post" action="${acsUrl}" target="acs">${inputs.join("")}<button>Pay</button></form>`);
+    });
+    merchant.url = `http://localhost:${await listen(server)}`;
+    merchant.pay = async (page, card) => {
+      await page.goto(`${merchant.url}/${card}`);
+      await page.getByRole("button", { name: "Pay" }).click();
+      return page.frameLocator("[name=acs]");
+    };
+    await use(merchant);
+    server.close().closeAllConnections();
+  },
+});

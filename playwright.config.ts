@@ -1,0 +1,12 @@
+import { defineConfig } from "@playwright/test";
+import { findChromium, QUIET_FLAGS } from "./dist/merchant/unattended/chromium.js";
+
+export default defineConfig({
+  testDir: "e2e",
+  globalSetup: "./test/support/global-setup.ts",
+  workers: 1,
+  timeout: 120_000,
+  expect: { timeout: 20_000 },
+  reporter: "list",
+  use: { launchOptions: { executablePath: findChromium(process.env.PIT_CHROMIUM), args: QUIET_FLAGS } },
+});

@@ -1,0 +1,14 @@
+import { chmodSync, mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { startSimulator } from "../../dist/index.js";
+
+/** Makes the folder under which every test keeps its files, and one set of certificates for all of them. */
+export default async function setUp() {
+  const scratch = mkdtempSync(join(tmpdir(), "pit-test-"));
+  // Some tests run the product as another user.
+  chmodSync(scratch, 0o755);
+  process.env.TEST_SCRATCH = scratch;
+  await (await startSimulator({ certsDir: join(scratch, "certs") })).close();
+  return () => rmSync(scratch, { recursive: true, force: true });
+}
