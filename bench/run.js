@@ -52,7 +52,12 @@ async function measureVereq() {
     for (const { url, folder, rounds } of running) rounds.push(await vereqRate(url, folder, ROUND_SECONDS));
   });
   await Promise.all(running.map(({ stop }) => stop()));
-  for (const { name, rounds } of running) show(`VEReq, ${name}`, median(rounds), "a second");
+  for (const { name, rounds } of running)
+    show(
+      `VEReq, ${name}`,
+      median(rounds),
+      `a second (${Math.min(...rounds).toFixed()} to ${Math.max(...rounds).toFixed()})`,
+    );
   const rates = running.map(({ rounds }) => median(rounds));
   const [bare, wiremock, mountebank, ours] = rates;
   hold("VEReq against bare Fastify", ours / bare, "at least", 0.25);

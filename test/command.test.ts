@@ -161,10 +161,10 @@ describe("pit inspect", () => {
 
 describe("pit serve", () => {
   test("prints where to connect, is healthy, and stops on a signal though connections are open", async () => {
-    const server = await serve({ PIT_PUBLIC_URL: "https://pit.example/base" });
+    const server = await serve({ PIT_PUBLIC_URL: "https://localhost/base" });
     for (const path of ["PIT/DS", "certs/signing-roots.pem", "\n"])
-      expect(server.output.stdout).toContain(`https://pit.example/base/${path}`);
-    const env = { PIT_PORT: new URL(server.url).port, PIT_PUBLIC_URL: "https://pit.example/base" };
+      expect(server.output.stdout).toContain(`https://localhost/base/${path}`);
+    const env = { PIT_PORT: new URL(server.url).port, PIT_PUBLIC_URL: "https://localhost/base" };
     expect((await pit(["health"], { env })).code).toBe(0);
     const silent = [server.url, server.tlsUrl].map((url) =>
       connect(new URL(url).port, "127.0.0.1").on("error", () => {}),

@@ -25,7 +25,7 @@ const extension = (critical) => edited("</VEReq>", `<Extension id="x.y"${critica
 
 describe("a VEReq", () => {
   test.each([
-    ["not well-formed", edited("</Merchant>", ""), "5", "xml.malformed XML"],
+    ["not well-formed", edited("</Merchant>", ""), "5", "xml.malformed VEReq"],
     ["with a bare &", withAgent("a & b"), "5", "xml.malformed VEReq.Browser.userAgent"],
     ["with a DOCTYPE", edited("?>", "?><!DOCTYPE ThreeDSecure>"), "5", "xml.doctype XML"],
     ["with bytes that are not UTF-8", Buffer.from(withAgent("Café"), "latin1"), "5", "xml.encoding XML"],

@@ -57,7 +57,7 @@ async function conclude(visit: Visit, call: Call, result: Result): Promise<Answe
 
   const patransreq = isNew && written.signed && writePatransreq(attempt, posted.reading, written.signed);
   if (!patransreq) return save(visit, answer);
-  if (attempt.caseId !== BUILT_IN_ACS_CASE.id) return save(visit, answer, reportAtOnce(attempt, patransreq));
+  if (attempt.caseId !== BUILT_IN_ACS_CASE.id) return save(visit, answer, reportAtOnce(simulator, attempt, patransreq));
   await save(visit, answer);
   reportOverTls(simulator, patransreq);
   return answer;

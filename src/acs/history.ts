@@ -9,6 +9,7 @@ import type { Simulator } from "../simulator.js";
 import { messageOf } from "../user-error.js";
 import { withAnswer } from "../wire/call.js";
 import { send, XML_HEADERS } from "../wire/client.js";
+import { maskerFor } from "../wire/record.js";
 import { digitsOfCard } from "./pares.js";
 
 const AHS_PATH = "/PIT/AHS";
@@ -36,10 +37,11 @@ export function writePatransreq(attempt: Attempt, { message, findings }: Reading
  * For an MPI's purchase the AHS is asked within the process, so that the report is committed with the PARes.
  * What the AHS finds is about our own message, and does not count against the MPI.
  */
-export function reportAtOnce(attempt: Attempt<Purchase>, patransreq: string): Exchange {
+export function reportAtOnce(simulator: Simulator, attempt: Attempt<Purchase>, patransreq: string): Exchange {
   const at = Date.now();
   const reading = readMessage(patransreq, ["PATransReq"]);
-  attempt.state.history = { expected: reading.message && factsOf(reading.message) };
+  const masker = maskerFor(simulator, attempt.run, attempt.card);
+  attempt.state.history = { expected: reading.message && factsOf(reading.message, masker) };
   const request = { name: "PATransReq", headers: ["content-type", XML_CONTENT_TYPE], body: patransreq, isEcho: true };
   return withAnswer(
     { from: "ACS", to: "AHS", at, method: "POST", url: AHS_PATH, request, findings: [] },

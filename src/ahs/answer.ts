@@ -7,18 +7,20 @@ import {
   REPORTED_PATHS,
   signedParesOf,
 } from "../protocol/history.js";
+import type { Masker } from "../protocol/mask.js";
 import type { Message } from "../protocol/message.js";
 import type { Reading } from "../protocol/read.js";
 import { writeMessage } from "../protocol/write.js";
 import { elementAt } from "../protocol/xml-read.js";
 import { type Answer, xmlAnswer } from "../wire/call.js";
 
-export function factsOf(patransreq: Message): HistoryFacts {
+/** What a PATransReq says, as it may be stored. */
+export function factsOf(patransreq: Message, masker: Masker): HistoryFacts {
   const holder = signedParesOf(patransreq)?.holder;
-  return {
-    signedPares: holder ? digestOfSignedPares(holder) : "",
-    fields: patransreq.pick([...REPORTED_PATHS, FULL_PAN]),
-  };
+  const fields = patransreq.pick([...REPORTED_PATHS, FULL_PAN]);
+  for (const [path, text] of Object.entries(fields))
+    fields[path] = path === FULL_PAN ? masker.card(text) : masker.text(text);
+  return { signedPares: holder ? digestOfSignedPares(holder) : "", fields };
 }
 
 export function checkSignedPares(patransreq: Message): Finding[] {

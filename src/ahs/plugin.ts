@@ -27,12 +27,7 @@ function unknownPurchase(reading: Reading): Finding {
 /** Keeps what the PATransReq says on its attempt, and holds it against what is known so far. */
 function noteHistory(simulator: Simulator, attempt: Reported, { message }: Reading): Finding[] {
   const masker = maskerFor(simulator, attempt.run, attempt.card);
-  const { signedPares, fields } = message ? factsOf(message) : { signedPares: "", fields: {} };
-  const mask = ([path, text]: [string, string]): [string, string] => [
-    path,
-    path === FULL_PAN ? masker.card(text) : masker.text(text),
-  ];
-  const received = { signedPares, fields: Object.fromEntries(Object.entries(fields).map(mask)) };
+  const received = message ? factsOf(message, masker) : { signedPares: "", fields: {} };
   attempt.state.history = { ...attempt.state.history, received };
   const findings = message ? compareHistory(attempt.state.history) : [];
   return isAcsTest(attempt) ? [...findings, ...settle(attempt)] : findings;

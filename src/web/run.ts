@@ -3,6 +3,7 @@ import { isError } from "../finding.js";
 import { DEFAULT_RUN, verdictOf } from "../log/model.js";
 import { buildReport, type CaseReport } from "../log/report.js";
 import { RUN_NAME } from "../log/runs.js";
+import { SHOP_RUN } from "../merchant/shop.js";
 import { describeCase } from "../scenarios/catalogue.js";
 import type { Simulator } from "../simulator.js";
 import { redirect, showPage } from "./page.js";
@@ -54,7 +55,7 @@ export function runPages(app: FastifyInstance, simulator: Simulator): void {
     const unborn = RUN_NAME.test(run) ? { id: 0, name: run, createdAt: 0, updatedAt: 0, prunedAttempts: 0 } : undefined;
     const report = buildReport(log, run, tables.casesOf(run), unborn);
     const exists = log.runs.find(run) !== undefined;
-    return showPage(simulator, reply.code(exists || run === DEFAULT_RUN ? 200 : 404), "run", {
+    return showPage(simulator, reply.code(exists || run === DEFAULT_RUN || run === SHOP_RUN ? 200 : 404), "run", {
       report,
       exists,
       dsPath: run === DEFAULT_RUN ? "/PIT/DS" : `/PIT/DS/${run}`,
