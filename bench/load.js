@@ -65,7 +65,7 @@ async function purchase({ post }) {
   const answer = await post(`/PIT/DS/${RUN}`, "application/xml", vereq(randomUUID()));
   const [, acctID, acsPath] = /<acctID>(.*)<\/acctID>.*<url>.*(\/PIT\/.*)<\/url>/.exec(answer);
   const xid = randomBytes(20).toString("base64");
-  const PaReq = deflateSync(pareq(randomUUID(), acctID, xid)).toString("base64");
+  const PaReq = deflateSync(pareq(randomUUID(), acctID, xid), { memLevel: 1, chunkSize: 1024 }).toString("base64");
   const form = new URLSearchParams({ PaReq, TermUrl: "https://shop.example/return", MD: "" });
   const page = await post(acsPath, "application/x-www-form-urlencoded", form.toString());
   if (!page.includes("Y: Authenticated")) throw new Error(`The ACS gave no PARes Y: ${page}`);

@@ -14,6 +14,8 @@ export interface Tampering {
   /** Whitespace between elements. */
   gap?: string;
   certificates?(chain: string[]): string[];
+  /** What to sign in place of the SignedInfo that is sent. */
+  signedInfo?(text: string): string;
   /** The Message's content, from the signed PARes, its Signature, and a PARes with no field changed. */
   content?(signed: string, signature: string, unchanged: () => string): string;
   payload?(base64: string): string;
@@ -31,16 +33,8 @@ const CURRENCIES_BY_EXPONENT: Record<string, string[]> = { "0": ["392", "410"], 
 const DAY = 86_400_000;
 const NO_CAVV: Values = { "TX.cavv": undefined, "TX.cavvAlgorithm": undefined };
 
-function flipLastByte(base64: string): string {
-  const bytes = Buffer.from(base64, "base64");
-  bytes.writeUInt8(bytes.readUInt8(bytes.length - 1) ^ 1, bytes.length - 1);
-  return bytes.toString("base64");
-}
-
 export const TAMPERINGS: Record<Damage, Tampering> = {
-  "bad-signature": {
-    content: (signed, signature) => signed + signature.replace(/(?<=<SignatureValue>)[^<]+/, flipLastByte),
-  },
+  "bad-signature": { signedInfo: (text) => `${text} ` },
   "no-signature": { content: (signed) => signed },
   "status-changed": {
     values: () => ({ "TX.status": "N" }),

@@ -5,7 +5,8 @@ import type { Message } from "../protocol/message.js";
 import { encodePayload } from "../protocol/payload.js";
 import type { Reading } from "../protocol/read.js";
 import { panInPares } from "../protocol/schemes.js";
-import { writeSignature } from "../protocol/sign.js";
+import { draftSignature } from "../protocol/sign.js";
+import { signAndEncode, VALUE_TO_COME } from "../protocol/signing-thread.js";
 import { formatTimestamp } from "../protocol/timestamps.js";
 import { envelope, fromPaths, newMessageId } from "../protocol/write.js";
 import { writeElement } from "../protocol/xml-write.js";
@@ -61,14 +62,29 @@ async function writePares(
   const values = valuesOf(attempt, pareq, decision);
   const pares = write({ ...values, ...tampering.values?.(values) });
   const { key, certificates } = simulator.pki.signer(SIGNERS[signerName].certificate);
-  const signer = { key, certificates: tampering.certificates?.(certificates) ?? certificates };
-  const signature = await writeSignature(pares, id, signer, simulator.settings.signature);
+  const hash = simulator.settings.signature;
+  const { signature, signedInfo } = draftSignature(
+    pares,
+    id,
+    tampering.certificates?.(certificates) ?? certificates,
+    hash,
+  );
   const xml = envelope(
     pareq.id || newMessageId(),
     tampering.content?.(pares, signature, () => write(values)) ?? pares + signature,
   );
-  const payload = encodePayload(xml);
-  return { name: "PARes", xml, payload: tampering.payload?.(payload) ?? payload, signed: pares + signature };
+  const { value, payload } = await signAndEncode({
+    xml,
+    signedInfo: tampering.signedInfo?.(signedInfo) ?? signedInfo,
+    hash,
+    key,
+  });
+  return {
+    name: "PARes",
+    xml: xml.replace(VALUE_TO_COME, value),
+    payload: tampering.payload?.(payload) ?? payload,
+    signed: pares + signature.replace(VALUE_TO_COME, value),
+  };
 }
 
 /** Writes what goes back to TermUrl. */

@@ -22,7 +22,7 @@ async function serve(options: SettingsInput): Promise<void> {
   // As process 1 of a container, Node would ignore a signal that has no handler yet.
   const stopped = new Promise((resolve) => process.on("SIGINT", resolve).on("SIGTERM", resolve));
   // On a machine with much memory, V8 would let the heap grow fourfold between collections.
-  setFlagsFromString("--heap-growing-percent=30");
+  setFlagsFromString("--heap-growing-percent=60");
   const { start } = await import("../server/start.js");
   const { simulator, close } = await start(settings);
   console.log(bannerOf(simulator));

@@ -1,4 +1,5 @@
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Logger } from "pino";
 import { error, type Finding, isError, NOTHING } from "../finding.js";
 import { LIMITS } from "../limits.js";
@@ -38,6 +39,7 @@ export class Log {
   /** For each run, how many exchanges could not be recorded. */
   private readonly lost = new Map<string, number>();
   private timer: NodeJS.Timeout;
+  private syncing: Promise<void> | undefined;
 
   constructor(
     settings: RetentionPolicy & { dataDir: string; maxRuns: number },
@@ -161,6 +163,12 @@ export class Log {
         this.update(attempt, (current) => this.failOverdue(current)).catch(report);
       }
       hasMore = this.retention.step(Date.now());
+      // A disk that fails is reported by the next commit.
+      this.syncing ??= Promise.allSettled([this.db.sync(), sleep(HOUSEKEEPING_EVERY, undefined, { ref: false })]).then(
+        () => {
+          this.syncing = undefined;
+        },
+      );
     } catch (cause) {
       report(cause);
     }

@@ -1,4 +1,4 @@
-import { createCipheriv } from "node:crypto";
+import { type Cipher, createCipheriv } from "node:crypto";
 
 /** Two single DES keys, 16 hex digits each. */
 export interface CavvKeys {
@@ -22,15 +22,19 @@ export interface CavvParts {
 }
 
 /** Encrypt, decrypt, encrypt. With one key three times it is single DES, which Node lacks. */
-function tripleDes(block: Buffer, outerKey: string, innerKey: string): Buffer {
-  const key = Buffer.from(outerKey + innerKey + outerKey, "hex");
-  return createCipheriv("des-ede3", key, null).setAutoPadding(false).update(block);
+function tripleDes(outerKey: string, innerKey: string): Cipher {
+  return createCipheriv("des-ede3", Buffer.from(outerKey + innerKey + outerKey, "hex"), null).setAutoPadding(false);
 }
 
-export function computeCvv(card: string, fourDigits: string, threeDigits: string, { keyA, keyB }: CavvKeys): string {
+/** In this mode a cipher keeps nothing from one block to the next, so it can serve again. */
+const CIPHERS = new WeakMap<CavvKeys, [single: Cipher, triple: Cipher]>();
+
+export function computeCvv(card: string, fourDigits: string, threeDigits: string, keys: CavvKeys): string {
+  const [single, triple] = CIPHERS.get(keys) ?? [tripleDes(keys.keyA, keys.keyA), tripleDes(keys.keyA, keys.keyB)];
+  CIPHERS.set(keys, [single, triple]);
   const data = Buffer.from((card + fourDigits + threeDigits).padEnd(32, "0"), "hex");
-  const mixed = tripleDes(data.subarray(0, 8), keyA, keyA).map((byte, index) => byte ^ data.readUInt8(8 + index));
-  const hex = tripleDes(Buffer.from(mixed), keyA, keyB).toString("hex");
+  const mixed = single.update(data.subarray(0, 8)).map((byte, index) => byte ^ data.readUInt8(8 + index));
+  const hex = triple.update(mixed).toString("hex");
   const fromLetters = hex.replace(/\d/g, "").replace(/./g, (letter) => String(Number.parseInt(letter, 16) - 10));
   return (hex.replace(/\D/g, "") + fromLetters).slice(0, 3);
 }

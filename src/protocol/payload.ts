@@ -1,5 +1,5 @@
 import { unescape as unescapePercents } from "node:querystring";
-import { constants, deflateSync } from "node:zlib";
+import { deflateSync } from "node:zlib";
 import { error, type Finding, isError, warning } from "../finding.js";
 import { type Decoded, decompress } from "./compression.js";
 import type { MessageType } from "./fields.js";
@@ -7,7 +7,7 @@ import { type Reading, readMessage } from "./read.js";
 
 /** XML → zlib → base64, as a PaReq or PaRes travels through the browser. */
 export function encodePayload(xml: string | Buffer): string {
-  return deflateSync(xml, { level: constants.Z_BEST_SPEED }).toString("base64");
+  return deflateSync(xml).toString("base64");
 }
 
 const FAULTS = {

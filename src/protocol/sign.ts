@@ -1,5 +1,5 @@
 import { createHash, type KeyObject } from "node:crypto";
-import { signOffThread } from "./signing-thread.js";
+import { VALUE_TO_COME } from "./signing-thread.js";
 import { writeElement } from "./xml-write.js";
 
 export const XMLDSIG = "http://www.w3.org/2000/09/xmldsig#";
@@ -20,8 +20,13 @@ export interface Signer {
   certificates: string[];
 }
 
-/** The Signature element for an element that is written as canonical XML, in the form the real PIT used. */
-export async function writeSignature(xml: string, id: string, signer: Signer, hash: SignatureHash): Promise<string> {
+/** The Signature for an element that is written as canonical XML, in the real PIT's form and as yet with no value. */
+export function draftSignature(
+  xml: string,
+  id: string,
+  chain: string[],
+  hash: SignatureHash,
+): { signature: string; signedInfo: string } {
   const signedInfo = writeElement("SignedInfo", {
     "@xmlns": XMLDSIG,
     CanonicalizationMethod: { "@Algorithm": CANONICAL_XML },
@@ -32,8 +37,8 @@ export async function writeSignature(xml: string, id: string, signer: Signer, ha
       DigestValue: createHash(hash).update(xml).digest("base64"),
     },
   });
-  const value = await signOffThread(hash, signedInfo, signer.key);
-  const certificates = signer.certificates.map((der) => `<X509Certificate>${der}</X509Certificate>`).join("");
+  const certificates = chain.map((der) => `<X509Certificate>${der}</X509Certificate>`).join("");
   const keyInfo = `<KeyInfo><X509Data>${certificates}</X509Data></KeyInfo>`;
-  return `<Signature xmlns="${XMLDSIG}">${signedInfo}<SignatureValue>${value}</SignatureValue>${keyInfo}</Signature>`;
+  const signature = `<Signature xmlns="${XMLDSIG}">${signedInfo}<SignatureValue>${VALUE_TO_COME}</SignatureValue>${keyInfo}</Signature>`;
+  return { signature, signedInfo };
 }

@@ -1,20 +1,44 @@
+// The two slow steps of a PARes. One thread keeps up with the main one, whereas the four of Node's own pool would
+// crowd it off a small machine's cores.
 import type { KeyObject } from "node:crypto";
 import { Worker } from "node:worker_threads";
 
+/** It holds the place of a SignatureValue that is yet to be made. XML cannot contain it. */
+export const VALUE_TO_COME = "\0";
+
+export interface Job {
+  /** The whole message. */
+  xml: string;
+  signedInfo: string;
+  hash: string;
+  key: KeyObject;
+}
+
+export interface Sealed {
+  value: string;
+  /** The message with that value in its place, as `encodePayload` gives it. */
+  payload: string;
+}
+
 // Inline, so that it is found from the library and from the bundled command alike.
 const SOURCE = `
-const { parentPort } = process.getBuiltinModule("node:worker_threads");
+const { parentPort, workerData: place } = process.getBuiltinModule("node:worker_threads");
 const { sign } = process.getBuiltinModule("node:crypto");
-parentPort.on("message", ([hash, text, key]) => parentPort.postMessage(sign(hash, Buffer.from(text), key).toString("base64")));`;
+const { deflateSync } = process.getBuiltinModule("node:zlib");
+parentPort.on("message", ({ xml, signedInfo, hash, key }) => {
+  const value = sign(hash, Buffer.from(signedInfo), key).toString("base64");
+  parentPort.postMessage({ value, payload: deflateSync(xml.replace(place, value), { level: 1 }).toString("base64") });
+});`;
 
 /** The oldest first, which is the order of the answers. */
-const waiting: { resolve(signature: string): void; reject(cause: unknown): void }[] = [];
+const waiting: { resolve(sealed: Sealed): void; reject(cause: unknown): void }[] = [];
 let thread: Worker | undefined;
 
 function startThread(): Worker {
-  const started = new Worker(SOURCE, { eval: true, execArgv: [], resourceLimits: { maxYoungGenerationSizeMb: 1 } });
-  started.on("message", (signature: string) => {
-    waiting.shift()?.resolve(signature);
+  const resourceLimits = { maxYoungGenerationSizeMb: 1 };
+  const started = new Worker(SOURCE, { eval: true, execArgv: [], workerData: VALUE_TO_COME, resourceLimits });
+  started.on("message", (sealed: Sealed) => {
+    waiting.shift()?.resolve(sealed);
     if (waiting.length === 0) started.unref();
   });
   started.on("error", (cause) => {
@@ -24,15 +48,11 @@ function startThread(): Worker {
   return started;
 }
 
-/**
- * Gives the signature in base64. One thread keeps up with the main one, whereas the four of Node's own pool would
- * crowd it off a small machine's cores.
- */
-export function signOffThread(hash: string, text: string, key: KeyObject): Promise<string> {
+export function signAndEncode(job: Job): Promise<Sealed> {
   return new Promise((resolve, reject) => {
     thread ??= startThread();
     thread.ref();
-    thread.postMessage([hash, text, key]);
+    thread.postMessage(job);
     waiting.push({ resolve, reject });
   });
 }
