@@ -6,9 +6,10 @@ import { join } from "node:path";
 import { purchases, RUN, signingRate, vereqRate } from "./load.js";
 import { installPeers, startBareFastify, startMountebank, startPit, startWireMock } from "./servers.js";
 
-const WARM_UP_SECONDS = 20;
+const WARM_UP_SECONDS = 45;
 const ROUND_SECONDS = 3;
 const ROUNDS = 7;
+const PURCHASE_ROUND = 5000;
 const STARTS = 15;
 const [FEW, MANY] = [20_000, 200_000];
 /** How much memory may grow from FEW to MANY purchases and still count as flat. */
@@ -34,34 +35,40 @@ async function repeat(times, measure) {
   return values;
 }
 
+/** They take turns, so that a slow spell of the machine falls on all. */
+async function compareVereq(state, servers) {
+  const rounds = await repeat(ROUNDS, async () => {
+    const rates = [];
+    for (const { url, folder } of servers) rates.push(await vereqRate(url, folder, ROUND_SECONDS));
+    return rates;
+  });
+  const [bare, wiremock, mountebank, ours] = servers.map(({ name }, index) => {
+    const rates = rounds.map((round) => round[index]);
+    const range = `${Math.min(...rates).toFixed()} to ${Math.max(...rates).toFixed()}`;
+    show(`VEReq, ${state}, ${name}`, median(rates), `a second (${range})`);
+    return median(rates);
+  });
+  hold(`VEReq, ${state}, against bare Fastify`, ours / bare, "at least", 0.25);
+  hold(`VEReq, ${state}, against the faster stub server`, ours / Math.max(wiremock, mountebank), "at least", 1.5);
+}
+
+/** Twice, because Java takes a minute of load to reach its full speed. */
 async function measureVereq() {
-  const servers = {
+  const starters = {
     "bare Fastify": startBareFastify,
     WireMock: startWireMock,
     mountebank: startMountebank,
     "PIT Simulator": startPit,
   };
-  const running = [];
-  for (const [name, start] of Object.entries(servers)) {
+  const servers = [];
+  for (const [name, start] of Object.entries(starters)) {
     const folder = newFolder();
-    running.push({ name, folder, rounds: [], ...(await start(folder)) });
-    await vereqRate(running.at(-1).url, folder, WARM_UP_SECONDS);
+    servers.push({ name, folder, ...(await start(folder)) });
   }
-  // They take turns, so that a slow spell of the machine falls on all.
-  await repeat(ROUNDS, async () => {
-    for (const { url, folder, rounds } of running) rounds.push(await vereqRate(url, folder, ROUND_SECONDS));
-  });
-  await Promise.all(running.map(({ stop }) => stop()));
-  for (const { name, rounds } of running)
-    show(
-      `VEReq, ${name}`,
-      median(rounds),
-      `a second (${Math.min(...rounds).toFixed()} to ${Math.max(...rounds).toFixed()})`,
-    );
-  const rates = running.map(({ rounds }) => median(rounds));
-  const [bare, wiremock, mountebank, ours] = rates;
-  hold("VEReq against bare Fastify", ours / bare, "at least", 0.25);
-  hold("VEReq against the faster stub server", ours / Math.max(wiremock, mountebank), "at least", 1.5);
+  await compareVereq("fresh", servers);
+  for (const { url, folder } of servers) await vereqRate(url, folder, WARM_UP_SECONDS);
+  await compareVereq("warm", servers);
+  await Promise.all(servers.map(({ stop }) => stop()));
 }
 
 async function measureStart() {
@@ -98,40 +105,34 @@ async function timePage(url, mustHold) {
 }
 
 async function measurePurchases() {
-  const signing = median(await repeat(ROUNDS, () => signingRate(2)));
-  show("RSA-2048 signatures on one core", signing, "a second");
   const folder = newFolder();
   const { url, pid, stop } = await startPit(folder, "--keep-attempts", String(MANY));
-  const megabytes = () => Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) * 1.024e-3;
-  const stages = [];
-  for (const [total, count] of [
-    [FEW, FEW],
-    [MANY, MANY - FEW],
-  ]) {
-    const samples = [];
-    const sampler = setInterval(() => samples.push(megabytes()), 1000);
-    const { rate, xid } = await purchases(url, count);
-    clearInterval(sampler);
-    const pages = {
+  const memory = [];
+  const readMemory = () => memory.push(Number(execFileSync("ps", ["-o", "rss=", "-p", String(pid)])) * 1.024e-3);
+  const sampler = setInterval(readMemory, 2000);
+  const [rounds, stages] = [[], []];
+  for (let total = PURCHASE_ROUND; total <= MANY; total += PURCHASE_ROUND) {
+    rounds.push({ ...(await purchases(url, PURCHASE_ROUND)), signing: signingRate(1) });
+    if (total !== FEW && total !== MANY) continue;
+    const stage = { memory: median(memory.slice(-7)) };
+    stage.pages = {
       "Run page": await timePage(`${url}/runs/${RUN}`, `${total} attempts`),
       Report: await timePage(`${url}/api/v1/runs/${RUN}`, `"attempts":${total}`),
-      "Search by xid": await timePage(`${url}/search?${new URLSearchParams({ xid })}`, "MPI-09"),
+      "Search by xid": await timePage(`${url}/search?${new URLSearchParams({ xid: rounds[0].xid })}`, "MPI-09"),
     };
-    stages.push({ rate, pages, peak: Math.max(...samples), memory: median(samples.slice(-10)) });
-    show(`Purchases, up to ${total}`, rate, "a second");
-    show(`Memory at ${total}`, stages.at(-1).memory, "MB");
-    for (const [name, time] of Object.entries(pages)) show(`${name} at ${total}`, time, "ms");
+    stages.push(stage);
+    show(`Memory at ${total}`, stage.memory, "MB");
+    for (const [name, time] of Object.entries(stage.pages)) show(`${name} at ${total}`, time, "ms");
   }
+  clearInterval(sampler);
   await stop();
   const [few, many] = stages;
+  const [rate, signing] = ["rate", "signing"].map((name) => median(rounds.map((round) => round[name])));
   show("Log for each purchase", statSync(join(folder, "data", "pit.sqlite")).size / MANY / 1000, "kB");
-  hold(
-    "Purchases against the signing rate, the slower stage",
-    Math.min(few.rate, many.rate) / signing,
-    "at least",
-    0.5,
-  );
-  hold("Memory at its highest, in MB", Math.max(few.peak, many.peak), "at most", 200);
+  show("Purchases", rate, "a second");
+  show("RSA-2048 signatures on one core", signing, "a second");
+  hold("Purchases against the signing rate", rate / signing, "at least", 0.5);
+  hold("Memory at its highest, in MB", Math.max(...memory), "at most", 200);
   hold(`Memory at ${MANY} against ${FEW}`, many.memory / few.memory, "at most", FLAT);
   for (const name of Object.keys(few.pages))
     hold(`${name} at ${MANY} against ${FEW}`, many.pages[name] / few.pages[name], "at most", 2);

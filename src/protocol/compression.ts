@@ -10,7 +10,8 @@ export interface Decoded {
   findings: Finding[];
 }
 
-const BOUNDED: ZlibOptions = { maxOutputLength: LIMITS.inflatedBytes };
+// A chunk this small comes from Node's pool, and holds a usual PAReq.
+const BOUNDED: ZlibOptions = { maxOutputLength: LIMITS.inflatedBytes, chunkSize: 2048 };
 const TO_THE_LAST_BYTE: ZlibOptions = { ...BOUNDED, finishFlush: constants.Z_SYNC_FLUSH };
 const USE_ZLIB = "Compress with zlib (RFC 1950): PHP gzcompress, Java Deflater, .NET ZLibStream, Python zlib.compress.";
 const FINISH = "Finish or close the compressor before taking its output, and take only the bytes that it wrote.";

@@ -25,14 +25,18 @@ const SOURCE = `
 const { parentPort, workerData: place } = process.getBuiltinModule("node:worker_threads");
 const { sign } = process.getBuiltinModule("node:crypto");
 const { deflateSync } = process.getBuiltinModule("node:zlib");
-parentPort.on("message", ({ xml, signedInfo, hash, key }) => {
+let key;
+parentPort.on("message", ([xml, signedInfo, hash, newKey]) => {
+  key = newKey ?? key;
   const value = sign(hash, Buffer.from(signedInfo), key).toString("base64");
-  parentPort.postMessage({ value, payload: deflateSync(xml.replace(place, value), { level: 1 }).toString("base64") });
+  parentPort.postMessage({ value, payload: deflateSync(xml.replace(place, value), { level: 1, memLevel: 6, chunkSize: 4000 }).toString("base64") });
 });`;
 
 /** The oldest first, which is the order of the answers. */
 const waiting: { resolve(sealed: Sealed): void; reject(cause: unknown): void }[] = [];
 let thread: Worker | undefined;
+/** A key is slow to pass, so the thread keeps the last one. */
+let lastKey: KeyObject | undefined;
 
 function startThread(): Worker {
   const resourceLimits = { maxYoungGenerationSizeMb: 1 };
@@ -43,16 +47,18 @@ function startThread(): Worker {
   });
   started.on("error", (cause) => {
     thread = undefined;
+    lastKey = undefined;
     for (const { reject } of waiting.splice(0)) reject(cause);
   });
   return started;
 }
 
-export function signAndEncode(job: Job): Promise<Sealed> {
+export function signAndEncode({ xml, signedInfo, hash, key }: Job): Promise<Sealed> {
   return new Promise((resolve, reject) => {
     thread ??= startThread();
     thread.ref();
-    thread.postMessage(job);
+    thread.postMessage([xml, signedInfo, hash, key === lastKey ? undefined : key]);
+    lastKey = key;
     waiting.push({ resolve, reject });
   });
 }
