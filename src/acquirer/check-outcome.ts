@@ -52,7 +52,7 @@ function adviceFor(attempt: Attempt<Purchase>): string {
   const scenario = scenarioOf(attempt);
   const [fault] = [dsPart(scenario), ...acsParts(scenario)].filter((part) => part?.must);
   return fault
-    ? `The simulator answered with ${fault.does}. Detect that, and make no claim of authentication.`
+    ? `The simulator answered with ${fault.does}. Detect that, and ${fault.must?.includes("unauthenticated") ? "make no claim of authentication" : "decline"}.`
     : "Decide by the VERes's enrolled and the PARes's status.";
 }
 

@@ -66,7 +66,12 @@ export const report = runFields.extend({
       findings,
     }),
   ),
-  gate: z.object({ passed: z.boolean(), problems: z.array(z.object({ case: maybeText, reason: text })) }),
+  gate: z.object({
+    passed: z.boolean(),
+    required: z.array(text),
+    requiresOutcomes: z.boolean(),
+    problems: z.array(z.object({ case: maybeText, reason: text })),
+  }),
 });
 
 export const attempt = z.object({

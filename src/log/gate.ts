@@ -6,6 +6,9 @@ import type { CaseReport, Report } from "./report.js";
 /** Whether a run is good enough, and if not, which cases stand in the way. */
 export interface Gate {
   passed: boolean;
+  /** The ids of the cases that had to pass. */
+  required: string[];
+  requiresOutcomes: boolean;
   /** `case` is null for a problem of the whole run. */
   problems: { case: string | null; reason: string }[];
 }
@@ -65,5 +68,13 @@ export function judge(report: Report, require: string, requireOutcomes: boolean)
     ({ verdict, side, hasOutcome }) => verdict === "passed" && (side !== "none" || hasOutcome),
   );
   if (problems.length === 0 && !hasPass) problems.push({ case: null, reason: "No case has passed in this run." });
-  return { ...report, gate: { passed: problems.length === 0, problems } };
+  return {
+    ...report,
+    gate: {
+      passed: problems.length === 0,
+      required: [...required].map(({ id }) => id),
+      requiresOutcomes: requireOutcomes,
+      problems,
+    },
+  };
 }
