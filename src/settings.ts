@@ -98,6 +98,7 @@ const settingsSchema = section(
 export type Settings = z.output<typeof settingsSchema>;
 export type SettingsInput = z.input<typeof settingsSchema>;
 
+export const defaultOf = (name: OptionName): unknown => OPTIONS[name].schema.parse(undefined);
 export const flagOf = (name: string): string => `--${name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`)}`;
 export const variableOf = (name: string): string => `PIT_${name.replace(/[A-Z]/g, "_$&").toUpperCase()}`;
 

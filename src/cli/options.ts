@@ -3,7 +3,7 @@ import { caseNamed, type JudgedReport, splitList } from "../log/gate.js";
 import { REPORT_FORMAT_NAMES, REPORT_FORMATS, type ReportFormat } from "../log/report-formats.js";
 import { RUN_NAME } from "../log/runs.js";
 import { isHttpUrl } from "../protocol/formats.js";
-import { flagOf, OPTIONS, type OptionName, variableOf } from "../settings.js";
+import { defaultOf, flagOf, OPTIONS, type OptionName, variableOf } from "../settings.js";
 import { UserError } from "../user-error.js";
 import { EXIT } from "./exit.js";
 
@@ -18,8 +18,8 @@ export interface RemoteOptions {
 /** Adds flags of `pit serve`, each with its twin variable. */
 export function withSettings(command: Command, names: OptionName[]): Command {
   for (const name of names) {
-    const { value, help, schema } = OPTIONS[name];
-    const usual = String(schema.parse(undefined) ?? "");
+    const { value, help } = OPTIONS[name];
+    const usual = String(defaultOf(name) ?? "");
     command.addOption(
       new Option(`${flagOf(name)} <${value}>`, usual ? `${help} (default: ${usual})` : help).env(variableOf(name)),
     );

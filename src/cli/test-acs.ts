@@ -2,7 +2,7 @@ import { type Command, Option } from "commander";
 import type { JudgedReport } from "../log/gate.js";
 import type { AcsCase } from "../scenarios/acs-case.js";
 import { ACS_CASES } from "../scenarios/acs-cases.js";
-import { OPTIONS, type OptionName, type SettingsInput, withoutBrackets } from "../settings.js";
+import { defaultOf, type OptionName, type SettingsInput, withoutBrackets } from "../settings.js";
 import { UserError } from "../user-error.js";
 import type { ApiClient } from "../wire/api-client.js";
 import { httpUrl, printReport, type RemoteOptions, selectCases, withRemote, withSettings } from "./options.js";
@@ -21,7 +21,7 @@ interface Options extends RemoteOptions, Pick<SettingsInput, (typeof OWN_SERVER)
 function settingsFor(options: Options, acsUrl: string | undefined, cases: AcsCase[]): SettingsInput {
   const given = Object.fromEntries(OWN_SERVER.flatMap((name) => (options[name] ? [[name, options[name]]] : [])));
   if (!acsUrl) return given;
-  const usual = (name: "port" | "tlsPort" | "certsDir"): object => ({ [name]: OPTIONS[name].schema.parse(undefined) });
+  const usual = (name: "port" | "tlsPort" | "certsDir"): object => ({ [name]: defaultOf(name) });
   const ports = cases.some(({ judges }) => judges === "PARes") ? { ...usual("port"), ...usual("tlsPort") } : {};
   return { ...ports, ...usual("certsDir"), ...given, allowAcs: [withoutBrackets(new URL(acsUrl).hostname)] };
 }

@@ -3,6 +3,7 @@ import type { Browser, Locator, Page } from "playwright-core";
 import { messageOf } from "../../user-error.js";
 import type { HandOff } from "../acs-tests/send-pareq.js";
 
+const ACS_FRAME = { width: 390, height: 400 };
 const POLL_EVERY = 10;
 /** A page that changes in place never navigates. */
 const NAVIGATION_GRACE = 1500;
@@ -29,7 +30,7 @@ export class AcsPages {
 
   static async in(browser: Browser, pageSeconds: number): Promise<AcsPages> {
     // The DS's call is what checks the ACS's TLS. A test browser has no way to take the user's roots.
-    const context = await browser.newContext({ ignoreHTTPSErrors: true });
+    const context = await browser.newContext({ ignoreHTTPSErrors: true, viewport: ACS_FRAME });
     return new AcsPages(await context.newPage(), pageSeconds);
   }
 

@@ -15,6 +15,9 @@ export const QUIET_FLAGS = [
   "--disable-quic",
 ];
 
+/** Nobody watches, and a new process at each change of site would take a fifth of the time. */
+const LIGHT_FLAGS = ["--disable-gpu", "--disable-site-isolation-trials"];
+
 export function findChromium(given: string | undefined): string {
   const onPath = (process.env.PATH ?? "").split(delimiter).flatMap((folder) => NAMES.map((name) => join(folder, name)));
   const found = (given ? [given] : [...onPath, ON_MACOS]).find((path) => existsSync(path));
@@ -28,7 +31,7 @@ export function findChromium(given: string | undefined): string {
 export async function launchChromium(given: string | undefined): Promise<Browser> {
   const executablePath = findChromium(given);
   const { chromium } = await import("playwright-core");
-  return chromium.launch({ executablePath, args: QUIET_FLAGS }).catch((cause) => {
+  return chromium.launch({ executablePath, args: [...QUIET_FLAGS, ...LIGHT_FLAGS] }).catch((cause) => {
     throw new UserError(`Cannot start ${executablePath}: ${messageOf(cause).split("\n")[0]}`);
   });
 }

@@ -13,15 +13,17 @@ import { cavvKeysSchema } from "../acs-tests/vcms.js";
 
 const text = textMatching(/^.+$/, "some text");
 const selector = z.string().min(1);
-const cards = Object.fromEntries(Object.entries(DEFAULT_CARDS).map(([role, card]) => [role, cardNumber.default(card)]));
+const cards = Object.fromEntries(
+  Object.entries(DEFAULT_CARDS).map(([role, card]) => [role, cardNumber.prefault(card)]),
+);
 
 // The defaults fit the built-in ACS's pages.
 const cardholder = section({
-  password: text.default(CARDHOLDER.password).describe("The right password; also the one picked on enrolment"),
-  wrongPassword: text.default("Wr0ng-password"),
+  password: text.prefault(CARDHOLDER.password).describe("The right password; also the one picked on enrolment"),
+  wrongPassword: text.prefault("Wr0ng-password"),
   identity: z
     .record(selector, text)
-    .default({ "#identity": CARDHOLDER.identity })
+    .prefault({ "#identity": CARDHOLDER.identity })
     .describe("The identity check: each field's selector and its right value"),
   pageSeconds: z.number().min(1).max(600).default(10).describe("How long to wait for a page"),
   selectors: section({
