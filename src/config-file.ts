@@ -1,5 +1,5 @@
 import { readFileSync } from "node:fs";
-import type { Document } from "yaml";
+import type { Document, YAMLError } from "yaml";
 import type * as z from "zod";
 import { describeIssue, explainIssue, MOST_PROBLEMS } from "./input.js";
 import { decodeText } from "./protocol/charset.js";
@@ -37,6 +37,18 @@ function keepEveryDigit({ visit }: Yaml, document: Document): void {
   });
 }
 
+/** Slips that are hard to see, and that the parser reports as something else. */
+const SLIPS: [RegExp, string][] = [
+  [/^```/m, "remove the code fence."],
+  [/(?<=^ *|:)\u00a0/m, "this is a no-break space. Use a plain one."],
+  [/(?<=^ *)\t(?=\t* *(- |\w+:))/m, "YAML is indented with spaces, not tabs."],
+];
+
+function explainSyntax(text: string, { pos, message }: YAMLError): [offset: number, message: string] {
+  const slip = SLIPS.find(([pattern]) => pattern.test(text));
+  return slip ? [text.search(slip[0]), slip[1]] : [pos[0], `this is not valid YAML or JSON: ${message}`];
+}
+
 /** Reads YAML or JSON as people save it. Each mistake is reported with its line. */
 export async function parseConfig<Output>(bytes: Buffer, name: string, schema: z.ZodType<Output>): Promise<Output> {
   // Most starts have no such file.
@@ -49,11 +61,13 @@ export async function parseConfig<Output>(bytes: Buffer, name: string, schema: z
     throw new UserError(lines.slice(0, MOST_PROBLEMS).join("\n"));
   };
   if (text.includes("\uFFFD")) fail([[text.indexOf("\uFFFD"), "this is neither UTF-8 nor UTF-16. Save it as UTF-8."]]);
-  if (document.errors.length > 0) fail(document.errors.map(({ pos, message }) => [pos[0], message]));
+  const [syntaxError] = document.errors;
+  if (syntaxError) fail([explainSyntax(text, syntaxError)]);
+  if (!document.contents) fail([[0, "it is empty."]]);
   keepEveryDigit(yaml, document);
   let content: unknown;
   try {
-    content = document.toJS() ?? {};
+    content = document.toJS();
   } catch (cause) {
     fail([[0, messageOf(cause)]]);
   }

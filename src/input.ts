@@ -38,6 +38,7 @@ export const cardNumber: z.ZodType<string, string | number> = textMatching(/^\d{
 /** Plain words for the mistakes that zod describes in its own terms. */
 export function explainIssue(issue: z.core.$ZodRawIssue): string | undefined {
   if (issue.input === undefined) return "is missing.";
+  if (issue.input === null || issue.input === "") return "has no value.";
   if (issue.code !== "invalid_value") return undefined;
   return `${JSON.stringify(issue.input)} is not allowed.${suggest(String(issue.input), issue.values.map(String))}`;
 }

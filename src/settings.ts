@@ -13,7 +13,7 @@ function wholeNumber(least: number, most: number): z.ZodType<number, number | st
 }
 
 export const withoutBrackets = (host: string): string => host.replace(/^\[(.*)\]$/, "$1");
-export const isHostName = (host: string): boolean => isIP(host) !== 0 || /^(\*\.)?\w([\w.-]{0,251}\w)?$/.test(host);
+const isHostName = (host: string): boolean => isIP(host) !== 0 || /^(\*\.)?\w([\w.-]{0,251}\w)?$/.test(host);
 
 export const hostList = z
   .union([z.string(), z.array(z.string())])

@@ -36,12 +36,18 @@ describe("a scenario file", () => {
     ["pgae: {}", /line 4: .*Did you mean "page"\?/],
     ["like: MPI-9", /line 4: .*Did you mean "MPI-09"\?/],
     ["range: { begin: 4999000000000009, end: 4999000000000001 }", /line 4: .*in order/],
-    ["title: [", /line \d: /],
+    ["title: [", /line \d: this is not valid YAML/],
+    ["title:", /line 4: .*title: has no value/],
+    ["\ttitle: tabbed", /line 4: YAML is indented with spaces/],
     ["title: café", /line 4: this is neither UTF-8 nor UTF-16/],
   ])("with '%s' stops the start", async (line, message) => {
     const file = newFile(Buffer.from(`scenarios:\n  - id: MINE\n    card: ${CARD}\n    ${line}\n`, "latin1"));
     const { code, stderr } = await command(["serve", "--scenarios", file], { env: serveVariables() });
     expect([code, stderr]).toEqual([2, expect.stringMatching(message)]);
+  });
+
+  test("that is empty is refused", async () => {
+    await expect(casesFrom("# nothing\n")).rejects.toThrow("it is empty");
   });
 
   test("with merchants makes the DS answer 50 to 53", async () => {

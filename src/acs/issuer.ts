@@ -5,7 +5,7 @@ import { errorFor, writeError } from "../protocol/errors.js";
 import { peek, peekType } from "../protocol/peek.js";
 import type { Reading } from "../protocol/read.js";
 import { writeMessage } from "../protocol/write.js";
-import { acsUrlFor } from "../scenarios/acs-url.js";
+import { invitationFor } from "../scenarios/acs-url.js";
 import { BUILT_IN_ACS_CASE, BUILT_IN_ACS_RUN, issuerScenario } from "../scenarios/issuer-cards.js";
 import { newPurchase, type Purchase, scenarioOf } from "../scenarios/purchase.js";
 import type { Simulator } from "../simulator.js";
@@ -33,11 +33,7 @@ function answerVereq(reading: Reading, attempt: Attempt<Purchase>, baseUrl: stri
   });
   const content =
     enrolled === "Y"
-      ? {
-          CH: { enrolled, acctID: attempt.id },
-          url: acsUrlFor(scenario, attempt.id, baseUrl),
-          protocol: "ThreeDSecure",
-        }
+      ? invitationFor(scenario, attempt.id, baseUrl)
       : {
           CH: { enrolled },
           IReq: refusal?.iReq && { iReqCode: String(refusal.iReq.code), iReqDetail: refusal.iReq.detail },

@@ -3,9 +3,9 @@ import { serializerCompiler, type ZodTypeProvider } from "fastify-type-provider-
 import type * as z from "zod";
 import { parseInput } from "../input.js";
 import { decodeText } from "../protocol/charset.js";
-import { guard } from "../server/access.js";
 import type { Simulator } from "../simulator.js";
 import { UserError } from "../user-error.js";
+import { guard } from "../wire/access.js";
 import { acsTestRoutes } from "./acs-tests.js";
 import { attemptRoutes } from "./attempts.js";
 import { describeApi } from "./openapi.js";

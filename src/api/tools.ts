@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { VEREQ_PATH } from "../acs/issuer.js";
 import { certificateRequestSchema } from "../merchant/acs-tests/certificate-request.js";
+import { PEM_CONTENT_TYPE } from "../pki/credential.js";
 import { inspect } from "../protocol/inspect.js";
-import { PEM_CONTENT_TYPE } from "../server/certificates.js";
 import type { Simulator } from "../simulator.js";
 import { VERSION } from "../version.js";
 import * as schemas from "./schemas.js";

@@ -3,7 +3,7 @@ import { writeError } from "../protocol/errors.js";
 import type { Message } from "../protocol/message.js";
 import { writeMessage } from "../protocol/write.js";
 import type { XmlContent } from "../protocol/xml-write.js";
-import { acsUrlFor } from "../scenarios/acs-url.js";
+import { invitationFor } from "../scenarios/acs-url.js";
 import type { DsFault } from "../scenarios/parts.js";
 import type { Scenario } from "../scenarios/scenario.js";
 import { HTML_CONTENT_TYPE } from "../views.js";
@@ -48,7 +48,7 @@ const FAULTS: Record<DsFault, (draft: Draft) => Response> = {
   "harmless-extension": withExtension(false),
 };
 
-/** What a scenario has the DS do with a valid VEReq. The acctID is the attempt's id. */
+/** What a scenario has the DS do with a valid VEReq. */
 export function veresFor(scenario: Scenario, vereq: Message, attempt: Attempt, baseUrl: string): Response {
   const { enrolled = "Y", error, errorDetail = "The scenario asks for this Error.", fault } = scenario.ds ?? {};
   if (error)
@@ -56,13 +56,6 @@ export function veresFor(scenario: Scenario, vereq: Message, attempt: Attempt, b
       "Error",
       writeError({ message: vereq, xml: "", findings: [] }, { code: error, detail: errorDetail }),
     );
-  const content =
-    enrolled === "Y"
-      ? {
-          CH: { enrolled, acctID: attempt.id },
-          url: acsUrlFor(scenario, attempt.id, baseUrl),
-          protocol: "ThreeDSecure",
-        }
-      : { CH: { enrolled } };
+  const content = enrolled === "Y" ? invitationFor(scenario, attempt.id, baseUrl) : { CH: { enrolled } };
   return (fault ? FAULTS[fault] : plain)({ id: vereq.id, content: { version: vereq.version, ...content }, attempt });
 }

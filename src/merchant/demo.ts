@@ -7,7 +7,7 @@ import type { Mpi, Order, Settlement } from "./mpi.js";
 /** Enough for the cases that only wait to do so side by side. */
 const AT_ONCE = 16;
 
-export function describeSettlement({ decision, eci, cavv, reason }: Settlement): string {
+function describeSettlement({ decision, eci, cavv, reason }: Settlement): string {
   return `${decision === "decline" ? "Declined" : `Authorized with ECI ${eci}${cavv ? " and the CAVV" : ""}`}. ${reason}`;
 }
 

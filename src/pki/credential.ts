@@ -1,6 +1,8 @@
 import { createPrivateKey, type KeyObject, X509Certificate } from "node:crypto";
 import { UserError } from "../user-error.js";
 
+export const PEM_CONTENT_TYPE = "application/x-pem-file";
+
 /** A certificate with its private key. */
 export interface Credential {
   certificate: X509Certificate;

@@ -6,7 +6,7 @@ import { CertificateFolder, type Credentials } from "./folder.js";
 import { CERTIFICATE_NAMES, type CertificateName, HIERARCHY, issuerOf, leaf, lineageOf } from "./hierarchy.js";
 import { generateKey } from "./rsa-key.js";
 
-export const PKCS12_PASSWORD = "changeit";
+const PKCS12_PASSWORD = "changeit";
 const RENEW_WITHIN = 60 * 86_400_000;
 
 async function createHierarchy(hosts: string[]): Promise<Credentials> {

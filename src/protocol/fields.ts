@@ -18,7 +18,7 @@ function field(spec: string, content?: is.Format | Field[], more: Partial<Field>
   return { name: spec.replace(/[?*]$/, ""), occurs, ...shape, ...more };
 }
 
-export const VERSIONS = ["1.0.2", "1.0.1"] as const;
+const VERSIONS = ["1.0.2", "1.0.1"] as const;
 export type Version = (typeof VERSIONS)[number];
 export const MESSAGE_ID: Field = field("id", is.text(128));
 

@@ -39,7 +39,7 @@ function passesLuhn(digits: string): boolean {
 }
 
 /** Keeps the first six and the last four digits. */
-export function maskCard(text: string): string {
+function maskCard(text: string): string {
   const count = text.replace(/\D/g, "").length;
   let index = 0;
   return text.replace(/\d/g, (digit) => (++index <= 6 || index > count - 4 ? digit : "*"));

@@ -12,7 +12,7 @@ const OPENING_RANGES: CardRange[] = [
   { begin: "4012010000000000009", end: "4012010000000000010" },
 ];
 
-export function isInRange({ begin, end }: CardRange, card: string): boolean {
+function isInRange({ begin, end }: CardRange, card: string): boolean {
   return card.length === begin.length && begin <= card && card <= end && /^\d+$/.test(card);
 }
 

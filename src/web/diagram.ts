@@ -14,22 +14,19 @@ interface Arrow {
   label: string;
   at: number | undefined;
   kind: "plain" | "failed" | "deliberate" | "unseen";
-  /** The exchange's place on the page. */
-  index: number;
 }
 
-function arrowsOf(exchange: Exchange, index: number): Arrow[] {
+function arrowsOf(exchange: Exchange): Arrow[] {
   const { from, to, at, durationMs, request, response, forwardedTo, deliberate } = exchange;
   // In an ACS test the request is ours and the response is judged; otherwise it is the other way round.
   const ours = deliberate ? "deliberate" : "plain";
   const theirs = exchange.findings.some(isError) ? "failed" : "plain";
   const isOurRequest = from === "DS" || (to === "ACS" && !response);
-  const arrows: Arrow[] = [{ from, to, label: request.name, at, kind: isOurRequest ? ours : theirs, index }];
+  const arrows: Arrow[] = [{ from, to, label: request.name, at, kind: isOurRequest ? ours : theirs }];
   if (durationMs === undefined && !response) return arrows;
   const label = response?.name ?? "no answer";
-  arrows.push({ from: to, to: from, label, at: at + (durationMs ?? 0), kind: isOurRequest ? theirs : ours, index });
-  if (forwardedTo)
-    arrows.push({ from, to: forwardedTo, label: `${label} to TermUrl`, at: undefined, kind: "unseen", index });
+  arrows.push({ from: to, to: from, label, at: at + (durationMs ?? 0), kind: isOurRequest ? theirs : ours });
+  if (forwardedTo) arrows.push({ from, to: forwardedTo, label: `${label} to TermUrl`, at: undefined, kind: "unseen" });
   return arrows;
 }
 
@@ -47,7 +44,7 @@ export function layOutDiagram(exchanges: Exchange[]): object {
   const arrows = exchanges
     .flatMap(arrowsOf)
     .slice(0, MOST_ARROWS)
-    .map(({ from, to, label, at, kind, index }, row) => {
+    .map(({ from, to, label, at, kind }, row) => {
       latest = Math.max(latest, at ?? 0);
       const time = at === undefined ? "" : `+${showDuration(latest - start)}`;
       return {
@@ -58,7 +55,6 @@ export function layOutDiagram(exchanges: Exchange[]): object {
         description: `${from} to ${to}: ${label}`,
         time,
         kind,
-        index,
       };
     });
   return {

@@ -9,7 +9,6 @@ import type { Content } from "./call.js";
 export type TlsOptions = Pick<SecureContextOptions, "ca" | "cert" | "key">;
 
 export interface Outgoing {
-  method?: string;
   headers?: Record<string, string>;
   body?: string;
   tls?: TlsOptions;
@@ -30,7 +29,8 @@ export const FORM_HEADERS: Record<string, string> = { "content-type": "applicati
 
 /** One request on a connection of its own, so that each presents its own certificate. No redirect is followed. */
 export function send(url: string, outgoing: Outgoing): Promise<Received> {
-  const { body, method = body === undefined ? "GET" : "POST", headers, tls, seconds = LIMITS.answerSeconds } = outgoing;
+  const { body, headers, tls, seconds = LIMITS.answerSeconds } = outgoing;
+  const method = body === undefined ? "GET" : "POST";
   return new Promise((resolve, reject) => {
     const start = new URL(url).protocol === "https:" ? httpsRequest : httpRequest;
     const request = start(url, { method, headers, agent: false, ...tls }, async (response) => {

@@ -39,10 +39,11 @@ export class Connections {
 
   private admit(socket: Socket): void {
     const key = keyOf(socket);
-    const timer = setTimeout(
-      () => this.evict(key, `it sent no request in ${LIMITS.silentSeconds} s`),
-      LIMITS.silentSeconds * 1000,
-    );
+    const timer = setTimeout(() => {
+      this.evict(key);
+      // Browsers open spare connections, so this is no cause for a warning.
+      this.logger.debug(`Closed a connection that sent no request in ${LIMITS.silentSeconds} s.`);
+    }, LIMITS.silentSeconds * 1000);
     this.open.set(key, socket);
     this.silent.set(key, timer.unref());
     socket.once("close", () => {
@@ -50,9 +51,16 @@ export class Connections {
       this.open.delete(key);
       this.endSilence(key);
     });
-    // The oldest gives way, so that silent connections can never lock a real caller out.
-    const [oldest = key] = this.silent.keys();
-    if (this.silent.size > LIMITS.silentConnections) this.evict(oldest, `over ${LIMITS.silentConnections} were silent`);
+    if (this.silent.size > LIMITS.silentConnections) this.makeRoom();
+  }
+
+  /** The oldest gives way, so that silent connections can never lock a real caller out. */
+  private makeRoom(): void {
+    const [oldest = ""] = this.silent.keys();
+    this.evict(oldest);
+    if (Date.now() - this.warnedAt < WARN_EVERY) return;
+    this.warnedAt = Date.now();
+    this.logger.warn(`Closed the oldest silent connection: over ${LIMITS.silentConnections} were silent.`);
   }
 
   private endSilence(key: string): void {
@@ -60,11 +68,8 @@ export class Connections {
     this.silent.delete(key);
   }
 
-  private evict(key: string, reason: string): void {
+  private evict(key: string): void {
     this.endSilence(key);
     this.open.get(key)?.destroy();
-    if (Date.now() - this.warnedAt < WARN_EVERY) return;
-    this.warnedAt = Date.now();
-    this.logger.warn(`Closed a silent connection: ${reason}.`);
   }
 }

@@ -11,7 +11,7 @@ import { codeOf, messageOf, UserError } from "../../user-error.js";
 import { describeBody, readXml } from "../../wire/call.js";
 import { send, XML_HEADERS } from "../../wire/client.js";
 
-export const hostOf = (url: string): string => withoutBrackets(new URL(url).hostname);
+const hostOf = (url: string): string => withoutBrackets(new URL(url).hostname);
 
 export function requireAllowed({ allowAcs }: Settings, url: string): void {
   if (!isHttpUrl(url) || new URL(url).username)
