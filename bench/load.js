@@ -4,6 +4,7 @@ import { generateKeyPairSync, randomBytes, randomUUID, sign } from "node:crypto"
 import { writeFileSync } from "node:fs";
 import { connect } from "node:net";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { promisify } from "node:util";
 import { deflateSync } from "node:zlib";
 import { pareq, vereq } from "./messages.js";
@@ -86,6 +87,20 @@ export async function purchases(url, count) {
   };
   await Promise.all(Array.from({ length: CONNECTIONS }, work));
   return { rate: (count * 1000) / (performance.now() - began), xid };
+}
+
+/** Leaves requests waiting on the silent DS of MPI-03. Gives the function that hangs them up. */
+export async function leaveWaiting(url, count) {
+  const run = randomUUID();
+  const connections = Array.from({ length: count }, () => openConnection(url));
+  const requests = Promise.allSettled(
+    connections.map(({ post }) => post(`/PIT/DS/${run}`, "application/xml", vereq("1", "4012001036275556"))),
+  );
+  while (!(await (await fetch(`${url}/api/v1/runs/${run}`)).text()).includes(`"attempts":${count}`)) await sleep(50);
+  return async () => {
+    for (const { close } of connections) close();
+    await Promise.all([requests, sleep(1000)]);
+  };
 }
 
 /** RSA-2048 signatures a second, on one core. */

@@ -2,10 +2,10 @@ const envelope = (id, xml) =>
   `<?xml version="1.0" encoding="UTF-8"?><ThreeDSecure><Message id="${id}">${xml}</Message></ThreeDSecure>`;
 const MERCHANT = "<acqBIN>411111</acqBIN><merID>bench-merchant</merID>";
 
-export const vereq = (id) =>
+export const vereq = (id, pan = "4012001037141112") =>
   envelope(
     id,
-    `<VEReq><version>1.0.2</version><pan>4012001037141112</pan><Merchant>${MERCHANT}<password>12345678</password></Merchant><Browser><deviceCategory>0</deviceCategory><accept>text/html</accept><userAgent>Mozilla/5.0</userAgent></Browser></VEReq>`,
+    `<VEReq><version>1.0.2</version><pan>${pan}</pan><Merchant>${MERCHANT}<password>12345678</password></Merchant><Browser><deviceCategory>0</deviceCategory><accept>text/html</accept><userAgent>Mozilla/5.0</userAgent></Browser></VEReq>`,
   );
 
 export const veres = (id) =>

@@ -1,9 +1,9 @@
-// npm run bench [-- vereq start purchases]. Exits 1 if a target is missed. docs/performance.md has the method.
+// npm run bench [-- vereq start purchases waiting]. Exits 1 if a target is missed. docs/performance.md has the method.
 import { execFileSync, spawnSync } from "node:child_process";
 import { mkdtempSync, rmSync, statSync } from "node:fs";
 import { cpus, tmpdir } from "node:os";
 import { join } from "node:path";
-import { purchases, RUN, signingRate, vereqRate } from "./load.js";
+import { leaveWaiting, purchases, RUN, signingRate, vereqRate } from "./load.js";
 import { installPeers, startBareFastify, startMountebank, startPit, startWireMock } from "./servers.js";
 
 const WARM_UP_SECONDS = 45;
@@ -138,7 +138,21 @@ async function measurePurchases() {
     hold(`${name} at ${MANY} against ${FEW}`, many.pages[name] / few.pages[name], "at most", 2);
 }
 
-const PARTS = { vereq: measureVereq, start: measureStart, purchases: measurePurchases };
+async function measureWaiting() {
+  const { url, stop } = await startPit(newFolder());
+  await purchases(url, PURCHASE_ROUND);
+  const ratios = await repeat(ROUNDS, async () => {
+    const alone = await purchases(url, 1500);
+    const hangUp = await leaveWaiting(url, 1000);
+    const beside = await purchases(url, 1500);
+    await hangUp();
+    return beside.rate / alone.rate;
+  });
+  await stop();
+  hold("Purchases beside 1000 waiting requests, against none", median(ratios), "at least", 0.9);
+}
+
+const PARTS = { vereq: measureVereq, start: measureStart, purchases: measurePurchases, waiting: measureWaiting };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(PARTS);
 const missing = ["wrk", "java"].filter((command) => spawnSync(command, ["--version"]).error);
 if (missing.length > 0 || !chosen.every((name) => name in PARTS)) {

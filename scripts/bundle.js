@@ -1,4 +1,4 @@
-// Joins the command's modules into one file. Loaded one by one, they would take a third of its start.
+// Joins the command's modules into one file. Loaded one by one, they would take a quarter of its start.
 import { readFileSync } from "node:fs";
 import { build } from "esbuild";
 

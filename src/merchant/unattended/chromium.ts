@@ -15,7 +15,7 @@ export const QUIET_FLAGS = [
   "--disable-quic",
 ];
 
-/** Nobody watches, and a new process at each change of site would take a fifth of the time. */
+/** Nobody watches, and a new process at each change of site is slow. */
 const LIGHT_FLAGS = ["--disable-gpu", "--disable-site-isolation-trials"];
 
 export function findChromium(given: string | undefined): string {
