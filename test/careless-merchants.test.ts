@@ -6,6 +6,8 @@ import { ApiClient } from "../src/wire/api-client.js";
 import { useSimulator } from "./support/simulator.js";
 
 const pit = useSimulator({ scenarios: "examples/scenarios.yaml" });
+// Several merchants share this process, so a request may be slow to leave after its timer has started.
+const PATIENT = { ...FULL_CARE, timerSeconds: 16 };
 const inEveryScheme = (row) => ["VISA", "MC", "AMEX", "JCB", "DINERS"].map((scheme) => `${scheme}-${row}`);
 const skipping = (name, ...caught) => [
   name,
@@ -29,7 +31,7 @@ const MERCHANTS = [
   skipping("exponent", "OTHER-EXPONENT"),
   skipping("Message id", "X-04"),
   skipping("critical extension", "X-06"),
-  ["10 s timer", { timerSeconds: 3 }, ["MPI-03", "X-01", ...inEveryScheme(5)]],
+  ["10 s timer", { timerSeconds: 4.8 }, ["MPI-03", "X-01", ...inEveryScheme(5)]],
   ["duplicate post", { ignoresRepeats: false }, ["X-41"]],
 ];
 
@@ -40,7 +42,7 @@ test.concurrent.for(MERCHANTS)(
     const cases = (await tester.api("/cases"))
       .json()
       .cases.filter(({ id, side }) => side === "mpi" && id !== "SLOW-RETURN");
-    const mpi = await Mpi.connect(new ApiClient({ url: pit.url }), tester.run, { ...FULL_CARE, ...care });
+    const mpi = await Mpi.connect(new ApiClient({ url: pit.url }), tester.run, { ...PATIENT, ...care });
     await playCases(mpi, cases, () => {});
     const report = await tester.report(`wait=${cases.map(({ id }) => id)}`);
     expect(report.cases.filter(({ verdict }) => verdict === "failed").map(({ id }) => id)).toEqual(caught);

@@ -56,7 +56,7 @@ describe("pit report", () => {
     const [text, json, junit, html] = await Promise.all(formats);
     expect([text, json, junit, html].map(({ code }) => code)).toEqual([1, 1, 1, 1]);
     expect(text.stdout).toContain("received: <b>\\u000a]]>");
-    expect(JSON.parse(json.stdout).gate.problems).toMatchObject([{ case: "MPI-11" }]);
+    expect(JSON.parse(json.stdout).gate).toMatchObject({ required: ["MPI-09"], problems: [{ case: "MPI-11" }] });
     expect(await xpath(junit.stdout, "concat(/*/@failures, ' ', //testcase[failure]/@name)")).toBe(
       "1 MPI-11 Success, 19 digits",
     );

@@ -92,7 +92,7 @@ test("MPI-02 passes only when the dead URL is followed by the live one", async (
 describe.concurrent("MPI-03", () => {
   test.for([
     ["fails an MPI that gives up after 2 s", 2000, "failed", ["error timer.too-short Timer"]],
-    ["passes one that waits 11 s", 11_000, "passed", []],
+    ["passes one that waits 12 s", 12_000, "passed", []],
     ["drops one that never gives up, with a warning", 100_000, "passed", ["warning timer.too-long Timer"]],
   ])("%s", async ([, timer, verdict, findings], { expect }) => {
     const tester = pit.tester();

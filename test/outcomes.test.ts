@@ -74,6 +74,14 @@ test.each([
   expect(passed).toEqual(passing);
 });
 
+test.each([
+  ["4012001036853337", "Detect that, and decline."],
+  ["4012001038000275", "Detect that, and make no claim of authentication."],
+])("the fix for trusting %s is what its case allows", async (card, fix) => {
+  const tester = pit.tester();
+  expect((await tester.outcome(await buy(tester, card))).findings[0].fix).toContain(fix);
+});
+
 test("a second authorization fails, even at the same moment", async () => {
   const tester = pit.tester();
   const outcome = await buy(tester, SUCCESS);

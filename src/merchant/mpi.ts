@@ -24,7 +24,7 @@ export interface Care {
   ignoresRepeats: boolean;
 }
 
-export const FULL_CARE: Care = { checks: CHECKS, timerSeconds: MPI_TIMER_SECONDS + 1, ignoresRepeats: true };
+export const FULL_CARE: Care = { checks: CHECKS, timerSeconds: MPI_TIMER_SECONDS + 2, ignoresRepeats: true };
 
 type Authorization = Pick<Outcome, "decision" | "eci" | "cavv" | "xid">;
 
