@@ -12,6 +12,8 @@ export function originOf(scheme: string, host: string, port: number): string {
   return `${scheme}://${isIPv6(reachable) ? `[${reachable}]` : reachable}:${port}`;
 }
 
+export const hostOf = (url: string): string => withoutBrackets(new URL(url).hostname);
+
 export function isLoopback(host: string): boolean {
   return host === "localhost" || host === "::1" || /^127(\.\d+){3}$/.test(host);
 }
@@ -33,6 +35,6 @@ export function baseUrlOf({ publicUrl }: Settings, { socket, headers: { host = "
 }
 
 export function tlsHostsOf({ host, publicUrl, tlsNames }: Settings): string[] {
-  const publicHost = publicUrl ? [withoutBrackets(new URL(publicUrl).hostname)] : [];
+  const publicHost = publicUrl ? [hostOf(publicUrl)] : [];
   return [...new Set(["localhost", "127.0.0.1", "::1", LOOPBACK_FOR_ANY[host] ?? host, ...publicHost, ...tlsNames])];
 }

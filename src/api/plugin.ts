@@ -32,9 +32,11 @@ async function parseBody({ routeOptions }: FastifyRequest, body: Buffer): Promis
 }
 
 function addRoutes(app: Api, simulator: Simulator): void {
-  app.get("/api/v1/openapi.json", { schema: { summary: "This document" } }, () =>
-    describeApi(simulator.settings, (copy) => addRoutes(copy, simulator)),
-  );
+  let document: Promise<object> | undefined;
+  app.get("/api/v1/openapi.json", { schema: { summary: "This document" } }, () => {
+    document ??= describeApi(simulator.settings, (copy) => addRoutes(copy, simulator));
+    return document;
+  });
   for (const add of [runRoutes, attemptRoutes, scenarioRoutes, acsTestRoutes, toolRoutes]) add(app, simulator);
 }
 

@@ -1,8 +1,9 @@
 import { type Command, Option } from "commander";
+import { hostOf } from "../addresses.js";
 import type { JudgedReport } from "../log/gate.js";
 import type { AcsCase } from "../scenarios/acs-case.js";
 import { ACS_CASES } from "../scenarios/acs-cases.js";
-import { defaultOf, type OptionName, type SettingsInput, withoutBrackets } from "../settings.js";
+import { defaultOf, type OptionName, type SettingsInput } from "../settings.js";
 import { UserError } from "../user-error.js";
 import type { ApiClient } from "../wire/api-client.js";
 import { httpUrl, printReport, type RemoteOptions, selectCases, withRemote, withSettings } from "./options.js";
@@ -23,7 +24,7 @@ function settingsFor(options: Options, acsUrl: string | undefined, cases: AcsCas
   if (!acsUrl) return given;
   const usual = (name: "port" | "tlsPort" | "certsDir"): object => ({ [name]: defaultOf(name) });
   const ports = cases.some(({ judges }) => judges === "PARes") ? { ...usual("port"), ...usual("tlsPort") } : {};
-  return { ...ports, ...usual("certsDir"), ...given, allowAcs: [withoutBrackets(new URL(acsUrl).hostname)] };
+  return { ...ports, ...usual("certsDir"), ...given, allowAcs: [hostOf(acsUrl)] };
 }
 
 /** A case that waits for its PATransReq ends by itself, one way or the other, within `historySeconds`. */

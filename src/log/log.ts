@@ -39,7 +39,7 @@ export class Log {
   /** For each run, how many exchanges could not be recorded. */
   private readonly lost = new Map<string, number>();
   private timer: NodeJS.Timeout;
-  private syncing: Promise<void> | undefined;
+  private isSyncing = false;
 
   constructor(
     settings: RetentionPolicy & { dataDir: string; maxRuns: number },
@@ -151,6 +151,13 @@ export class Log {
     await this.save(attempt);
   }
 
+  /** One at a time, with a pause. A failure is left to SQLite, whose own sync comes at each checkpoint. */
+  private async syncInBackground(): Promise<void> {
+    this.isSyncing = true;
+    await Promise.allSettled([this.db.sync(), sleep(HOUSEKEEPING_EVERY, undefined, { ref: false })]);
+    this.isSyncing = false;
+  }
+
   private keepHouse(): void {
     let hasMore = false;
     const report = (cause: unknown): void => {
@@ -163,12 +170,7 @@ export class Log {
         this.update(attempt, (current) => this.failOverdue(current)).catch(report);
       }
       hasMore = this.retention.step(Date.now());
-      // A disk that fails is reported by the next commit.
-      this.syncing ??= Promise.allSettled([this.db.sync(), sleep(HOUSEKEEPING_EVERY, undefined, { ref: false })]).then(
-        () => {
-          this.syncing = undefined;
-        },
-      );
+      if (!this.isSyncing) this.syncInBackground();
     } catch (cause) {
       report(cause);
     }

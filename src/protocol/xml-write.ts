@@ -22,6 +22,7 @@ const ESCAPES: Record<string, string> = {
 // The second half of each finds what XML cannot hold at all, which a broken message may have brought us.
 const SPECIAL_IN_TEXT = /[&<>\r]|[^\t\n\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
 const SPECIAL_IN_ATTRIBUTE = /[&<"]|[^\x20-\uD7FF\uE000-\uFFFD\u{10000}-\u{10FFFF}]/gu;
+/** Most values need no escape, and this test costs far less than a replace. */
 const IS_PLAIN = /^[\w .:/?=+#-]*$/;
 
 const escapeCharacter = (character: string): string => ESCAPES[character] ?? "\uFFFD";

@@ -12,8 +12,9 @@ export function progressOf(label: string, cases: CaseReport[]): Progress {
   return { label, total: cases.length, counts: summarize(cases) };
 }
 
-/** The required cases of each side that the run has touched. An untouched run is taken for an MPI's, and the built-in ACS's own is no test. */
+/** The required cases of each side that the run has touched. An untouched run is taken for an MPI's. */
 export function requiredProgress(cases: CaseReport[]): Progress[] {
+  // The built-in ACS's own run is no test.
   if (cases.some(({ id }) => id === BUILT_IN_ACS_CASE.id)) return [];
   const touched = (["mpi", "acs"] as const).filter((side) =>
     cases.some((each) => each.side === side && each.attempts > 0),

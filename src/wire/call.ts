@@ -80,6 +80,7 @@ export function withAnswer(exchange: Exchange, { name, status, headers, body, de
   exchange.status = status;
   exchange.response = {
     name,
+    // `flat` is slow for a path that every answer takes.
     headers: ([] as string[]).concat(...Object.entries(headers)),
     body,
     decoded,

@@ -1,17 +1,15 @@
 import { rootCertificates } from "node:tls";
-import { isLoopback } from "../../addresses.js";
+import { hostOf, isLoopback } from "../../addresses.js";
 import { error, type Finding } from "../../finding.js";
 import type { Exchange } from "../../log/model.js";
 import { isHttpUrl } from "../../protocol/formats.js";
 import type { Reading } from "../../protocol/read.js";
 import type { AcsTest } from "../../scenarios/acs-test.js";
-import { type Settings, withoutBrackets } from "../../settings.js";
+import type { Settings } from "../../settings.js";
 import type { Simulator } from "../../simulator.js";
 import { codeOf, messageOf, UserError } from "../../user-error.js";
 import { describeBody, readXml } from "../../wire/call.js";
 import { send, XML_HEADERS } from "../../wire/client.js";
-
-const hostOf = (url: string): string => withoutBrackets(new URL(url).hostname);
 
 export function requireAllowed({ allowAcs }: Settings, url: string): void {
   if (!isHttpUrl(url) || new URL(url).username)
