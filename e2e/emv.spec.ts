@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { createServer } from "node:http";
 import { test as base, expect } from "@playwright/test";
-import axe from "axe-core";
 import { startForTest } from "../test/support/start.js";
 import { cardOf, EmvTester, fromField, resultsServer, toField } from "../test/support/three-ds-server.js";
 import { listen } from "../test/support/tools.js";
+import { violationsIn } from "./fixtures.js";
 
 const SIZES = { "01": [250, 400], "02": [390, 400], "03": [500, 600], "04": [600, 400], "05": ["100%", 680] };
 /** All that 2.3.1 lets a challenge's frame do. */
@@ -103,9 +103,7 @@ test("the keyboard is enough, and axe finds nothing", async ({ page, shop }) => 
   const { acs, posts } = await shop.challenge(page, 20, "02", { merchantName: "<i>Shop</i>" });
   await expect(acs.locator("dl")).toContainText("<i>Shop</i>");
   await expect(acs.locator("dl")).toContainText("19.99 USD");
-  const frame = page.frame("acs");
-  await frame.evaluate(axe.source);
-  expect(await frame.evaluate("axe.run().then(({ violations }) => violations.map(({ id }) => id))")).toEqual([]);
+  expect((await violationsIn(page.frame("acs"))).map(({ id }) => id)).toEqual([]);
   await page.keyboard.press("Tab");
   await expect(acs.locator("#pit-code")).toBeFocused();
   await page.keyboard.type("1234");

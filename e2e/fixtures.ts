@@ -1,17 +1,21 @@
+import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { test as base, expect } from "@playwright/test";
-import axe from "axe-core";
 import { encode, pareq } from "../test/support/messages.js";
 import { startForTest } from "../test/support/start.js";
 import { listen } from "../test/support/tools.js";
 
 export { expect };
 
+const AXE = readFileSync("node_modules/axe-core/axe.min.js", "utf8");
+
+/** What axe finds in a page or a frame. It runs every rule, and describes only the faults. */
+export const violationsIn = (frame) =>
+  frame.evaluate(`${AXE}; axe.run({ resultTypes: ["violations"] }).then(({ violations }) => violations)`);
+
 /** The page has no serious fault by axe, and is no wider than its window. */
 export async function expectUsable(page, name = page.url()) {
-  await page.evaluate(axe.source);
-  const { violations } = await page.evaluate(() => window.axe.run());
-  const serious = violations.filter(({ impact }) => ["serious", "critical"].includes(impact));
+  const serious = (await violationsIn(page)).filter(({ impact }) => ["serious", "critical"].includes(impact));
   expect(
     serious.map(({ id, nodes }) => `${id} ${nodes[0].html}`),
     name,

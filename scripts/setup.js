@@ -41,7 +41,8 @@ function installPackages() {
 
 function build() {
   rmSync("dist", { recursive: true, force: true });
-  run(process.execPath, COMPILER, "--noEmitOnError");
+  // On two cores its threads end no sooner, and take twice the CPU time.
+  run(process.execPath, COMPILER, "--noEmitOnError", "--singleThreaded");
   run(process.execPath, "scripts/bundle.js");
   chmodSync(ENTRY, 0o755);
 }

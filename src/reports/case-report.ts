@@ -55,13 +55,20 @@ const prunedFailures = (count: number): Finding =>
   });
 
 export function reportCase(defined: Case, required: boolean, tried: TriedCase | undefined): CaseReport {
-  const { id, title, group, plan, side, condition, hasOutcome, isUnplayable } = defined;
   const { deciding, attempts = 0, failed = 0, unfinished = 0, withoutOutcome = 0, earlierFailures = [] } = tried ?? {};
   const ownVerdict = deciding ? verdictOf(deciding) : "not-run";
   const pruned = tried?.prunedFailures ? [prunedFailures(tried.prunedFailures)] : [];
   const sharesOutcome = defined.invitesRetry && deciding?.outcomeChecked;
   return {
-    ...{ id, title, group, plan, side, required, condition, hasOutcome, isUnplayable },
+    id: defined.id,
+    title: defined.title,
+    group: defined.group,
+    plan: defined.plan,
+    side: defined.side,
+    required,
+    condition: defined.condition,
+    hasOutcome: defined.hasOutcome,
+    isUnplayable: defined.isUnplayable,
     verdict: pruned.length > 0 ? "failed" : ownVerdict,
     outcomeChecked: deciding?.outcomeChecked ?? false,
     outcomeInferred: deciding?.outcomeInferred ?? false,
@@ -69,7 +76,7 @@ export function reportCase(defined: Case, required: boolean, tried: TriedCase | 
     attempts,
     failedAttempts: failed,
     unfinishedAttempts: unfinished,
-    attemptsWithoutOutcome: hasOutcome && !sharesOutcome ? withoutOutcome : 0,
+    attemptsWithoutOutcome: defined.hasOutcome && !sharesOutcome ? withoutOutcome : 0,
     latestAttempt: deciding?.id ?? null,
     reason: deciding ? reasonOf(deciding) : null,
     findings: [...(deciding?.findings ?? []), ...pruned],

@@ -24,7 +24,7 @@ export const QUIET_FLAGS = [
 ];
 
 /** Nobody watches, and a new process at each change of site is slow. */
-const LIGHT_FLAGS = ["--disable-gpu", "--disable-site-isolation-trials"];
+export const LIGHT_FLAGS = ["--disable-gpu", "--disable-site-isolation-trials"];
 
 /** With a context's ignoreHTTPSErrors alone, Chromium first breaks off each handshake, and the server logs a failure. */
 const ANY_CERTIFICATE = "--ignore-certificate-errors";

@@ -7,7 +7,7 @@ import { http } from "../support/client.js";
 import { whenServing } from "../support/command.js";
 import { field } from "../support/messages.js";
 import { installVariables } from "../support/npm.js";
-import { freePort, launch, mustRun, newFolder, run, UNPRIVILEGED } from "../support/tools.js";
+import { copyOfCerts, freePort, launch, mustRun, newFolder, run, UNPRIVILEGED } from "../support/tools.js";
 
 const OWNER = `${UNPRIVILEGED.uid ?? process.getuid()}:${UNPRIVILEGED.gid ?? process.getgid()}`;
 const CONTEXT = readFileSync(".dockerignore", "utf8").match(/(?<=^!).*/gm);
@@ -97,7 +97,8 @@ test("with the compose file's settings it serves, is healthy, passes a demo, and
 });
 
 test("read-only certificates serve, even under a new name; a read-only log stops the start", async () => {
-  const folders = { PIT_CERTS_DIR: newFolder(), PIT_DATA_DIR: newFolder() };
+  const folders = { PIT_CERTS_DIR: copyOfCerts(), PIT_DATA_DIR: newFolder() };
+  await mustRun("chown", ["-R", OWNER, folders.PIT_CERTS_DIR]);
   await (await (await container(folders)).start()).stop();
   await mustRun("chmod", ["-R", "a-w", ...Object.values(folders)]);
   onTestFinished(() => mustRun("chmod", ["-R", "u+w", ...Object.values(folders)]));

@@ -1,4 +1,4 @@
-import { cpSync, existsSync, readdirSync, symlinkSync, writeFileSync } from "node:fs";
+import { cpSync, existsSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { http } from "../support/client.js";
@@ -9,6 +9,7 @@ import { launch, mustRun, newFolder } from "../support/tools.js";
 
 let env;
 let clone;
+let cwd;
 
 beforeAll(async () => {
   env = await installVariables();
@@ -17,6 +18,7 @@ beforeAll(async () => {
   for (const file of files.split("\n").filter((each) => existsSync(each))) cpSync(file, join(clone, file));
   const commit = "git init -q && git add -A && git -c user.name=test -c user.email=test@example.com commit -qm test";
   await mustRun("sh", ["-c", commit], { cwd: clone });
+  cwd = newFolder();
 });
 
 async function packed() {
@@ -36,7 +38,9 @@ test.each([
   ["npm pack", packed],
   ["a git URL", () => `git+file://${clone}`],
 ])("installed from %s, the command and the library work", { timeout: 900_000 }, async (_, source) => {
-  const cwd = newFolder();
+  // The second install finds the dependencies of the first, and nothing of the package itself.
+  for (const path of ["node_modules/pit-simulator", "node_modules/.bin/pit", "package-lock.json"])
+    rmSync(join(cwd, path), { recursive: true, force: true });
   writeFileSync(join(cwd, "package.json"), '{"type": "module", "allowScripts": {"better-sqlite3": true}}');
   await mustRun("npm", ["install", await source()], { cwd, env });
   const pit = join(cwd, "node_modules/.bin/pit");
@@ -45,7 +49,8 @@ test.each([
   onTestFinished(() => server.stop());
   for (const path of ["/", "/assets/pit.css", "/api/v1/openapi.json"])
     expect((await http(server.url + path)).status).toBe(200);
-  expect(await mustRun(pit, ["demo", "--cases", "MPI-07,MPI-09,EMV-20,EMV-71"], { cwd })).toContain("Result: PASSED");
+  const demo = ["demo", "--url", server.url, "--cases", "MPI-07,MPI-09,EMV-20,EMV-71"];
+  expect(await mustRun(pit, demo, { cwd })).toContain("Result: PASSED");
 
   const [example] = examplesIn("docs/library.md", "js");
   writeFileSync(join(cwd, "example.js"), example.code);

@@ -7,6 +7,7 @@ import { loadShopProfile } from "../../dist/testers/merchant/profile.js";
 import { playRound } from "../../dist/testers/merchant/round.js";
 import { ApiClient } from "../../dist/wire/api-client.js";
 import { pit } from "./command.js";
+import { NODE_FLAGS } from "./node-flags.js";
 import { launch, newFile, newFolder } from "./tools.js";
 
 /** A report's cases by id, and the words of those that failed. */
@@ -56,7 +57,7 @@ export const closeBrowser = async () => (await launched)?.close();
 /** Opens such a copy, with a run of its own. `onTestFinished` is that of the test's context. */
 export async function openExampleShop(simulator, { onTestFinished }, patches = []) {
   const [folder, tester] = [copyOfShop(patches), simulator.tester()];
-  const { child, output, ended } = launch(process.execPath, [join(folder, "server.js")], {
+  const { child, output, ended } = launch(process.execPath, [...NODE_FLAGS, join(folder, "server.js")], {
     env: {
       PORT: "0",
       PIT_DS_URL: `${simulator.dsUrl}/${tester.run}`,
@@ -72,7 +73,7 @@ export async function openExampleShop(simulator, { onTestFinished }, patches = [
   });
   const steps = readFileSync(join(folder, "profile.yaml"), "utf8").replaceAll("http://127.0.0.1:3000", url);
   const profile = newFile(steps, "profile.yaml");
-  const command = `SHOP_URL=${url} "${process.execPath}" "${join(folder, "buy.js")}"`;
+  const command = `SHOP_URL=${url} "${process.execPath}" ${NODE_FLAGS.join(" ")} "${join(folder, "buy.js")}"`;
   const { run } = tester;
   const flags = { command: ["--exec", command, "--parallel", "4"], browser: ["--profile", profile, "--parallel", "2"] };
   const drivers = {

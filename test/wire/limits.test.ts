@@ -1,6 +1,8 @@
 import { once } from "node:events";
 import { connect } from "node:net";
-import { deflateSync } from "node:zlib";
+import { Readable } from "node:stream";
+import { buffer } from "node:stream/consumers";
+import { createDeflate } from "node:zlib";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { http } from "../support/client.js";
 import { serve } from "../support/command.js";
@@ -35,7 +37,8 @@ test.each([
 
 test("a zlib bomb is refused and logged", async () => {
   const tester = server.tester();
-  const PaReq = deflateSync(Buffer.alloc(400_000_000, " ")).toString("base64");
+  const spaces = Readable.from(Array(400).fill(Buffer.alloc(1_000_000, " ")));
+  const PaReq = (await buffer(spaces.pipe(createDeflate()))).toString("base64");
   expect(field((await tester.purchase(SUCCESS, { form: () => ({ PaReq }) })).pares, "errorCode")).toBe("5");
   expect(await rulesOf(tester)).toEqual(["limit.inflated"]);
 });

@@ -1,5 +1,5 @@
 import { createServer } from "node:http";
-import { expect, onTestFinished, test } from "vitest";
+import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { pit } from "../../support/command.js";
 import { field } from "../../support/messages.js";
 import { ownSimulator, useSimulator } from "../../support/simulator.js";
@@ -11,8 +11,12 @@ const testAcs = (...flags) =>
   pit(["test-acs", "--format", "json", ...flags], { env: { PIT_CERTS_DIR: sharedCerts() } });
 const withVerdict = (stdout, wanted) => JSON.parse(stdout).cases.filter(({ verdict }) => verdict === wanted);
 
+let own;
+beforeAll(async () => {
+  own = await selfSigned();
+});
+
 async function againstStandIn({ cases, fault, selectors, password = "open sesame", more, format = "json" }) {
-  const own = await selfSigned();
   const acs = await startStandIn({ tls: own, signer: own, ahsUrl: simulator.ahsUrl, clientCa: simulator.tlsCa, fault });
   onTestFinished(acs.close);
   const profile = {
