@@ -1,27 +1,14 @@
-import { createSecureContext, rootCertificates, type SecureContext } from "node:tls";
 import type { Exchange } from "../../log/model.js";
-import type { Credential } from "../../pki/credential.js";
 import { checkIdHeader, describeBody, idHeaders, JSON_CONTENT_TYPE, readJson } from "../../protocol/v2/http.js";
 import { textOf } from "../../protocol/v2/message.js";
 import { type Purchase, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
 import { SECONDS } from "../../purchase/v2/waiting.js";
 import { challengePart } from "../../scenarios/v2/scenario.js";
 import { type Received, send } from "../../wire/client.js";
+import { clientContext } from "../../wire/client-context.js";
 import type { Simulator } from "../../wire/simulator.js";
 import { checkAnswer, undelivered } from "./check-rres.js";
 import type { Rreq } from "./rreq.js";
-
-const contexts = new WeakMap<Credential, SecureContext>();
-
-/** Kept until the certificate is renewed: to load Node's roots for each RReq would block the server for 23 ms. */
-function secureContextOf({ pki, callbackRoots }: Simulator): SecureContext {
-  const client = pki.credential("client");
-  const context =
-    contexts.get(client) ??
-    createSecureContext({ ...pki.tlsIdentity("client"), ca: [...rootCertificates, pki.tlsCa, ...callbackRoots] });
-  contexts.set(client, context);
-  return context;
-}
 
 function headersFor(attempt: Purchase): Record<string, string> {
   const dsTransID = textOf(attempt.state.transaction, "dsTransID") ?? "";
@@ -66,7 +53,7 @@ export async function callBack(
   signal: AbortSignal,
 ): Promise<void> {
   const guard = { hosts: simulator.settings.allowCallbacks, flag: "--allow-callbacks", caller: attempt.state.caller };
-  const tls = { secureContext: secureContextOf(simulator) };
+  const tls = { secureContext: clientContext(simulator.pki, { roots: simulator.callbackRoots, hasPublicRoots: true }) };
   const outgoing = { headers: headersFor(attempt), body: exchange.request.body, tls, seconds: SECONDS.rres, signal };
   exchange.at = Date.now();
   const received = await send(exchange.url, guard, outgoing).catch((cause) => {

@@ -1,4 +1,4 @@
-import { rootCertificates, type SecureContextOptions } from "node:tls";
+import type { SecureContextOptions } from "node:tls";
 import { error, type Finding } from "../../common/finding.js";
 import { hostOf, isLoopback } from "../../common/urls.js";
 import { codeOf, messageOf } from "../../common/user-error.js";
@@ -7,6 +7,7 @@ import { describeBody, readXml, XML_HEADERS } from "../../protocol/v1/http.js";
 import type { Reading } from "../../protocol/v1/read.js";
 import type { AcsTest } from "../../purchase/v1/acs-test.js";
 import { send } from "../../wire/client.js";
+import { clientContext, rootsOf, type Trust } from "../../wire/client-context.js";
 import type { Guard } from "../../wire/guard.js";
 import type { Settings } from "../../wire/settings.js";
 import type { Simulator } from "../../wire/simulator.js";
@@ -14,12 +15,12 @@ import type { Simulator } from "../../wire/simulator.js";
 export const acsGuard = ({ allowAcs }: Settings): Guard => ({ hosts: allowAcs, flag: "--allow-acs" });
 
 export type AcsAddress = Pick<AcsTest, "acsUrl" | "tlsRoots">;
-/** What the DS shows of itself in the handshake. */
+/** What the DS shows of itself in the handshake, where that is not its usual certificate. */
 export type Presented = Pick<SecureContextOptions, "cert" | "key" | "minVersion" | "maxVersion" | "ciphers">;
 
 /** No public CA certifies a loopback name, and their list is slow to load. */
-export function rootsFor(url: string, tlsCa: string, tlsRoots: string | undefined): string[] {
-  return [tlsCa, ...(tlsRoots ? [tlsRoots] : []), ...(isLoopback(hostOf(url)) ? [] : rootCertificates)];
+export function trustFor(url: string, tlsRoots: string | undefined): Trust {
+  return { roots: tlsRoots ? [tlsRoots] : [], hasPublicRoots: !isLoopback(hostOf(url)) };
 }
 
 /** One VEReq to the ACS, as the DS. */
@@ -70,7 +71,7 @@ export async function callAcs(
   { pki, settings }: Simulator,
   { acsUrl, tlsRoots }: AcsAddress,
   vereq: string,
-  presented: Presented = pki.tlsIdentity("client"),
+  presented?: Presented,
 ): Promise<AcsCall> {
   const request = { name: "VEReq", headers: Object.entries(XML_HEADERS).flat(), body: vereq };
   const exchange: Exchange = {
@@ -84,11 +85,11 @@ export async function callAcs(
     findings: [],
   };
   try {
-    const received = await send(acsUrl, acsGuard(settings), {
-      body: vereq,
-      headers: XML_HEADERS,
-      tls: { ca: rootsFor(acsUrl, pki.tlsCa, tlsRoots), ...presented },
-    });
+    const trust = trustFor(acsUrl, tlsRoots);
+    const tls = presented
+      ? { ca: rootsOf(pki.tlsCa, trust), ...presented }
+      : { secureContext: clientContext(pki, trust) };
+    const received = await send(acsUrl, acsGuard(settings), { body: vereq, headers: XML_HEADERS, tls });
     const reading = readXml(received, ["VERes", "Error"]);
     exchange.status = received.status;
     exchange.response = describeBody(received.body, received.headers, reading);

@@ -254,7 +254,7 @@ test("--require all does not ask for ACS-07", async () => {
   expect((await tester.report("require=all")).gate.required).toEqual(CASES.map(({ id }) => id));
 });
 
-test("an ACS's own roots are trusted once they are given", async () => {
+test("an ACS's own roots are trusted where they are given, and nowhere else", async () => {
   const [own, tester] = [await selfSigned(), pit.tester()];
   const acsUrl = await standIn(undefined, { tls: own, signer: own });
   expect((await start(tester, { case: "ACS-02", acsUrl })).findings).toMatchObject([
@@ -266,6 +266,7 @@ test("an ACS's own roots are trusted once they are given", async () => {
     ["right-password"],
   );
   expect((await tester.case("ACS-02")).verdict).toBe("passed");
+  expect((await start(pit.tester(), { case: "ACS-02", acsUrl })).findings).toMatchObject([{ rule: "acs.unreachable" }]);
 });
 
 test("an ACS that is down does not pass ACS-01", async () => {

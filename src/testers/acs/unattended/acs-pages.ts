@@ -25,6 +25,8 @@ export class AcsPages {
   /** With no query. */
   termUrl = "";
   private status = 0;
+  /** The page of ours that posted the PAReq. It shows until the ACS's first page comes. */
+  private postedFrom: string | undefined;
   private readonly clickedAt = new Map<string, number>();
 
   private constructor(
@@ -99,11 +101,16 @@ export class AcsPages {
     await this.post(handOff, "");
   }
 
+  /** What matches and is visible on the ACS's pages. */
+  async find(selector: string): Promise<Locator | undefined> {
+    return this.isOver || this.page.url() === this.postedFrom ? undefined : findVisible(this.page, selector);
+  }
+
   /** Clicks each of these that shows, unless the page is still answering a click. */
   async clickThrough(selectors: string[], before: () => Promise<unknown>): Promise<void> {
     for (const selector of selectors) {
       const isTooSoon = Date.now() - (this.clickedAt.get(selector) ?? 0) < CLICK_AGAIN_AFTER;
-      const button = !isTooSoon && !this.traffic.isLoadingPage && (await findVisible(this.page, selector));
+      const button = !isTooSoon && !this.traffic.isLoadingPage && (await this.find(selector));
       if (!button || this.isOver) continue;
       await before();
       this.clickedAt.set(selector, Date.now());
@@ -144,6 +151,7 @@ export class AcsPages {
 
   private async post({ url, ...fields }: HandOff, target: string): Promise<void> {
     [this.loadFailure, this.hasRunScript, this.status] = [undefined, false, 0];
+    this.postedFrom = target ? undefined : this.page.url();
     await this.page.evaluate(
       ([attributes, values]) => {
         const form = Object.assign(document.body.appendChild(document.createElement("form")), attributes);

@@ -1,7 +1,7 @@
 import type { Locator } from "playwright-core";
 import { UserError } from "../../../common/user-error.js";
 import type { AcsCase } from "../../../scenarios/v1/issuer/acs-case.js";
-import { findVisible, type Playing, playSteps, type Step, StepFailure, until } from "../../steps.js";
+import { type Playing, playSteps, type Step, StepFailure, until } from "../../steps.js";
 import type { AcsPages, Sending } from "./acs-pages.js";
 import type { Habits } from "./habits.js";
 import { ReturnedEarly, Stuck } from "./trouble.js";
@@ -103,10 +103,7 @@ export class Hands {
 
   private async need([key, selector]: Target): Promise<Locator> {
     const { pages, habits, proven, look } = this.stage;
-    const found = await until(
-      habits.pageSeconds,
-      async () => (!pages.isOver && (await findVisible(pages.page, selector))) || this.goOn(),
-    );
+    const found = await until(habits.pageSeconds, async () => (await pages.find(selector)) || this.goOn());
     if (typeof found !== "object") {
       if (pages.hasReturned) throw new ReturnedEarly();
       throw new Stuck(

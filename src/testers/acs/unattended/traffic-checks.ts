@@ -3,7 +3,8 @@ import { error, type Finding } from "../../../common/finding.js";
 import { hostOf } from "../../../common/urls.js";
 import { messageOf } from "../../../common/user-error.js";
 import { send } from "../../../wire/client.js";
-import { rootsFor } from "../call-acs.js";
+import { rootsOf } from "../../../wire/client-context.js";
+import { trustFor } from "../call-acs.js";
 import { findCard } from "./find-card.js";
 import type { Sent, Traffic } from "./traffic.js";
 import { withoutQuery } from "./views.js";
@@ -25,7 +26,7 @@ const originOf = (url: string): string => new URL(url).origin;
 /** The test browser takes any certificate, since it cannot be given the user's roots. So each host is asked again. */
 async function checkCertificate(origin: string, { tlsRoots, tlsCa }: Passed): Promise<Finding[]> {
   const guard = { hosts: [hostOf(origin)], flag: "--allow-acs" };
-  const tls = { ca: rootsFor(origin, await tlsCa(), tlsRoots) };
+  const tls = { ca: rootsOf(await tlsCa(), trustFor(origin, tlsRoots)) };
   const reason = await send(origin, guard, { tls }).then(() => undefined, messageOf);
   // A server can hang up on a request only after its certificate has passed.
   if (reason === undefined || reason === "socket hang up") return [];
