@@ -1,9 +1,6 @@
 import { defineConfig } from "@playwright/test";
 import { findChromium, LIGHT_FLAGS, QUIET_FLAGS } from "./dist/testers/chromium.js";
-import { NODE_FLAGS } from "./test/support/node-flags.js";
-
-// The workers inherit these.
-process.execArgv.push(...NODE_FLAGS);
+import { THRIFTY_FLAGS } from "./test/support/browser.js";
 
 export default defineConfig({
   testDir: "e2e",
@@ -15,6 +12,9 @@ export default defineConfig({
   expect: { timeout: 20_000 },
   reporter: "list",
   use: {
-    launchOptions: { executablePath: findChromium(process.env.PIT_CHROMIUM), args: [...QUIET_FLAGS, ...LIGHT_FLAGS] },
+    launchOptions: {
+      executablePath: findChromium(process.env.PIT_CHROMIUM),
+      args: [...QUIET_FLAGS, ...LIGHT_FLAGS, ...THRIFTY_FLAGS],
+    },
   },
 });

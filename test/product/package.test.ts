@@ -5,7 +5,7 @@ import { http } from "../support/client.js";
 import { serveVariables, whenServing } from "../support/command.js";
 import { examplesIn } from "../support/docs.js";
 import { installVariables } from "../support/npm.js";
-import { launch, mustRun, newFolder } from "../support/tools.js";
+import { launch, mustRun, newFolder, sharedCerts } from "../support/tools.js";
 
 let env;
 let clone;
@@ -53,7 +53,9 @@ test.each([
   expect(await mustRun(pit, demo, { cwd })).toContain("Result: PASSED");
 
   const [example] = examplesIn("docs/library.md", "js");
-  writeFileSync(join(cwd, "example.js"), example.code);
+  // Making keys is slow, so only the first install shows that the library can.
+  const certs = source === packed ? "" : `certsDir: ${JSON.stringify(sharedCerts())},`;
+  writeFileSync(join(cwd, "example.js"), example.code.replace("startSimulator({", `$&${certs}`));
   expect(await mustRun(process.execPath, ["example.js"], { cwd })).toBe(example.output);
 
   const typed = `import { startSimulator } from "pit-simulator";

@@ -1,10 +1,9 @@
 import { resolve } from "node:path";
 import { Tester } from "./client.js";
-import { NODE_FLAGS } from "./node-flags.js";
 import { launch, newFolder, run, sharedCerts } from "./tools.js";
 
 export const PIT = resolve("dist/pit.cjs");
-export const pit = (args, options) => run(process.execPath, [...NODE_FLAGS, PIT, ...args], options);
+export const pit = (args, options) => run(process.execPath, [PIT, ...args], options);
 
 /** Waits for the banner of a launched `pit serve`. */
 export async function whenServing({ child, output, ended }) {
@@ -32,4 +31,4 @@ export const serveVariables = (more) => ({
 });
 
 export const serve = (variables, ...flags) =>
-  whenServing(launch(process.execPath, [...NODE_FLAGS, PIT, "serve", ...flags], { env: serveVariables(variables) }));
+  whenServing(launch(process.execPath, [PIT, "serve", ...flags], { env: serveVariables(variables) }));

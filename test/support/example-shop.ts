@@ -1,14 +1,16 @@
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { launchChromium } from "../../dist/testers/chromium.js";
 import { BrowserDriver } from "../../dist/testers/merchant/browser/driver.js";
 import { commandDriver } from "../../dist/testers/merchant/command-driver.js";
 import { loadShopProfile } from "../../dist/testers/merchant/profile.js";
 import { playRound } from "../../dist/testers/merchant/round.js";
 import { ApiClient } from "../../dist/wire/api-client.js";
+import { launchThriftyChromium } from "./browser.js";
 import { pit } from "./command.js";
-import { NODE_FLAGS } from "./node-flags.js";
 import { launch, newFile, newFolder } from "./tools.js";
+
+/** Each process that calls fetch would spend 0.15 s on optimizing its parser. */
+const NO_WASM_OPTIMIZER = "--liftoff-only";
 
 /** A report's cases by id, and the words of those that failed. */
 function digest(report) {
@@ -51,13 +53,13 @@ function copyOfShop(patches) {
 }
 
 let launched;
-const browser = () => (launched ??= launchChromium(process.env.PIT_CHROMIUM));
+const browser = () => (launched ??= launchThriftyChromium());
 export const closeBrowser = async () => (await launched)?.close();
 
 /** Opens such a copy, with a run of its own. `onTestFinished` is that of the test's context. */
 export async function openExampleShop(simulator, { onTestFinished }, patches = []) {
   const [folder, tester] = [copyOfShop(patches), simulator.tester()];
-  const { child, output, ended } = launch(process.execPath, [...NODE_FLAGS, join(folder, "server.js")], {
+  const { child, output, ended } = launch(process.execPath, [NO_WASM_OPTIMIZER, join(folder, "server.js")], {
     env: {
       PORT: "0",
       PIT_DS_URL: `${simulator.dsUrl}/${tester.run}`,
@@ -73,7 +75,7 @@ export async function openExampleShop(simulator, { onTestFinished }, patches = [
   });
   const steps = readFileSync(join(folder, "profile.yaml"), "utf8").replaceAll("http://127.0.0.1:3000", url);
   const profile = newFile(steps, "profile.yaml");
-  const command = `SHOP_URL=${url} "${process.execPath}" ${NODE_FLAGS.join(" ")} "${join(folder, "buy.js")}"`;
+  const command = `SHOP_URL=${url} "${process.execPath}" ${NO_WASM_OPTIMIZER} "${join(folder, "buy.js")}"`;
   const { run } = tester;
   const flags = { command: ["--exec", command, "--parallel", "4"], browser: ["--profile", profile, "--parallel", "2"] };
   const drivers = {

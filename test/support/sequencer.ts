@@ -1,12 +1,21 @@
 import { BaseSequencer } from "vitest/node";
 
-/** These install the package, drive a browser or wait on timers. Last in line, one would leave a core idle. */
-const SLOW = /\/test\/(product|testers|wire|cli|merchant)\/|faults|timer|callbacks/;
+/**
+ * Three long files keep the cores busy while the fourth worker goes through those that wait on timers. The other long
+ * ones follow, so that none is left to run alone at the end.
+ */
+const ORDER = [
+  /acs-judge|test-acs|package/,
+  /wire\/|timer|callbacks|careless|demo|faults|restart|access/,
+  /testers\/|product\/|cli\/|properties|pki\//,
+  /./,
+];
+
+const rank = ({ moduleId }) => ORDER.findIndex((names) => names.test(moduleId.slice(moduleId.lastIndexOf("/test/"))));
 
 /** A fresh clone has no past durations to sort by. */
-export class SlowFilesFirst extends BaseSequencer {
+export class LongFilesFirst extends BaseSequencer {
   async sort(files) {
-    const rank = ({ moduleId }) => (SLOW.test(moduleId) ? 0 : 1);
     return (await super.sort(files)).toSorted((a, b) => rank(a) - rank(b));
   }
 }

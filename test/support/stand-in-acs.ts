@@ -1,5 +1,5 @@
 // An issuer's ACS, written from the test plan alone and unlike ours where the plan allows. It can have faults and quirks.
-import { createCipheriv, createHash, randomBytes, randomInt, sign } from "node:crypto";
+import { createCipheriv, createHash, createPrivateKey, randomBytes, randomInt, sign } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { createServer as createTlsServer } from "node:https";
@@ -117,6 +117,7 @@ function cavvOf(pan, result, atn, { keyA, keyB }) {
  */
 export async function startStandIn({ ahsUrl, clientCa, tls, pageTls, signer, fault }) {
   const has = (name) => [fault].flat().includes(name);
+  const signing = { cert: signer.cert, key: createPrivateKey(signer.key) };
   const accounts = new Map();
   const locked = new Set();
   const received = [];
@@ -195,7 +196,7 @@ export async function startStandIn({ ahsUrl, clientCa, tls, pageTls, signer, fau
       IReq: iReqCode && { iReqCode },
     };
     const pares = `<PARes id="1+a=:b">${elements(content)}</PARes>`;
-    const signed = pares + signatureOf(has("has a bad signature") ? `${pares} ` : pares, "1+a=:b", signer);
+    const signed = pares + signatureOf(has("has a bad signature") ? `${pares} ` : pares, "1+a=:b", signing);
     const report = () => postXml(ahsUrl, envelope(elements({ PATransReq: historyOf(echo, pan, signed) })));
     if (has("reports late")) setTimeout(report, 1500);
     else if (!has("sends no PATransReq")) await report();

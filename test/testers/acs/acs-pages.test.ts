@@ -5,8 +5,8 @@ import { afterAll, beforeAll, describe, expect, test } from "vitest";
 import { ACS_CASES } from "../../../dist/scenarios/v1/issuer/acs-cases.js";
 import { loadProfile } from "../../../dist/testers/acs/unattended/profile.js";
 import { runAcsCases } from "../../../dist/testers/acs/unattended/run-cases.js";
-import { launchChromium } from "../../../dist/testers/chromium.js";
 import { ApiClient } from "../../../dist/wire/api-client.js";
+import { launchThriftyChromium } from "../../support/browser.js";
 import { summaryOf } from "../../support/client.js";
 import { useSimulator } from "../../support/simulator.js";
 import { ISSUER_CARD, selfSigned, startStandIn } from "../../support/stand-in-acs.js";
@@ -23,7 +23,7 @@ let own;
 let forAnotherHost;
 beforeAll(async () => {
   [browser, own, forAnotherHost] = await Promise.all([
-    launchChromium(),
+    launchThriftyChromium(),
     selfSigned(),
     selfSigned({ host: "DNS:acs.example" }),
   ]);

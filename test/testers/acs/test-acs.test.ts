@@ -83,10 +83,16 @@ test("a profile's merchant, currency and expiries reach the ACS, and its region 
   expect(sent("expiry")).toEqual(["3012", "3101"]);
 });
 
-test("an issuer outside the US passes the plan with its 74 US cases skipped", { timeout: 300_000 }, async () => {
+test("an issuer outside the US passes the plan, with its 74 US cases and what it lacks skipped", {
+  timeout: 300_000,
+}, async () => {
   const { code, stdout } = await againstStandIn({ cases: "all", more: { region: "AP", features: [] } });
   expect(withVerdict(stdout, "skipped").filter(({ reason }) => reason.includes("only US issuers"))).toHaveLength(74);
-  const { run } = JSON.parse(stdout);
+  const { run, cases } = JSON.parse(stdout);
+  const byId = Object.fromEntries(cases.map((each) => [each.id, each]));
+  for (const id of ["ACS-01", "ACS-06", "ACS-09", "ACS-10", "ACS-14", "ACS-15"])
+    expect(byId[id].verdict, id).toBe("passed");
+  expect(byId["ACS-03"]).toMatchObject({ verdict: "skipped", reason: expect.stringContaining("digits13") });
   expect([code, (await simulator.tester(run).report("require=acs-required")).gate.passed]).toEqual([0, true]);
 });
 
@@ -102,11 +108,9 @@ test("the sign-off report names the ACS, and shows the pages of a failed case", 
   expect([code, stdout.match(/<img src="data:image\/png;base64,/g).length]).toEqual([1, 2]);
 });
 
-test("a profile drives another ACS's pages, and skips what that ACS lacks", async () => {
-  const { code, stdout } = await againstStandIn({
-    cases: "ACS-01,ACS-03,ACS-06,ACS-09,ACS-10,ACS-14,ACS-15,US001,US002,US005",
-  });
-  expect(JSON.parse(stdout).summary).toMatchObject({ passed: 9, failed: 0 });
+test("a profile drives another ACS's pages for activation, and a named case that it lacks is skipped", async () => {
+  const { code, stdout } = await againstStandIn({ cases: "ACS-03,US001,US002,US005" });
+  expect(JSON.parse(stdout).summary).toMatchObject({ passed: 3, failed: 0 });
   expect(withVerdict(stdout, "skipped")).toMatchObject([{ id: "ACS-03", reason: expect.stringContaining("digits13") }]);
   expect(code).toBe(0);
 });
