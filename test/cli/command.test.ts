@@ -14,7 +14,7 @@ const report = ({ run }, ...flags) => pit(["report", "--url", simulator.url, "--
 
 describe("pit demo", () => {
   test("passes all 91 MPI cases with their outcomes, and prints the report alone", async () => {
-    const { code, stdout, stderr } = await pit(["demo", "--format", "json"]);
+    const { code, stdout, stderr } = await pit(["demo", "--url", simulator.url, "--format", "json"]);
     const played = JSON.parse(stdout).cases.filter(({ attempts }) => attempts > 0);
     expect(played.filter(({ verdict, findings }) => verdict === "passed" && findings.length === 0)).toHaveLength(91);
     expect(played.filter(({ outcomeChecked }) => !outcomeChecked).map(({ id }) => id)).toEqual(["MPI-01", "MPI-02"]);

@@ -1,7 +1,7 @@
 // There may be no Docker engine, so the Dockerfile's steps are carried out in folders, with this machine's Node.
-import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync } from "node:fs";
+import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
 import { basename, join } from "node:path";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { http } from "../support/client.js";
 import { whenServing } from "../support/command.js";
@@ -53,6 +53,9 @@ beforeAll(async () => {
   }
   copyFileSync(process.execPath, inside(image, "/usr/local/bin/node"));
 }, 900_000);
+afterAll(() => {
+  for (const { root } of Object.values(stages)) rmSync(root, { recursive: true });
+});
 
 async function container(variables) {
   // Here the server stays on loopback.

@@ -1,6 +1,6 @@
 import { cpSync, existsSync, readdirSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { http } from "../support/client.js";
 import { serveVariables, whenServing } from "../support/command.js";
 import { examplesIn } from "../support/docs.js";
@@ -20,6 +20,7 @@ beforeAll(async () => {
   await mustRun("sh", ["-c", commit], { cwd: clone });
   cwd = newFolder();
 });
+afterAll(() => rmSync(cwd, { recursive: true }));
 
 async function packed() {
   const folder = newFolder();
