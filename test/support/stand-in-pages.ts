@@ -44,7 +44,10 @@ export function standInPages({ has, admit, writePares, locked, bodyOf }) {
   function returnPage({ termUrl, md }, xml) {
     const kept = has("cuts MD at 255 bytes") ? md.slice(0, 255) : md;
     const fields = hidden("PaRes", encode(xml)) + hidden("MD", has("does not escape MD") ? kept : escaped(kept));
-    return `<form method="post" action="${escaped(termUrl)}">${fields}<button class="onward">Back to the shop</button></form>`;
+    const onward = has("returns by itself after 4 s")
+      ? "<script>setTimeout(() => document.forms[0].submit(), 4000)</script>"
+      : '<button class="onward">Back to the shop</button>';
+    return `<form method="post" action="${escaped(termUrl)}">${fields}${onward}</form>`;
   }
 
   function purchaseOf({ xml, pan }) {

@@ -66,7 +66,7 @@ async function play(fault, cases, { pageSeconds = 60, steps, more = () => ({}) }
   const verdicts = Object.fromEntries(played.map(({ id, verdict }) => [id, verdict]));
   expect(progress).toEqual(verdicts);
   const findings = played.flatMap(({ id, findings }) => summaryOf(findings).map((finding) => `${id} ${finding}`));
-  return { tester, played, verdicts, findings };
+  return { tester, played, verdicts, findings, received: acs.received };
 }
 
 const all = (cases, verdict) => Object.fromEntries(cases.map((id) => [id, verdict]));
@@ -135,6 +135,11 @@ describe("an ACS that", { concurrent: true, timeout: 600_000 }, () => {
   test("reports late is never shown as incomplete", () => expectToPass("reports late", "ACS-02"));
 
   test("refuses a reload with a page of its own passes", () => expectToPass("refuses a reload", "22", IN_VAIN));
+
+  test("ends the purchase at the fourth guess is not reloaded on its way back", async () => {
+    const { verdicts, received } = await play("returns by itself after 4 s", ["XA-22"]);
+    expect([verdicts, received.filter((xml) => xml.includes("<PAReq>")).length]).toEqual([{ "XA-22": "passed" }, 4]);
+  });
 
   test("never reports keeps the screenshots of pages that had long gone", async () => {
     const { played } = await play("sends no PATransReq", ["ACS-02"], { more: () => ({ historySeconds: 1 }) });

@@ -77,6 +77,17 @@ export class AcsPages {
     return this.status >= 400 || this.hasRunScript || (await viewOf(this.page)).hasScriptProbe;
   }
 
+  /** Whether another page is on its way, or this one has a PaRes to post. */
+  async isMovingOn(): Promise<boolean> {
+    const counts = this.page.frames().map((frame) =>
+      frame
+        .locator("[name=PaRes]")
+        .count()
+        .catch(() => 0),
+    );
+    return (await Promise.all(counts)).some(Boolean) || this.traffic.isLoadingPage;
+  }
+
   async open(handOff: HandOff, { checks = [], isFramed }: Partial<AcsCase["pages"]> = {}): Promise<void> {
     const context = this.page.context();
     // A page that the last case left anywhere but at its TermUrl may still move by itself.

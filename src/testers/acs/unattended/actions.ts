@@ -87,6 +87,8 @@ export class Actions {
 
   private async guessAnew(): Promise<void> {
     if (this.hands.lastField) {
+      // To reload on the way back would lose the PaRes, or fetch a second one.
+      if (await this.hands.followIfEnded()) throw new ReturnedEarly();
       await this.postAgain();
       this.hasPostedAgain = true;
     }

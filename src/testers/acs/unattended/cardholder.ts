@@ -56,7 +56,7 @@ export class Cardholder {
       return undefined;
     }
     // Only now: a page that checks the password in place shows its field all the while.
-    if (gavePassword && (await hands.lastField?.count().catch(() => 0)))
+    if (gavePassword && (await hands.showsLastField()))
       throw new Stuck("The ACS asked again after the right password (cardholder.password).", PASSWORD);
     throw new Stuck(`The ACS did not send the browser back to TermUrl in ${this.habits.pageSeconds} s.`, RETURN);
   }

@@ -10,6 +10,9 @@ import { ReturnedEarly, Stuck } from "./trouble.js";
 export type Target = [key: string, selector: string];
 export type Value = Playing["values"][string];
 
+/** How long a page that neither asks again nor holds a PaRes is watched. A long wait could end the ACS's session. */
+const UNDECIDED_SECONDS = 3;
+
 export interface Stage {
   pages: AcsPages;
   habits: Habits;
@@ -88,6 +91,19 @@ export class Hands {
   async awaitReturn(): Promise<boolean> {
     await until(this.stage.habits.pageSeconds, () => this.goOn());
     return this.stage.pages.hasReturned;
+  }
+
+  /** After a refused try, follows the ACS back to TermUrl unless it asks again. True if the browser is back. */
+  async followIfEnded(): Promise<boolean> {
+    const { pages, habits } = this.stage;
+    const isDecided = async (): Promise<boolean> => (await this.showsLastField()) || this.goOn();
+    if (!(await until(UNDECIDED_SECONDS, isDecided)) && (await pages.isMovingOn()))
+      await until(habits.pageSeconds, isDecided);
+    return pages.hasReturned;
+  }
+
+  async showsLastField(): Promise<boolean> {
+    return Boolean(await this.lastField?.count().catch(() => 0));
   }
 
   /** One turn of any wait. True once there is nothing left to wait for. */
