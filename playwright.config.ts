@@ -12,6 +12,8 @@ export default defineConfig({
   expect: { timeout: 20_000 },
   reporter: "list",
   use: {
+    // A new page is slow to open. This one is cleared between tests.
+    reuseContext: true,
     launchOptions: {
       executablePath: findChromium(process.env.PIT_CHROMIUM),
       args: [...QUIET_FLAGS, ...LIGHT_FLAGS, ...THRIFTY_FLAGS],

@@ -9,7 +9,7 @@ export default defineConfig({
     isolate: false,
     server: { deps: { external: [/\/dist\//] } },
     // Much of the time is spent waiting on the protocol's own timers.
-    maxWorkers: 4,
+    maxWorkers: 3,
     sequence: { sequencer: LongFilesFirst },
     testTimeout: 120_000,
     hookTimeout: 120_000,

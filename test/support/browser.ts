@@ -8,11 +8,13 @@ export const THRIFTY_FLAGS = [
   "--in-process-gpu",
 ];
 
-/** The testers' browser with those flags, for the long tables of faults. The commands' tests go without them. */
-export function launchThriftyChromium() {
+/** A Chromium with those flags, for the tests of faults. The built-in ACS and the example shop pass without them. */
+export function thriftyChromium() {
   const script = newFile(
     `#!/bin/sh\nexec "${findChromium(process.env.PIT_CHROMIUM)}" ${THRIFTY_FLAGS.join(" ")} "$@"\n`,
   );
   chmodSync(script, 0o755);
-  return launchChromium(script);
+  return script;
 }
+
+export const launchThriftyChromium = () => launchChromium(thriftyChromium());

@@ -1,13 +1,14 @@
 import { BaseSequencer } from "vitest/node";
 
 /**
- * Three long files keep the cores busy while the fourth worker goes through those that wait on timers. The other long
- * ones follow, so that none is left to run alone at the end.
+ * One long file and e2e/ keep the cores busy while the other workers go through the files that wait on timers. The
+ * other long ones follow, so that none is left to run alone at the end.
  */
 const ORDER = [
-  /acs-judge|test-acs|package/,
+  /test-acs/,
   /wire\/|timer|callbacks|careless|demo|faults|restart|access/,
-  /testers\/|product\/|cli\/|properties|pki\//,
+  /testers\/|product\//,
+  /cli\/|properties|pki\//,
   /./,
 ];
 

@@ -64,7 +64,7 @@ beforeAll(async () => {
 });
 
 async function standIn(fault, more) {
-  const signer = fault === "has an untrusted chain" ? await selfSigned() : certificates.signer;
+  const signer = [fault].flat().includes("has an untrusted chain") ? await selfSigned() : certificates.signer;
   const acs = await startStandIn({ ...certificates, signer, ahsUrl: pit.ahsUrl, clientCa: pit.tlsCa, fault, ...more });
   onTestFinished(acs.close);
   return acs.url;
@@ -115,11 +115,26 @@ test("a sound ACS that shares no design with ours passes all 94", async () => {
   expect(summary.passed).toBe(94);
 });
 
-test.each(FAULTS)("an ACS that %s fails just the cases that it should", async (fault, failing, rule) => {
-  const { cases, summary } = await playAll(await standIn(fault), fault === "sends no PATransReq" ? 1 : 60);
+// Two faults that share neither a case nor a rule can share one round of the plan.
+const PARTNERS = {
+  "has a wrong ECI": "names no field",
+  "leaves the card unmasked": "is too strict",
+  "has a wrong CAVV": "accepts the expired certificate",
+};
+const ROUNDS = FAULTS.filter(([name]) => !Object.values(PARTNERS).includes(name)).map(([name]) => {
+  const faults = FAULTS.filter(([each]) => each === name || each === PARTNERS[name]);
+  return [faults.map(([each]) => each).join(" and "), faults];
+});
+
+test.each(ROUNDS)("an ACS that %s fails just the cases that it should", async (name, faults) => {
+  const acsUrl = await standIn(faults.map(([each]) => each));
+  const { cases, summary } = await playAll(acsUrl, name === "sends no PATransReq" ? 1 : 60);
+  const failing = faults.flatMap(([, ids]) => ids);
   const failed = cases.filter(({ verdict }) => verdict === "failed");
   expect(failed.map(({ id }) => id).sort()).toEqual(failing.toSorted());
-  for (const { findings } of failed) expect(summaryOf(findings).join()).toMatch(rule);
+  for (const { id, findings } of failed)
+    for (const [, own, rule] of faults)
+      expect(rule.test(summaryOf(findings).join()), `${id} ${rule}`).toBe(own.includes(id));
   expect(summary.passed).toBe(94 - failing.length);
 });
 

@@ -1,5 +1,6 @@
 import { createServer } from "node:http";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
+import { thriftyChromium } from "../../support/browser.js";
 import { pit } from "../../support/command.js";
 import { field } from "../../support/messages.js";
 import { ownSimulator, useSimulator } from "../../support/simulator.js";
@@ -43,7 +44,7 @@ async function againstStandIn({ cases, fault, selectors, password = "open sesame
     },
   };
   const flags = ["--profile", newFile(JSON.stringify(profile)), "--cases", cases, "--format", format];
-  return { ...(await testAcs("--url", simulator.url, ...flags)), acs };
+  return { ...(await testAcs("--url", simulator.url, "--chromium", thriftyChromium(), ...flags)), acs };
 }
 
 test("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, async () => {
@@ -56,6 +57,7 @@ test("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, 
 
 test("the built-in ACS passes acs-extra, with no warning", { timeout: 300_000 }, async () => {
   const { code, stdout } = await testAcs("--cases", "acs-extra");
+  expect(withVerdict(stdout, "failed")).toEqual([]);
   expect(withVerdict(stdout, "passed").map(({ plan, findings }) => [plan, ...findings])).toEqual(
     Array(24).fill(["acs-extra"]),
   );
