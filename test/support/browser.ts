@@ -2,7 +2,7 @@ import { chmodSync } from "node:fs";
 import { findChromium, launchChromium } from "../../dist/testers/chromium.js";
 import { newFile } from "./tools.js";
 
-/** Keeps the frame from one page to the next, and the network in the main process: a sixth less CPU time. */
+/** Keeps the frame from one page to the next, and the network in the main process: 8% to 16% less CPU time. */
 export const THRIFTY_FLAGS = [
   "--enable-features=RenderDocument:level/crashed-frame,NetworkServiceInProcess2",
   "--in-process-gpu",
