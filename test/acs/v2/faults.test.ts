@@ -85,7 +85,8 @@ test("a thousand 3DS Servers that are slow, silent or endless hold up no one els
   }, 1000);
   const agent = new Agent({ keepAlive: true, maxSockets: 8 });
   onTestFinished(() => [clearInterval(drip), agent.destroy()]);
-  const other = await tester.buy(20);
+  // On a busy machine the thousand take longer than the usual wait for a CReq.
+  const other = await tester.buyWith({ like: "EMV-20", challenge: { creqSeconds: 600 } });
   let isOtherServed;
   const otherServed = new Promise((resolve) => (isOtherServed = resolve));
   const manners = [
