@@ -86,7 +86,10 @@ test("a thousand 3DS Servers that are slow, silent or endless hold up no one els
   const agent = new Agent({ keepAlive: true, maxSockets: 8 });
   onTestFinished(() => [clearInterval(drip), agent.destroy()]);
   // On a busy machine the thousand take longer than the usual wait for a CReq.
-  const other = await tester.buyWith({ like: "EMV-20", challenge: { creqSeconds: 600 } });
+  const patient = (like, card) => ({ id: `OWN-${like}`, card, like, challenge: { creqSeconds: 600 } });
+  const [bystander, crowd] = [patient("EMV-20", "4111111111111111"), patient("EMV-23", "4242424242424242")];
+  await tester.setEmvScenarios(bystander, crowd);
+  const other = await tester.buy(bystander.card);
   let isOtherServed;
   const otherServed = new Promise((resolve) => (isOtherServed = resolve));
   const manners = [
@@ -100,7 +103,7 @@ test("a thousand 3DS Servers that are slow, silent or endless hold up no one els
         open.add(response.once("close", () => open.delete(response)));
         return manners[index % 3](rreq, response);
       };
-      return tester.buy(23, { onRreq, options: { agent } });
+      return tester.buy(crowd.card, { onRreq, options: { agent } });
     }),
   );
   const returns = Promise.all(stuck.map((purchase) => purchase.challenge()));
@@ -110,7 +113,7 @@ test("a thousand 3DS Servers that are slow, silent or endless hold up no one els
   expect(await other.authorize()).toMatchObject({ verdict: "passed" });
 
   expect(new Set((await returns).map(({ message }) => message.transStatus))).toEqual(new Set(["N"]));
-  const { attempts, failedAttempts } = await tester.case("EMV-23");
+  const { attempts, failedAttempts } = await tester.case(crowd.id);
   // On a busy machine the slow ones may be too slow as well.
   expect([attempts, failedAttempts >= 666]).toEqual([1000, true]);
   await until(() => expect(open.size).toBe(0));
