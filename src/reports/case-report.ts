@@ -59,6 +59,7 @@ export function reportCase(defined: Case, required: boolean, tried: TriedCase | 
   const ownVerdict = deciding ? verdictOf(deciding) : "not-run";
   const pruned = tried?.prunedFailures ? [prunedFailures(tried.prunedFailures)] : [];
   const sharesOutcome = defined.invitesRetry && deciding?.outcomeChecked;
+  // Field by field: on Node 20, an object that begins with a spread is slow to build.
   return {
     id: defined.id,
     title: defined.title,

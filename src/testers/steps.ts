@@ -99,12 +99,14 @@ export async function until<Answer>(
   }
 }
 
+/** A frame may go away while it is asked. */
+export const isThere = async (matches: Locator): Promise<boolean> => (await matches.count().catch(() => 0)) > 0;
+
 /** What matches and is visible now, in any frame. */
 export async function findVisible(page: Page, selector: string): Promise<Locator | undefined> {
   for (const frame of page.frames()) {
     const matches = frame.locator(selector).filter({ visible: true });
-    // A frame may go away while it is asked.
-    if (await matches.count().catch(() => 0)) return matches;
+    if (await isThere(matches)) return matches;
   }
   return undefined;
 }

@@ -25,7 +25,7 @@ export const withArticle = (kind: string): string =>
 
 /** In characters, of which JavaScript counts some twice. */
 const isOver = (text: string, longest: number = Number.POSITIVE_INFINITY): boolean =>
-  text.length > longest && [...text].length > longest;
+  text.length > 2 * longest || (text.length > longest && [...text].length > longest);
 
 function isAccepted(format: TextFormat, text: string): boolean {
   return !isOver(text, format.longest) && format.accepts?.(text) !== false && format.isListed?.(text) !== false;

@@ -1,7 +1,7 @@
 import type { Browser, ElementHandle, Frame, Locator, Page } from "playwright-core";
 import type { AcsCase } from "../../../scenarios/v1/issuer/acs-case.js";
 import { SCRIPT_PROBE } from "../../../scenarios/v1/issuer/acs-extra-cases.js";
-import { findVisible, until } from "../../steps.js";
+import { findVisible, isThere, until } from "../../steps.js";
 import { ACS_FRAME, CHECKOUT_PATH } from "../checkout.js";
 import { type HandOff, TERM_PATH } from "../send-pareq.js";
 import { Traffic } from "./traffic.js";
@@ -79,13 +79,8 @@ export class AcsPages {
 
   /** Whether another page is on its way, or this one has a PaRes to post. */
   async isMovingOn(): Promise<boolean> {
-    const counts = this.page.frames().map((frame) =>
-      frame
-        .locator("[name=PaRes]")
-        .count()
-        .catch(() => 0),
-    );
-    return (await Promise.all(counts)).some(Boolean) || this.traffic.isLoadingPage;
+    const holdsPares = this.page.frames().map((frame) => isThere(frame.locator("[name=PaRes]")));
+    return (await Promise.all(holdsPares)).some(Boolean) || this.traffic.isLoadingPage;
   }
 
   async open(handOff: HandOff, { checks = [], isFramed }: Partial<AcsCase["pages"]> = {}): Promise<void> {

@@ -1,7 +1,7 @@
 import type { Locator } from "playwright-core";
 import { UserError } from "../../../common/user-error.js";
 import type { AcsCase } from "../../../scenarios/v1/issuer/acs-case.js";
-import { type Playing, playSteps, type Step, StepFailure, until } from "../../steps.js";
+import { isThere, type Playing, playSteps, type Step, StepFailure, until } from "../../steps.js";
 import type { AcsPages, Sending } from "./acs-pages.js";
 import type { Habits } from "./habits.js";
 import { ReturnedEarly, Stuck } from "./trouble.js";
@@ -103,7 +103,7 @@ export class Hands {
   }
 
   async showsLastField(): Promise<boolean> {
-    return Boolean(await this.lastField?.count().catch(() => 0));
+    return this.lastField !== undefined && isThere(this.lastField);
   }
 
   /** One turn of any wait. True once there is nothing left to wait for. */
