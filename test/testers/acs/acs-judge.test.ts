@@ -126,15 +126,18 @@ const ROUNDS = FAULTS.filter(([name]) => !Object.values(PARTNERS).includes(name)
   return [faults.map(([each]) => each).join(" and "), faults];
 });
 
-test.each(ROUNDS)("an ACS that %s fails just the cases that it should", async (name, faults) => {
-  const acsUrl = await standIn(faults.map(([each]) => each));
-  const { cases, summary } = await playAll(acsUrl, name === "sends no PATransReq" ? 1 : 60);
+test.each(ROUNDS)("an ACS that %s fails just the cases that it should", async (_, faults) => {
+  const names = faults.map(([name]) => name);
+  const { cases, summary } = await playAll(await standIn(names), names.includes("sends no PATransReq") ? 1 : 60);
   const failing = faults.flatMap(([, ids]) => ids);
   const failed = cases.filter(({ verdict }) => verdict === "failed");
   expect(failed.map(({ id }) => id).sort()).toEqual(failing.toSorted());
   for (const { id, findings } of failed)
     for (const [, own, rule] of faults)
       expect(rule.test(summaryOf(findings).join()), `${id} ${rule}`).toBe(own.includes(id));
+  // Nor may one of a pair hide behind the other, by failing its cases under a third rule.
+  const errors = failed.flatMap(({ findings }) => findings).filter(({ severity }) => severity === "error");
+  if (faults.length > 1) expect(errors.filter(({ rule }) => !faults.some(([, , own]) => own.test(rule)))).toEqual([]);
   expect(summary.passed).toBe(94 - failing.length);
 });
 
