@@ -10,8 +10,10 @@ export { expect };
 const AXE = readFileSync("node_modules/axe-core/axe.min.js", "utf8");
 
 /** What axe finds in a page or a frame. It runs every rule, and describes only the faults. */
-export const violationsIn = (frame) =>
-  frame.evaluate(`${AXE}; axe.run({ resultTypes: ["violations"] }).then(({ violations }) => violations)`);
+export async function violationsIn(frame) {
+  if (!(await frame.evaluate("Boolean(window.axe)"))) await frame.evaluate(`${AXE}; null`);
+  return frame.evaluate(`axe.run({ resultTypes: ["violations"] }).then(({ violations }) => violations)`);
+}
 
 /** The page has no serious fault by axe, and is no wider than its window. */
 export async function expectUsable(page, name = page.url()) {

@@ -124,49 +124,53 @@ test("markup in a merchant's name, MD, TermUrl or header shows as text", async (
   }
 });
 
-for (const [colorScheme, width] of [
-  ["light", 1280],
-  ["dark", 375],
-]) {
-  test(`every page passes axe, fits ${width} pixels in ${colorScheme}, and loads from no other host`, async ({
-    page,
-    pit,
-  }) => {
-    const tester = pit.tester();
-    const attempts = [
-      await tester.purchase(SUCCESS, { Purchase: { xid: "short", amount: "1" } }),
-      await tester.purchase("4012001036853337"),
-      await tester.enrol("4005559876540"),
-    ];
-    const acsTest = (
-      await tester.api(`${tester.runPath}/acs-tests`, { case: "ACS-02", acsUrl: `${pit.tlsUrl}/PIT/ACS/VEReq` })
-    ).json();
-    const order = (await postForm(`${pit.url}/shop`, { case: "MPI-09" })).headers.location;
-    const origins = new Set();
-    page.on("request", (request) => origins.add(new URL(request.url()).origin));
-    await page.emulateMedia({ colorScheme });
-    await page.setViewportSize({ width, height: 800 });
-    const paths = [
-      "/",
-      tester.runPath,
-      ...attempts.map(({ acctID }) => `/attempts/${acctID}`),
-      "/search",
-      "/shop",
-      order,
-      "/inspect",
-      "/acs-test",
-      "/acs-test/certificates",
-      `/attempts/${acsTest.id}/review`,
-      "/nope",
-    ];
-    for (const path of paths) {
-      await page.goto(pit.url + path);
-      await expectUsable(page);
+test("every page passes axe, fits a desktop in light and a phone in dark, and loads from no other host", async ({
+  page,
+  pit,
+}) => {
+  test.slow();
+  const tester = pit.tester();
+  const attempts = [
+    await tester.purchase(SUCCESS, { Purchase: { xid: "short", amount: "1" } }),
+    await tester.purchase("4012001036853337"),
+    await tester.enrol("4005559876540"),
+  ];
+  const acsTest = (
+    await tester.api(`${tester.runPath}/acs-tests`, { case: "ACS-02", acsUrl: `${pit.tlsUrl}/PIT/ACS/VEReq` })
+  ).json();
+  const order = (await postForm(`${pit.url}/shop`, { case: "MPI-09" })).headers.location;
+  const origins = new Set();
+  page.on("request", (request) => origins.add(new URL(request.url()).origin));
+  const expectUsableBothWays = async (name) => {
+    for (const [colorScheme, width] of [
+      ["light", 1280],
+      ["dark", 375],
+    ]) {
+      await page.emulateMedia({ colorScheme });
+      await page.setViewportSize({ width, height: 800 });
+      await expectUsable(page, `${name} in ${colorScheme}`);
     }
-    // The last page's policy would block the report's style.
-    await page.goto("about:blank");
-    await page.setContent((await tester.api(`${tester.runPath}?format=html`)).text);
-    await expectUsable(page, "the report");
-    expect([...origins]).toEqual([pit.url]);
-  });
-}
+  };
+  const paths = [
+    "/",
+    tester.runPath,
+    ...attempts.map(({ acctID }) => `/attempts/${acctID}`),
+    "/search",
+    "/shop",
+    order,
+    "/inspect",
+    "/acs-test",
+    "/acs-test/certificates",
+    `/attempts/${acsTest.id}/review`,
+    "/nope",
+  ];
+  for (const path of paths) {
+    await page.goto(pit.url + path);
+    await expectUsableBothWays(path);
+  }
+  // The last page's policy would block the report's style.
+  await page.goto("about:blank");
+  await page.setContent((await tester.api(`${tester.runPath}?format=html`)).text);
+  await expectUsableBothWays("the report");
+  expect([...origins]).toEqual([pit.url]);
+});

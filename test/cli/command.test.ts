@@ -4,17 +4,18 @@ import { connect } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { http } from "../support/client.js";
 import { pit, serve, serveVariables } from "../support/command.js";
+import { pitHere } from "../support/in-process.js";
 import { encode, errorMessage, NOT_ENROLLED, pareq, SILENT, SUCCESS, vereq } from "../support/messages.js";
 import { useSimulator } from "../support/simulator.js";
 import { selfSigned } from "../support/stand-in-acs.js";
 import { freePort, listen, mustRun, newFile, xpath } from "../support/tools.js";
 
 const simulator = useSimulator();
-const report = ({ run }, ...flags) => pit(["report", "--url", simulator.url, "--run", run, ...flags]);
+const report = ({ run }, ...flags) => pitHere(["report", "--url", simulator.url, "--run", run, ...flags]);
 
 describe("pit demo", () => {
   test("passes all 91 MPI cases with their outcomes, and prints the report alone", async () => {
-    const { code, stdout, stderr } = await pit(["demo", "--url", simulator.url, "--format", "json"]);
+    const { code, stdout, stderr } = await pitHere(["demo", "--url", simulator.url, "--format", "json"]);
     const played = JSON.parse(stdout).cases.filter(({ attempts }) => attempts > 0);
     expect(played.filter(({ verdict, findings }) => verdict === "passed" && findings.length === 0)).toHaveLength(91);
     expect(played.filter(({ outcomeChecked }) => !outcomeChecked).map(({ id }) => id)).toEqual(["MPI-01", "MPI-02"]);
@@ -22,7 +23,7 @@ describe("pit demo", () => {
   });
 
   test("keeps out of the default run of another simulator", async () => {
-    expect((await pit(["demo", "--url", simulator.url, "--cases", "mpi-09"])).code).toBe(0);
+    expect((await pitHere(["demo", "--url", simulator.url, "--cases", "mpi-09"])).code).toBe(0);
     expect((await simulator.tester().api("/runs/default")).status).toBe(404);
   });
 });
@@ -50,10 +51,8 @@ describe("pit report", () => {
     const tester = simulator.tester();
     await tester.purchase();
     await tester.enrol("4012010000000000009", { Merchant: { acqBIN: "&lt;b&gt;&#10;]]&gt;" } });
-    const formats = ["text", "json", "junit", "html"].map((format) =>
-      report(tester, "--require", "MPI-09", "--format", format),
-    );
-    const [text, json, junit, html] = await Promise.all(formats);
+    const as = (format) => report(tester, "--require", "MPI-09", "--format", format);
+    const [text, json, junit, html] = [await as("text"), await as("json"), await as("junit"), await as("html")];
     expect([text, json, junit, html].map(({ code }) => code)).toEqual([1, 1, 1, 1]);
     expect(text.stdout).toContain("received: <b>\\u000a]]>");
     expect(JSON.parse(json.stdout).gate).toMatchObject({ required: ["MPI-09"], problems: [{ case: "MPI-11" }] });
@@ -93,7 +92,7 @@ describe("pit report", () => {
 
 describe("pit inspect", () => {
   const inspect = async (input, ...flags) => {
-    const { code, stdout } = await pit(["inspect", "-", "--format", "json", ...flags], { input });
+    const { code, stdout } = await pitHere(["inspect", newFile(input), "--format", "json", ...flags]);
     return { code, ...JSON.parse(stdout) };
   };
 
@@ -155,7 +154,7 @@ describe("pit inspect", () => {
   test("names the faulty field as text, and exits 2 with nothing to read", async () => {
     const faulty = await pit(["inspect", newFile(encode(pareq("1", { Purchase: { currency: "USD" } })))]);
     expect(faulty).toMatchObject({ code: 1, stdout: expect.stringContaining("Send 840, the numeric code for USD.") });
-    for (const file of [newFile(""), "/no/such/file"]) expect((await pit(["inspect", file])).code).toBe(2);
+    for (const file of [newFile(""), "/no/such/file"]) expect((await pitHere(["inspect", file])).code).toBe(2);
   });
 });
 

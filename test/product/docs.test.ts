@@ -22,7 +22,9 @@ test.each(PAGES.filter((page) => examplesIn(page, "sh").length > 0))(
     const examples = examplesIn(page, "sh");
     const script = onOurPorts(examples.map(({ code }) => code).join("printf '\\036'\n"));
     const env = { PATH: `${cwd}:${process.env.PATH}`, PIT_PORT: port, PIT_CERTS_DIR: sharedCerts() };
-    const outputs = (await mustRun("bash", ["-e", "-o", "pipefail", "-c", script], { cwd, env })).split("\x1e");
+    const outputs = (await mustRun("bash", ["--norc", "-e", "-o", "pipefail", "-c", script], { cwd, env })).split(
+      "\x1e",
+    );
     expect(outputs).toHaveLength(examples.length);
     for (const [index, { output = "" }] of examples.entries()) expect(outputs[index]).toContain(output.trim());
   },

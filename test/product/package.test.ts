@@ -5,7 +5,7 @@ import { http } from "../support/client.js";
 import { serveVariables, whenServing } from "../support/command.js";
 import { examplesIn } from "../support/docs.js";
 import { installVariables } from "../support/npm.js";
-import { launch, mustRun, newFolder, sharedCerts } from "../support/tools.js";
+import { hasMadeCerts, launch, mustRun, newFolder, seedCerts } from "../support/tools.js";
 
 let env;
 let clone;
@@ -46,16 +46,17 @@ test.each([
   await mustRun("npm", ["install", await source()], { cwd, env });
   const pit = join(cwd, "node_modules/.bin/pit");
 
-  const server = await whenServing(launch(pit, ["serve"], { cwd, env: serveVariables() }));
+  const certsDir = seedCerts(newFolder());
+  const server = await whenServing(launch(pit, ["serve"], { cwd, env: serveVariables({ PIT_CERTS_DIR: certsDir }) }));
   onTestFinished(() => server.stop());
+  expect(hasMadeCerts(certsDir)).toBe(true);
   for (const path of ["/", "/assets/pit.css", "/api/v1/openapi.json"])
     expect((await http(server.url + path)).status).toBe(200);
   const demo = ["demo", "--url", server.url, "--cases", "MPI-07,MPI-09,EMV-20,EMV-71"];
   expect(await mustRun(pit, demo, { cwd })).toContain("Result: PASSED");
 
   const [example] = examplesIn("docs/library.md", "js");
-  // Making keys is slow, so only the first install shows that the library can.
-  const certs = source === packed ? "" : `certsDir: ${JSON.stringify(sharedCerts())},`;
+  const certs = `certsDir: ${JSON.stringify(seedCerts(newFolder()))},`;
   writeFileSync(join(cwd, "example.js"), example.code.replace("startSimulator({", `$&${certs}`));
   expect(await mustRun(process.execPath, ["example.js"], { cwd })).toBe(example.output);
 

@@ -3,7 +3,7 @@ import { LIMITS } from "../../dist/common/limits.js";
 import { REPORT_FORMATS } from "../../dist/reports/formats.js";
 import { withScreenshots } from "../../dist/reports/screenshots.js";
 import { http } from "../support/client.js";
-import { pit } from "../support/command.js";
+import { pitHere } from "../support/in-process.js";
 import { NOT_ENROLLED, SUCCESS } from "../support/messages.js";
 import { BAD_PAREQ, BAD_VEREQ, completePurchase } from "../support/purchases.js";
 import { ownSimulator, useSimulator } from "../support/simulator.js";
@@ -87,7 +87,7 @@ test("the HTML report embeds the last screenshots of a failed case, and none of 
   );
   expect(html).not.toContain("<page>");
   const flags = ["--url", simulator.url, "--run", tester.run, "--require", "none", "--format", "html"];
-  expect((await pit(["report", ...flags])).stdout).toBe(html);
+  expect((await pitHere(["report", ...flags])).stdout).toBe(html);
   expect(await tester.case("MPI-09")).not.toHaveProperty("screenshots");
 });
 

@@ -1,6 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { judge } from "../../dist/reports/gate.js";
-import { pit } from "../support/command.js";
+import { pitHere } from "../support/in-process.js";
 import { NOT_ENROLLED, SUCCESS } from "../support/messages.js";
 import { BAD_PAREQ, BAD_VEREQ, beginPurchase, completePurchase, FORGED } from "../support/purchases.js";
 import { ownSimulator, useSimulator } from "../support/simulator.js";
@@ -9,7 +9,7 @@ const simulator = useSimulator();
 const UNLISTED = ["4539578763621486", "4916338506082832"];
 const gateOf = async (tester, query) => (await tester.report(query)).gate;
 const exitOf = async ({ run }, ...flags) =>
-  (await pit(["report", "--url", simulator.url, "--run", run, ...flags])).code;
+  (await pitHere(["report", "--url", simulator.url, "--run", run, ...flags])).code;
 
 describe("a retry", () => {
   test("clears no failure that was found after it began", async () => {
@@ -109,8 +109,8 @@ describe("--strict", () => {
     const tester = simulator.tester();
     for (let count = 0; count < 9; count++) await tester.purchase(SUCCESS, BAD_PAREQ);
     await completePurchase(tester);
-    const exits = [exitOf(tester, "--require", "MPI-09"), exitOf(tester, "--require", "MPI-09", "--strict")];
-    expect(await Promise.all(exits)).toEqual([0, 1]);
+    expect(await exitOf(tester, "--require", "MPI-09")).toBe(0);
+    expect(await exitOf(tester, "--require", "MPI-09", "--strict")).toBe(1);
     expect((await gateOf(tester, "require=none&strict=true")).problems[0].reason).toMatch(/^9 of its 10 .*currency/);
   });
 

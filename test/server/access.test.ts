@@ -2,6 +2,7 @@ import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { hiddenField, http, postForm, postXml, Tester, XML } from "../support/client.js";
 import { pit as command, serveVariables } from "../support/command.js";
+import { pitHere } from "../support/in-process.js";
 import { encode, field, pareq, patransreq, TERM_URL, vereq } from "../support/messages.js";
 import { ownSimulator, useSimulator } from "../support/simulator.js";
 import { selfSigned } from "../support/stand-in-acs.js";
@@ -37,7 +38,7 @@ describe("with a token", () => {
 
   test("the commands send it", async () => {
     const demo = ["demo", "--url", pit.url, "--cases", "MPI-09"];
-    expect([(await command(demo)).code, (await command(demo, { env: { PIT_TOKEN: "s3cret" } })).code]).toEqual([2, 0]);
+    expect([(await pitHere(demo)).code, (await pitHere(demo, { env: { PIT_TOKEN: "s3cret" } })).code]).toEqual([2, 0]);
   });
 });
 
@@ -126,7 +127,7 @@ describe("with client certificates required", () => {
   });
 
   test("pit demo presents one", async () => {
-    expect((await command(["demo", "--url", pit.tlsUrl, "--ca", newFile(pit.tlsCa), "--cases", "MPI-09"])).code).toBe(
+    expect((await pitHere(["demo", "--url", pit.tlsUrl, "--ca", newFile(pit.tlsCa), "--cases", "MPI-09"])).code).toBe(
       0,
     );
   });
@@ -175,5 +176,5 @@ test.each([
   expect(
     (await postForm(`${publicUrl}/shop`, { case: "MPI-04" }, { origin: new URL(publicUrl).origin })).headers.location,
   ).toMatch(/^\/tools\/pit\/shop\/orders\//);
-  expect((await command(["demo", "--url", publicUrl, "--cases", "MPI-09,MPI-21"])).code).toBe(0);
+  expect((await pitHere(["demo", "--url", publicUrl, "--cases", "MPI-09,MPI-21"])).code).toBe(0);
 });

@@ -1,7 +1,7 @@
 // Files, and the programs that share no code with ours.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, cpSync, mkdtempSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 
@@ -18,6 +18,16 @@ export function copyOfCerts() {
   cpSync(sharedCerts(), folder, { recursive: true });
   return folder;
 }
+
+/** Making a whole set of keys is slow. This fills a certificates folder with all but two, which a start must make. */
+export function seedCerts(folder) {
+  cpSync(join(sharedCerts(), "private"), join(folder, "private"), { recursive: true });
+  rmSync(join(folder, "private/foreign"), { recursive: true });
+  return folder;
+}
+
+export const hasMadeCerts = (folder) =>
+  ["tls-ca.pem", "private/foreign"].every((name) => existsSync(join(folder, name)));
 
 export function newFile(content, name = "file") {
   const path = join(newFolder(), name);

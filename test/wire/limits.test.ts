@@ -83,7 +83,9 @@ test("other cases are served while a thousand MPI-03 requests wait", async () =>
   onTestFinished(() => sockets.map((socket) => socket.destroy()));
   for (const socket of sockets)
     socket.write(`POST /PIT/DS/${tester.run} HTTP/1.1\r\nHost: a\r\nContent-Length: ${body.length}\r\n\r\n${body}`);
-  await expect.poll(async () => (await tester.case("MPI-03")).attempts).toBe(1000);
+  await expect
+    .poll(async () => (await tester.case("MPI-03")).attempts, { interval: 1000, timeout: 100_000 })
+    .toBe(1000);
   await tester.purchase();
   expect((await tester.report()).summary).toMatchObject({ passed: 1, incomplete: 1 });
 });

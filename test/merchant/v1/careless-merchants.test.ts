@@ -4,7 +4,7 @@ import { playSideBySide } from "../../../dist/merchant/side-by-side.js";
 import { playCase } from "../../../dist/merchant/v1/demo.js";
 import { FULL_CARE, Mpi } from "../../../dist/merchant/v1/mpi.js";
 import { ApiClient } from "../../../dist/wire/api-client.js";
-import { pit as command } from "../../support/command.js";
+import { pitHere } from "../../support/in-process.js";
 import { useSimulator } from "../../support/simulator.js";
 
 const pit = useSimulator({ scenarios: "examples/scenarios.yaml" });
@@ -89,7 +89,7 @@ test.concurrent.for(MERCHANTS)(
 
 test("pit demo plays and passes the plan mpi-extra", async () => {
   const flags = ["--url", pit.url, "--cases", "mpi-extra", "--format", "json"];
-  const { code, stdout } = await command(["demo", ...flags]);
+  const { code, stdout } = await pitHere(["demo", ...flags]);
   const played = JSON.parse(stdout).cases.filter(({ attempts }) => attempts > 0);
   expect([code, played.length]).toEqual([0, 10]);
   for (const each of played)

@@ -2,14 +2,16 @@ import { createServer } from "node:http";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { thriftyChromium } from "../../support/browser.js";
 import { pit } from "../../support/command.js";
+import { pitHere } from "../../support/in-process.js";
 import { field } from "../../support/messages.js";
 import { ownSimulator, useSimulator } from "../../support/simulator.js";
 import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../support/stand-in-acs.js";
 import { freePort, listen, newFile, sharedCerts } from "../../support/tools.js";
 
 const simulator = useSimulator();
-const testAcs = (...flags) =>
-  pit(["test-acs", "--format", "json", ...flags], { env: { PIT_CERTS_DIR: sharedCerts() } });
+const testAcsBy = (command, ...flags) =>
+  command(["test-acs", "--format", "json", ...flags], { env: { PIT_CERTS_DIR: sharedCerts() } });
+const testAcs = (...flags) => testAcsBy(pitHere, ...flags);
 const withVerdict = (stdout, wanted) => JSON.parse(stdout).cases.filter(({ verdict }) => verdict === wanted);
 
 let own;
@@ -48,7 +50,7 @@ async function againstStandIn({ cases, fault, selectors, password = "open sesame
 }
 
 test("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, async () => {
-  const { code, stdout, stderr } = await testAcs();
+  const { code, stdout, stderr } = await testAcsBy(pit);
   expect(JSON.parse(stdout).summary).toMatchObject({ passed: 94, failed: 0, incomplete: 0, skipped: 1 });
   expect(withVerdict(stdout, "skipped")).toMatchObject([{ id: "ACS-07", reason: expect.stringContaining("40-bit") }]);
   expect([code, stderr.includes("[95/95]")]).toEqual([0, true]);
@@ -56,7 +58,14 @@ test("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, 
 });
 
 test("the built-in ACS passes acs-extra, with no warning", { timeout: 300_000 }, async () => {
-  const { code, stdout } = await testAcs("--cases", "acs-extra");
+  const { code, stdout } = await testAcs(
+    "--url",
+    simulator.url,
+    "--cases",
+    "acs-extra",
+    "--chromium",
+    thriftyChromium(),
+  );
   expect(withVerdict(stdout, "failed")).toEqual([]);
   expect(withVerdict(stdout, "passed").map(({ plan, findings }) => [plan, ...findings])).toEqual(
     Array(24).fill(["acs-extra"]),

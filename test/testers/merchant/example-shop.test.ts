@@ -66,15 +66,17 @@ describe.concurrent("the example shop", SLOW, () => {
     expect(cases["EMV-60"]).toMatchObject({ verdict: "skipped", reason: expect.stringContaining("--exec") });
   });
 
-  const pairs = Object.keys(MISTAKES).flatMap((mistake) => DRIVERS.map((driver) => [mistake, driver]));
-  test.for(pairs)("fails if it %s, by the %s", async ([mistake, driver], context) => {
+  test.for(Object.keys(MISTAKES))("fails if it %s, by either driver", async (mistake, context) => {
     const { patches, fails, sound = [] } = MISTAKES[mistake];
     const shop = await openExampleShop(simulator, context, patches);
-    const { passed, failures, cases } = await shop.play(driver, Object.keys(fails).concat(sound).join());
     const expected = Object.entries(fails).map(([id, words]) => [id, expect.stringMatching(words)]);
-    expect([failures, passed]).toEqual([Object.fromEntries(expected), false]);
-    const picture = await http(`${simulator.url}/attempts/${cases[Object.keys(fails)[0]].latestAttempt}/screenshots/0`);
-    expect(picture.status).toBe(driver === "browser" ? 200 : 404);
+    for (const driver of DRIVERS) {
+      const { passed, failures, cases } = await shop.play(driver, Object.keys(fails).concat(sound).join());
+      expect([failures, passed], driver).toEqual([Object.fromEntries(expected), false]);
+      const { latestAttempt } = cases[Object.keys(fails)[0]];
+      const picture = await http(`${simulator.url}/attempts/${latestAttempt}/screenshots/0`);
+      expect(picture.status).toBe(driver === "browser" ? 200 : 404);
+    }
   });
 
   test("is followed into a pop-up that opens on a click, and asks for a password", async (context) => {
