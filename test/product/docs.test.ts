@@ -22,6 +22,7 @@ test.each(PAGES.filter((page) => examplesIn(page, "sh").length > 0))(
     const examples = examplesIn(page, "sh");
     const script = onOurPorts(examples.map(({ code }) => code).join("printf '\\036'\n"));
     const env = { PATH: `${cwd}:${process.env.PATH}`, PIT_PORT: port, PIT_CERTS_DIR: sharedCerts() };
+    // With a socket for its input, bash would read the user's .bashrc.
     const outputs = (await mustRun("bash", ["--norc", "-e", "-o", "pipefail", "-c", script], { cwd, env })).split(
       "\x1e",
     );

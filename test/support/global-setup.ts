@@ -1,7 +1,11 @@
 import { chmodSync, cpSync, mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { startSimulator } from "../../dist/index.js";
+
+async function makeCerts(certsDir) {
+  const { startSimulator } = await import("../../dist/index.js");
+  await (await startSimulator({ certsDir })).close();
+}
 
 /** Makes the folder under which every test keeps its files, and one set of certificates for all of them. */
 export default async function setUp() {
@@ -14,6 +18,6 @@ export default async function setUp() {
   delete process.env.NODE_EXTRA_CA_CERTS;
   // Making keys is slow, so TEST_CERTS may name a folder of certificates to start from.
   if (process.env.TEST_CERTS) cpSync(process.env.TEST_CERTS, join(scratch, "certs"), { recursive: true });
-  await (await startSimulator({ certsDir: join(scratch, "certs") })).close();
+  else await makeCerts(join(scratch, "certs"));
   return () => rmSync(scratch, { recursive: true, force: true });
 }

@@ -19,7 +19,16 @@ beforeAll(async () => {
   own = await selfSigned();
 });
 
-async function againstStandIn({ cases, fault, selectors, password = "open sesame", more, format = "json" }) {
+/** `by: pit` runs a real process, which also shows that the command ends. */
+async function againstStandIn({
+  cases,
+  fault,
+  selectors,
+  password = "open sesame",
+  more,
+  format = "json",
+  by = pitHere,
+}) {
   const acs = await startStandIn({ tls: own, signer: own, ahsUrl: simulator.ahsUrl, clientCa: simulator.tlsCa, fault });
   onTestFinished(acs.close);
   const profile = {
@@ -46,7 +55,7 @@ async function againstStandIn({ cases, fault, selectors, password = "open sesame
     },
   };
   const flags = ["--profile", newFile(JSON.stringify(profile)), "--cases", cases, "--format", format];
-  return { ...(await testAcs("--url", simulator.url, "--chromium", thriftyChromium(), ...flags)), acs };
+  return { ...(await testAcsBy(by, "--url", simulator.url, "--chromium", thriftyChromium(), ...flags)), acs };
 }
 
 test("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, async () => {
@@ -127,7 +136,7 @@ test("a profile drives another ACS's pages for activation, and a named case that
 });
 
 test("an ACS that never asks for the password fails the password cases", async () => {
-  const { code, stdout } = await againstStandIn({ cases: "ACS-02,ACS-05,ACS-06", fault: "always answers Y" });
+  const { code, stdout } = await againstStandIn({ cases: "ACS-02,ACS-05,ACS-06", fault: "always answers Y", by: pit });
   expect([code, withVerdict(stdout, "failed").map(({ id }) => id)]).toEqual([1, ["ACS-02", "ACS-05", "ACS-06"]]);
 });
 
@@ -137,7 +146,7 @@ test.each([
     { selectors: { password: "#nope" } },
     /"#nope" \(cardholder.selectors.password\) matched nothing/,
   ],
-  ["a selector that is none", { selectors: { password: "[[" } }, /selector "\[\[" is not valid/],
+  ["a selector that is none", { selectors: { password: "[[" }, by: pit }, /selector "\[\[" is not valid/],
   ["a wrong password", { password: "wrong" }, /asked again after the right password \(cardholder.password\)/],
 ])("%s in the profile is named", async (_, profile, message) => {
   expect(await againstStandIn({ cases: "ACS-02", ...profile })).toMatchObject({
