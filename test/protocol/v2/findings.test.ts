@@ -287,3 +287,8 @@ test("a Content-Type is compared without regard to case or spaces", () => {
   expect(checkContentType("application/JSON; charset = UTF-8")).toEqual([]);
   expect(summaryOf(checkContentType("text/plain"))).toEqual(["warning http.content-type Content-Type"]);
 });
+
+test.each(["a", "😀"])("a length is counted in characters: merchantName may hold 40 of %s, and not 41", (character) => {
+  const withName = (count) => summaryOf(findingsOf(areq({ merchantName: character.repeat(count) })));
+  expect([withName(40), withName(41)]).toEqual([[], ["error field.length merchantName"]]);
+});
