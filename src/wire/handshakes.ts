@@ -4,11 +4,14 @@ import type { Socket } from "node:net";
 import type { TLSSocket } from "node:tls";
 import type { Logger } from "pino";
 import { codeOf, messageOf } from "../common/user-error.js";
+import { afterRunning } from "./patience.js";
 
 const MOST_KEPT = 20;
 const SHOWN_FOR = 3_600_000;
 /** A browser's spare connection stays open for longer. */
 const LEFT_AT_ONCE = 1000;
+/** Chromium breaks off a handshake that asks for a client certificate, and comes back without one. */
+const BACK_WITHIN = 2000;
 const TLS_RECORD = 0x16;
 
 interface Trouble {
@@ -55,6 +58,8 @@ const TROUBLES: [code: RegExp, Trouble][] = [
 export class Handshakes {
   /** The oldest first. */
   private readonly failed = new Map<string, FailedHandshake>();
+  /** By address: what cancels the note on a peer that may yet come back. */
+  private readonly expectedBack = new Map<string | undefined, () => void>();
 
   constructor(private readonly logger: Logger) {}
 
@@ -76,15 +81,28 @@ export class Handshakes {
         problem: `The handshake failed: ${codeOf(cause) || messageOf(cause)}.`,
         fix: "Look in its own log for the reason.",
       };
-      this.note(plain?.remoteAddress, TROUBLES.find(([code]) => code.test(codeOf(cause)))?.[1] ?? unknown);
+      const trouble = TROUBLES.find(([code]) => code.test(codeOf(cause)))?.[1] ?? unknown;
+      if (trouble === LEFT) this.noteUnlessBack(plain?.remoteAddress);
+      else this.note(plain?.remoteAddress, trouble);
     });
     // Node's own client judges a certificate only after the handshake.
     tlsServer.on("secureConnection", (socket: TLSSocket) => {
       const [from, at] = [socket.remoteAddress, Date.now()];
+      this.expectedBack.get(from)?.();
+      this.expectedBack.delete(from);
       socket.once("close", () => {
         if (socket.bytesRead === 0 && Date.now() - at < LEFT_AT_ONCE) this.note(from, LEFT);
       });
     });
+  }
+
+  private noteUnlessBack(address: string | undefined): void {
+    if (this.expectedBack.has(address)) return;
+    const cancel = afterRunning(BACK_WITHIN, () => {
+      this.expectedBack.delete(address);
+      this.note(address, LEFT);
+    });
+    this.expectedBack.set(address, cancel);
   }
 
   private note(address: string | undefined, trouble: Trouble): void {

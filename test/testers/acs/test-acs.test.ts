@@ -63,7 +63,7 @@ test("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, 
   expect(JSON.parse(stdout).summary).toMatchObject({ passed: 94, failed: 0, incomplete: 0, skipped: 1 });
   expect(withVerdict(stdout, "skipped")).toMatchObject([{ id: "ACS-07", reason: expect.stringContaining("40-bit") }]);
   expect([code, stderr.includes("[95/95]")]).toEqual([0, true]);
-  expect(stderr).not.toContain("incomplete");
+  expect(stderr).not.toMatch(/incomplete|could not connect/);
 });
 
 test("the built-in ACS passes acs-extra, with no warning", { timeout: 300_000 }, async () => {
