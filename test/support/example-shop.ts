@@ -6,7 +6,7 @@ import { loadShopProfile } from "../../dist/testers/merchant/profile.js";
 import { playRound } from "../../dist/testers/merchant/round.js";
 import { ApiClient } from "../../dist/wire/api-client.js";
 import { launchThriftyChromium } from "./browser.js";
-import { pit } from "./command.js";
+import { pitHere } from "./in-process.js";
 import { launch, newFile, newFolder } from "./tools.js";
 
 /** Each process that calls fetch would spend 0.15 s on optimizing its parser. */
@@ -23,13 +23,13 @@ function digest(report) {
   };
 }
 
-export async function testMerchant(simulator, run, flags, options) {
+export async function testMerchant(simulator, run, flags, { by = pitHere, env } = {}) {
   const usual = ["--url", simulator.url, "--run", run, "--format", "json", "--settle-seconds", "0.2"];
-  const ended = await pit(["test-merchant", ...usual, "--screenshots", newFolder(), ...flags], options);
+  const ended = await by(["test-merchant", ...usual, "--screenshots", newFolder(), ...flags], { env });
   return { ...ended, ...digest(ended.stdout ? JSON.parse(ended.stdout) : { cases: [] }) };
 }
 
-/** What the command does, but in this process, which spares a start of Node and of Chromium. */
+/** What the command does, but side by side with other tests, and in their Chromium. */
 async function playHere(simulator, run, ids, driverFor) {
   const api = new ApiClient({ url: simulator.url });
   const cases = (await api.json(`/cases?plan=all&run=${run}`)).cases.filter(({ id }) => ids.split(",").includes(id));
@@ -84,7 +84,7 @@ export async function openExampleShop(simulator, { onTestFinished }, patches = [
   };
   return {
     tester,
-    test: (driver, cases) => testMerchant(simulator, run, [...flags[driver], "--cases", cases]),
+    test: (driver, cases, options) => testMerchant(simulator, run, [...flags[driver], "--cases", cases], options),
     play: (driver, ids) => playHere(simulator, run, ids, drivers[driver]),
   };
 }

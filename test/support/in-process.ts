@@ -3,12 +3,16 @@ import { vi } from "vitest";
 import { runPit } from "../../dist/cli/program.js";
 
 const SIGNALS = ["SIGINT", "SIGTERM"];
-let isRunning = false;
+let previous = Promise.resolve();
 
-/** Gives what `pit` of command.ts gives, with no start of Node. It borrows this process, so calls may not overlap. */
-export async function pitHere(args, { env = {} } = {}) {
-  if (isRunning) throw new Error("Another command is still running in this process.");
-  isRunning = true;
+/** Gives what `pit` of command.ts gives, with no start of Node. It borrows this process, so calls take turns. */
+export function pitHere(args, { env = {} } = {}) {
+  const play = () => withProcess(args, env);
+  previous = previous.then(play, play);
+  return previous;
+}
+
+async function withProcess(args, env) {
   const output = { stdout: "", stderr: "" };
   const spies = [
     ["stdout", "log"],
@@ -34,6 +38,6 @@ export async function pitHere(args, { env = {} } = {}) {
     for (const signal of SIGNALS)
       for (const listener of process.listeners(signal))
         if (!listeners.includes(listener)) process.off(signal, listener);
-    [process.exitCode, isRunning] = [undefined, false];
+    process.exitCode = undefined;
   }
 }

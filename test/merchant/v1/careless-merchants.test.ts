@@ -91,7 +91,7 @@ test("pit demo plays and passes the plan mpi-extra", async () => {
   const flags = ["--url", pit.url, "--cases", "mpi-extra", "--format", "json"];
   const { code, stdout } = await pitHere(["demo", ...flags]);
   const played = JSON.parse(stdout).cases.filter(({ attempts }) => attempts > 0);
-  expect([code, played.length]).toEqual([0, 10]);
+  expect([code, played.map(({ plan }) => plan)]).toEqual([0, Array(10).fill("mpi-extra")]);
   for (const each of played)
     expect(each).toMatchObject({ plan: "mpi-extra", verdict: "passed", outcomeChecked: true, findings: [] });
 });

@@ -32,8 +32,3 @@ test.concurrent.for(VERSIONS)("pit demo passes every EMV case in %s, with its ou
   const { exchanges } = await pit.tester(report.run).attempt("EMV-71");
   expect(JSON.stringify(exchanges)).toContain(`\\"messageVersion\\":\\"${version}\\"`);
 });
-
-test.concurrent("pit demo plays the plan mpi-extra", async ({ expect }) => {
-  const { code, played } = await demo("--cases", "mpi-extra");
-  expect([code, [...new Set(played.map(({ plan }) => plan))]]).toEqual([0, ["mpi-extra"]]);
-});

@@ -1,6 +1,7 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { afterAll, describe, expect, test } from "vitest";
 import { http } from "../../support/client.js";
+import { pit } from "../../support/command.js";
 import { closeBrowser, openExampleShop } from "../../support/example-shop.js";
 import { useSimulator } from "../../support/simulator.js";
 
@@ -60,7 +61,7 @@ describe.concurrent("the example shop", SLOW, () => {
   test("passes in a browser", async (context) => {
     const shop = await openExampleShop(simulator, context);
     const ids = "MPI-07,XF-08,EMV-01,EMV-21,EMV-25,EMV-26";
-    const { code, failures, cases } = await shop.test("browser", `${ids},EMV-60`);
+    const { code, failures, cases } = await shop.test("browser", `${ids},EMV-60`, { by: pit });
     expect([failures, code]).toEqual([{}, 0]);
     for (const id of ids.split(",")) expect([id, cases[id].verdict]).toEqual([id, "passed"]);
     expect(cases["EMV-60"]).toMatchObject({ verdict: "skipped", reason: expect.stringContaining("--exec") });

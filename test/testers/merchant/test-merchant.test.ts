@@ -63,8 +63,9 @@ describe.concurrent("pit test-merchant --exec", () => {
   });
 
   test("fails a command that hangs", async () => {
-    const { failures } = await play("sleep 100", "MPI-09", undefined, "--command-seconds", "0.2");
-    expect(failures).toEqual({ "MPI-09": expect.stringContaining("did not end in 0.2 s") });
+    const flags = ["--exec", "sleep 100", "--cases", "MPI-09", "--command-seconds", "0.2"];
+    const { code, failures } = await testMerchant(simulator, simulator.tester().run, flags, { by: pit });
+    expect([code, failures]).toEqual([1, { "MPI-09": expect.stringContaining("did not end in 0.2 s") }]);
   });
 
   test("does not hold old failures against a shop", async () => {
