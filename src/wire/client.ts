@@ -56,8 +56,9 @@ export async function send(url: string, guard: Guard, outgoing: Outgoing): Promi
       });
       request.destroy();
     });
-    const timeout = Object.assign(new Error(`no answer within ${seconds} s`), { code: "ETIMEDOUT" });
-    const cancel = afterRunning(seconds * 1000, () => request.destroy(timeout));
+    const cancel = afterRunning(seconds * 1000, () =>
+      request.destroy(Object.assign(new Error(`no answer within ${seconds} s`), { code: "ETIMEDOUT" })),
+    );
     request.on("close", cancel);
     request.on("error", reject);
     request.end(body);
