@@ -1,30 +1,35 @@
 // One purchase with no browser: pit test-merchant --exec "node examples/shop/buy.js"
 // It opens the shop for that purchase, or uses the one that is open at SHOP_URL.
+import { once } from "node:events";
+import { text } from "node:stream/consumers";
 import { loadRanges } from "./card-ranges.js";
 import { settings } from "./settings.js";
 
 const { PIT_CASE, PIT_CARD, PIT_EXPIRY, PIT_DEAD_DS_URL, SHOP_URL } = process.env;
+const FORM_TYPE = "application/x-www-form-urlencoded";
 let cookie = "";
 
+/** This script starts anew for each case, and to load fetch would double its time. */
+async function postForm(url, fields, headers) {
+  const { request } = await (url.protocol === "https:" ? import("node:https") : import("node:http"));
+  const sent = request(url, { method: "POST", headers: { "content-type": FORM_TYPE, ...headers } });
+  const [response] = await once(sent.end(String(new URLSearchParams(fields))), "response");
+  const body = await text(response);
+  if (response.statusCode !== 200) throw new Error(`${url.pathname} answered HTTP ${response.statusCode}: ${body}`);
+  return { body, headers: response.headers };
+}
+
 async function postToShop(path, fields, { crossSite } = {}) {
-  const headers = { accept: "text/html", cookie: crossSite ? "" : cookie };
-  const response = await fetch(new URL(path, settings.url), {
-    method: "POST",
-    headers,
-    body: new URLSearchParams(fields),
-  });
-  if (!response.ok) throw new Error(`The shop answered HTTP ${response.status} at ${path}.`);
-  cookie = response.headers.get("set-cookie")?.split(";")[0] ?? cookie;
-  return response.text();
+  const sending = { accept: "text/html", "user-agent": "buy.js", cookie: crossSite ? "" : cookie };
+  const { body, headers } = await postForm(new URL(path, settings.url), fields, sending);
+  cookie = headers["set-cookie"]?.[0].split(";")[0] ?? cookie;
+  return body;
 }
 
 /** Asked for JSON, the simulator plays the cardholder at once, and says what the browser would post to the shop. */
 async function postToAcs(url, fields) {
-  const headers = { accept: "application/json" };
-  const response = await fetch(url, { method: "POST", headers, body: new URLSearchParams(fields) });
-  if (!response.ok) throw new Error(`The ACS answered: ${await response.text()}`);
-  const { TermUrl, notificationURL, threeDSMethodNotificationURL, postTwice, crossSite, ...back } =
-    await response.json();
+  const { body } = await postForm(new URL(url), fields, { accept: "application/json" });
+  const { TermUrl, notificationURL, threeDSMethodNotificationURL, postTwice, crossSite, ...back } = JSON.parse(body);
   const returnUrl = TermUrl ?? notificationURL ?? threeDSMethodNotificationURL;
   if (!returnUrl) return "";
   if (postTwice) await follow(await postToShop(returnUrl, back));
