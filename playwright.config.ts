@@ -1,6 +1,6 @@
 import { defineConfig } from "@playwright/test";
 import { findChromium, LIGHT_FLAGS, QUIET_FLAGS } from "./dist/testers/chromium.js";
-import { THRIFTY_FLAGS } from "./test/support/browser.js";
+import { THRIFTY_FLAGS } from "./test/support/thrifty-flags.js";
 
 export default defineConfig({
   testDir: "e2e",

@@ -65,7 +65,7 @@ async function useShop(settings, use) {
 }
 
 const test = base.extend({
-  shop: [({ browserName: _ }, use) => useShop({}, use), { scope: "worker" }],
+  shop: ({ browserName: _ }, use) => useShop({}, use),
   autoShop: ({ browserName: _ }, use) => useShop({ acsPage: "auto" }, use),
 });
 

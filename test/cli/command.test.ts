@@ -6,6 +6,7 @@ import { http } from "../support/client.js";
 import { pit, serve, serveVariables } from "../support/command.js";
 import { pitHere } from "../support/in-process.js";
 import { encode, errorMessage, NOT_ENROLLED, pareq, SILENT, SUCCESS, vereq } from "../support/messages.js";
+import { readyKeys } from "../support/ready-keys.js";
 import { useSimulator } from "../support/simulator.js";
 import { selfSigned } from "../support/stand-in-acs.js";
 import { freePort, listen, mustRun, newFile, xpath } from "../support/tools.js";
@@ -15,7 +16,7 @@ const report = ({ run }, ...flags) => pitHere(["report", "--url", simulator.url,
 
 describe("pit demo", () => {
   test("passes all 91 MPI cases with their outcomes, and prints the report alone", async () => {
-    const { code, stdout, stderr } = await pitHere(["demo", "--url", simulator.url, "--format", "json"]);
+    const { code, stdout, stderr } = await pit(["demo", "--format", "json"], { env: readyKeys() });
     const played = JSON.parse(stdout).cases.filter(({ attempts }) => attempts > 0);
     expect(played.filter(({ verdict, findings }) => verdict === "passed" && findings.length === 0)).toHaveLength(91);
     expect(played.filter(({ outcomeChecked }) => !outcomeChecked).map(({ id }) => id)).toEqual(["MPI-01", "MPI-02"]);
@@ -52,7 +53,7 @@ describe("pit report", () => {
     await tester.purchase();
     await tester.enrol("4012010000000000009", { Merchant: { acqBIN: "&lt;b&gt;&#10;]]&gt;" } });
     const as = (format) => report(tester, "--require", "MPI-09", "--format", format);
-    const [text, json, junit, html] = [await as("text"), await as("json"), await as("junit"), await as("html")];
+    const [text, json, junit, html] = await Promise.all(["text", "json", "junit", "html"].map(as));
     expect([text, json, junit, html].map(({ code }) => code)).toEqual([1, 1, 1, 1]);
     expect(text.stdout).toContain("received: <b>\\u000a]]>");
     expect(JSON.parse(json.stdout).gate).toMatchObject({ required: ["MPI-09"], problems: [{ case: "MPI-11" }] });

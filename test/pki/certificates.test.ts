@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { http } from "../support/client.js";
 import { serve } from "../support/command.js";
+import { readyKeys } from "../support/ready-keys.js";
 import { ownSimulator } from "../support/simulator.js";
 import { copyOfCerts, mustRun, newFile, newFolder, run, sharedCerts, xmlsec } from "../support/tools.js";
 
@@ -23,6 +24,7 @@ test("openssl finds every key sound and the chains strictly valid; keys are priv
     each.endsWith(".pem"),
   );
   expect(names).toHaveLength(28);
+  expect(names.filter((name) => !/-ec\b/.test(name) && hasLeastExponent(fileOf(name.slice(0, -4))))).toHaveLength(26);
   for (const name of names) {
     const file = fileOf(name.slice(0, -4));
     expect(await mustRun("openssl", ["pkey", "-in", file, "-check", "-text", "-noout"])).toMatch(
@@ -108,9 +110,9 @@ test("a leaf near its end is renewed, with an RSA key or an EC one", async () =>
   expect(await xmlsec((await tester().purchase()).pares, signingRoots)).toBe("ok");
 });
 
-test("two instances that start on one empty folder end with one hierarchy, of regular keys", async () => {
+test("two instances that start on one empty folder end with one hierarchy", async () => {
   const certsDir = newFolder();
-  const servers = await Promise.all([1, 2].map(() => serve({ PIT_CERTS_DIR: certsDir })));
+  const servers = await Promise.all([1, 2].map((shift) => serve({ PIT_CERTS_DIR: certsDir, ...readyKeys(shift) })));
   const purchases = await Promise.all(servers.map((server) => server.tester().purchase()));
   const dsRoots = await Promise.all(servers.map(async ({ url }) => (await http(`${url}/certs/ds-root.pem`)).text));
   await Promise.all(servers.map((server) => server.stop()));
@@ -122,8 +124,6 @@ test("two instances that start on one empty folder end with one hierarchy, of re
   for (const { pares } of purchases)
     expect(await xmlsec(pares, readFileSync(join(certsDir, "signing-roots.pem"), "utf8"))).toBe("ok");
   expect(readdirSync(certsDir)).toEqual(["private", "signing-roots.pem", "tls-ca.pem"]);
-  const keys = readdirSync(join(certsDir, "private")).filter((name) => name.endsWith(".pem"));
-  expect(keys.filter((name) => hasLeastExponent(join(certsDir, "private", name)))).toHaveLength(19);
 });
 
 test("a damaged file stops the start, and is not replaced", async () => {

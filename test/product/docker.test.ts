@@ -7,17 +7,8 @@ import { http } from "../support/client.js";
 import { whenServing } from "../support/command.js";
 import { field } from "../support/messages.js";
 import { installVariables } from "../support/npm.js";
-import {
-  copyOfCerts,
-  freePort,
-  hasMadeCerts,
-  launch,
-  mustRun,
-  newFolder,
-  run,
-  seedCerts,
-  UNPRIVILEGED,
-} from "../support/tools.js";
+import { readyKeys } from "../support/ready-keys.js";
+import { copyOfCerts, freePort, launch, mustRun, newFolder, run, UNPRIVILEGED } from "../support/tools.js";
 
 const OWNER = `${UNPRIVILEGED.uid ?? process.getuid()}:${UNPRIVILEGED.gid ?? process.getgid()}`;
 const CONTEXT = readFileSync(".dockerignore", "utf8").match(/(?<=^!).*/gm);
@@ -95,12 +86,12 @@ test("with the compose file's settings it serves, is healthy, passes a demo, and
   const { environment, ports } = parse(readFileSync("docker-compose.yml", "utf8")).services.pit;
   expect(ports.filter((port) => !port.startsWith("127.0.0.1:"))).toEqual([]);
   const { PIT_TLS_NAMES } = environment;
-  const { start, exec } = await container({ PIT_TLS_NAMES, PIT_TOKEN: "", PIT_ALLOW_CALLBACKS: "" });
-  await mustRun("chown", ["-R", OWNER, join(seedCerts(image.env.PIT_CERTS_DIR), "private")]);
+  const { start, exec } = await container({ PIT_TLS_NAMES, PIT_TOKEN: "", PIT_ALLOW_CALLBACKS: "", ...readyKeys() });
   const healthCheck = JSON.parse(/\[.*\]/.exec(image.HEALTHCHECK)[0]);
   expect((await exec(healthCheck)).code).toBe(1);
   const first = await start();
-  expect([(await exec(healthCheck)).code, hasMadeCerts(image.env.PIT_CERTS_DIR)]).toEqual([0, true]);
+  expect((await exec(healthCheck)).code).toBe(0);
+  expect(readdirSync(image.env.PIT_CERTS_DIR)).toContain("tls-ca.pem");
   expect((await exec(["pit", "demo", "--url", first.url, "--run", "kept", "--cases", "MPI-07,MPI-09"])).code).toBe(0);
   const roots = (await http(`${first.url}/certs/signing-roots.pem`)).text;
   expect((await first.stop()).code).toBe(0);

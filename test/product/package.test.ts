@@ -5,7 +5,8 @@ import { http } from "../support/client.js";
 import { serveVariables, whenServing } from "../support/command.js";
 import { examplesIn } from "../support/docs.js";
 import { installVariables } from "../support/npm.js";
-import { hasMadeCerts, launch, mustRun, newFolder, seedCerts } from "../support/tools.js";
+import { readyKeys } from "../support/ready-keys.js";
+import { launch, mustRun, newFolder } from "../support/tools.js";
 
 let env;
 let clone;
@@ -46,19 +47,18 @@ test.each([
   await mustRun("npm", ["install", await source()], { cwd, env });
   const pit = join(cwd, "node_modules/.bin/pit");
 
-  const certsDir = seedCerts(newFolder());
-  const server = await whenServing(launch(pit, ["serve"], { cwd, env: serveVariables({ PIT_CERTS_DIR: certsDir }) }));
+  const firstStart = serveVariables({ PIT_CERTS_DIR: newFolder(), ...readyKeys() });
+  const server = await whenServing(launch(pit, ["serve"], { cwd, env: firstStart }));
   onTestFinished(() => server.stop());
-  expect(hasMadeCerts(certsDir)).toBe(true);
+  expect(readdirSync(firstStart.PIT_CERTS_DIR)).toContain("tls-ca.pem");
   for (const path of ["/", "/assets/pit.css", "/api/v1/openapi.json"])
     expect((await http(server.url + path)).status).toBe(200);
   const demo = ["demo", "--url", server.url, "--cases", "MPI-07,MPI-09,EMV-20,EMV-71"];
   expect(await mustRun(pit, demo, { cwd })).toContain("Result: PASSED");
 
   const [example] = examplesIn("docs/library.md", "js");
-  const certs = `certsDir: ${JSON.stringify(seedCerts(newFolder()))},`;
-  writeFileSync(join(cwd, "example.js"), example.code.replace("startSimulator({", `$&${certs}`));
-  expect(await mustRun(process.execPath, ["example.js"], { cwd })).toBe(example.output);
+  writeFileSync(join(cwd, "example.js"), example.code);
+  expect(await mustRun(process.execPath, ["example.js"], { cwd, env: readyKeys() })).toBe(example.output);
 
   const typed = `import { startSimulator } from "pit-simulator";
     const passed: boolean = (await (await startSimulator({ acsPage: "auto" })).report()).gate.passed;

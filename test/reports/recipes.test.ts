@@ -19,7 +19,7 @@ const RECIPES = {
     const script = step.run
       .replaceAll("docker exec pit pit", `"${process.execPath}" "${PIT}"`)
       .replaceAll("--run ci", `--url ${simulator.url} --run ${name} --require MPI-04`);
-    return run("bash", ["--norc", "-e", "-c", script], { cwd });
+    return run("bash", ["-e", "-c", script], { cwd });
   },
   GitLab: async ({ run: name }, cwd) => {
     expect([typeof gitlab.image, JSON.stringify(gitlab).includes("jq")]).toEqual(["string", false]);

@@ -1,17 +1,20 @@
 import { randomUUID } from "node:crypto";
-import { request as httpRequest } from "node:http";
+import { Agent, request as httpRequest } from "node:http";
 import { request as httpsRequest } from "node:https";
 import { decode, encode, field, pareq, SUCCESS, TERM_URL, vereq } from "./messages.js";
 
 export const XML = { "content-type": 'application/xml; charset="utf-8"' };
 export const FORM = { "content-type": "application/x-www-form-urlencoded" };
 
+/** For plain HTTP. It lets go of an idle connection long before a server would. */
+const keepingOpen = new Agent({ keepAlive: true, timeout: 1000 });
+
 /** A body makes it a POST. `options` are those of Node's `request`. */
 export function http(url, { body, ...options } = {}) {
   return new Promise((resolve, reject) => {
-    const send = url.startsWith("https") ? httpsRequest : httpRequest;
+    const [send, agent] = url.startsWith("https") ? [httpsRequest, false] : [httpRequest, keepingOpen];
     const method = body === undefined ? "GET" : "POST";
-    const outgoing = send(url, { method, agent: false, ...options }, (response) => {
+    const outgoing = send(url, { method, agent, ...options }, (response) => {
       response.toArray().then((chunks) => {
         const bytes = Buffer.concat(chunks);
         const text = bytes.toString();

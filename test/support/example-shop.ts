@@ -1,11 +1,11 @@
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
+import { launchChromium } from "../../dist/testers/chromium.js";
 import { BrowserDriver } from "../../dist/testers/merchant/browser/driver.js";
 import { commandDriver } from "../../dist/testers/merchant/command-driver.js";
 import { loadShopProfile } from "../../dist/testers/merchant/profile.js";
 import { playRound } from "../../dist/testers/merchant/round.js";
 import { ApiClient } from "../../dist/wire/api-client.js";
-import { launchThriftyChromium } from "./browser.js";
 import { pitHere } from "./in-process.js";
 import { launch, newFile, newFolder } from "./tools.js";
 
@@ -29,7 +29,7 @@ export async function testMerchant(simulator, run, flags, { by = pitHere, env } 
   return { ...ended, ...digest(ended.stdout ? JSON.parse(ended.stdout) : { cases: [] }) };
 }
 
-/** What the command does, but side by side with other tests, and in their Chromium. */
+/** What the command does, but side by side with other tests. Its file must call `useChromium`. */
 async function playHere(simulator, run, ids, driverFor) {
   const api = new ApiClient({ url: simulator.url });
   const cases = (await api.json(`/cases?plan=all&run=${run}`)).cases.filter(({ id }) => ids.split(",").includes(id));
@@ -51,10 +51,6 @@ function copyOfShop(patches) {
   }
   return folder;
 }
-
-let launched;
-const browser = () => (launched ??= launchThriftyChromium());
-export const closeBrowser = async () => (await launched)?.close();
 
 /** Opens such a copy, with a run of its own. `onTestFinished` is that of the test's context. */
 export async function openExampleShop(simulator, { onTestFinished }, patches = []) {
@@ -80,7 +76,8 @@ export async function openExampleShop(simulator, { onTestFinished }, patches = [
   const flags = { command: ["--exec", command, "--parallel", "4"], browser: ["--profile", profile, "--parallel", "2"] };
   const drivers = {
     command: (api) => commandDriver(api, { command, seconds: 300, baseUrl: simulator.url, run }),
-    browser: async () => new BrowserDriver(await browser(), await loadShopProfile(profile), () => ""),
+    browser: async () =>
+      new BrowserDriver(await launchChromium(process.env.PIT_CHROMIUM), await loadShopProfile(profile), () => ""),
   };
   return {
     tester,

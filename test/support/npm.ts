@@ -13,6 +13,8 @@ export async function installVariables() {
     NODE_EXTRA_CA_CERTS: process.env.TEST_NPM_CA_CERTS || undefined,
     npm_config_prefer_offline: "true",
     npm_config_audit: "false",
+    // More threads only compete with the other tests.
+    UV_THREADPOOL_SIZE: "1",
     // What `npm test` and the test runner leave behind would steer the install.
     npm_config_local_prefix: undefined,
     NODE_ENV: undefined,

@@ -1,12 +1,14 @@
 import { BaseSequencer } from "vitest/node";
 
 /**
- * One long file and e2e/ keep the cores busy while the other workers go through the files that wait on timers. The
- * other long ones follow, so that none is left to run alone at the end.
+ * e2e/ and two long files, test-acs and package, keep the cores busy while the other workers go through the files that
+ * wait on timers. The other long ones follow, so that none is left to run alone at the end.
  */
 const ORDER = [
   /test-acs/,
-  /wire\/|timer|callbacks|careless|demo|faults|restart|access/,
+  /wire\/|timer|callbacks|restart|access/,
+  /package/,
+  /careless|demo|faults/,
   /testers\/|product\//,
   /cli\/|properties|pki\//,
   /./,

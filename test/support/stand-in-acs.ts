@@ -1,13 +1,11 @@
 // An issuer's ACS, written from the test plan alone and unlike ours where the plan allows. It can have faults and quirks.
 import { createCipheriv, createHash, createPrivateKey, randomBytes, randomInt, sign } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { createServer } from "node:http";
 import { createServer as createTlsServer } from "node:https";
-import { join } from "node:path";
 import { postXml } from "./client.js";
 import { elements, envelope, field, now } from "./messages.js";
 import { standInPages } from "./stand-in-pages.js";
-import { listen, mustRun, newFolder } from "./tools.js";
+import { listen, mustRun, newFile } from "./tools.js";
 
 export const ISSUER_KEYS = { keyA: "1111222233334444", keyB: "AAAABBBBCCCCDDDD" };
 export const ISSUER_CARD = "4929000000000006";
@@ -58,29 +56,16 @@ function badField(xml, rules) {
   return Object.entries(rules).find(isBad)?.[0].replace("?", "");
 }
 
+/** By size. A key is slow to make, and no test needs two of a size. */
+const keys = {};
+
 /** A self-signed certificate and its key, from openssl. */
 export async function selfSigned({ host = "IP:127.0.0.1", bits = 2048, extension } = {}) {
-  const [cert, key] = ["cert.pem", "key.pem"].map((name) => join(newFolder(), name));
-  const subject = [
-    "-subj",
-    "/CN=Stand-in",
-    "-addext",
-    `subjectAltName=${host}`,
-    ...(extension ? ["-addext", extension] : []),
-  ];
-  await mustRun("openssl", [
-    "req",
-    "-x509",
-    "-newkey",
-    `rsa:${bits}`,
-    "-nodes",
-    ...subject,
-    "-keyout",
-    key,
-    "-out",
-    cert,
-  ]);
-  return { cert: readFileSync(cert, "utf8"), key: readFileSync(key, "utf8"), certFile: cert };
+  keys[bits] ??= mustRun("openssl", ["genrsa", String(bits)]);
+  const key = await keys[bits];
+  const extensions = [`subjectAltName=${host}`, extension ?? []].flat().flatMap((each) => ["-addext", each]);
+  const cert = await mustRun("openssl", ["req", "-x509", "-key", newFile(key), "-subj", "/CN=Stand-in", ...extensions]);
+  return { cert, key, certFile: newFile(cert) };
 }
 
 function signatureOf(pares, id, { cert, key }) {

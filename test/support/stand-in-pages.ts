@@ -37,6 +37,10 @@ const POLL_THE_APP = `<script>const timer = setInterval(async () => {
   document.body.setHTMLUnsafe(page);
 }, 200)</script>`;
 
+const SUBMIT = "document.forms[0].submit()";
+/** The last two write their last page with setHTMLUnsafe, which runs no script. */
+const BY_BUTTON = ["returns by a button", "checks the password in the page", "has only an app"];
+
 export function standInPages({ has, admit, writePares, locked, bodyOf }) {
   const visits = [];
   const phone = {};
@@ -44,9 +48,10 @@ export function standInPages({ has, admit, writePares, locked, bodyOf }) {
   function returnPage({ termUrl, md }, xml) {
     const kept = has("cuts MD at 255 bytes") ? md.slice(0, 255) : md;
     const fields = hidden("PaRes", encode(xml)) + hidden("MD", has("does not escape MD") ? kept : escaped(kept));
-    const onward = has("returns by itself after 4 s")
-      ? "<script>setTimeout(() => document.forms[0].submit(), 4000)</script>"
-      : '<button class="onward">Back to the shop</button>';
+    const submit = has("returns by itself after 4 s") ? `setTimeout(() => ${SUBMIT}, 4000)` : SUBMIT;
+    const onward = BY_BUTTON.some(has)
+      ? '<button class="onward">Back to the shop</button>'
+      : `<script>${submit}</script>`;
     return `<form method="post" action="${escaped(termUrl)}">${fields}${onward}</form>`;
   }
 

@@ -1,7 +1,7 @@
 // Files, and the programs that share no code with ours.
 import { spawn } from "node:child_process";
 import { once } from "node:events";
-import { chmodSync, cpSync, existsSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { chmodSync, cpSync, mkdtempSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { join } from "node:path";
 
@@ -19,16 +19,6 @@ export function copyOfCerts() {
   return folder;
 }
 
-/** Making a whole set of keys is slow. This fills a certificates folder with all but two, which a start must make. */
-export function seedCerts(folder) {
-  cpSync(join(sharedCerts(), "private"), join(folder, "private"), { recursive: true });
-  rmSync(join(folder, "private/foreign"), { recursive: true });
-  return folder;
-}
-
-export const hasMadeCerts = (folder) =>
-  ["tls-ca.pem", "private/foreign"].every((name) => existsSync(join(folder, name)));
-
 export function newFile(content, name = "file") {
   const path = join(newFolder(), name);
   writeFileSync(path, content);
@@ -39,14 +29,16 @@ export function newFile(content, name = "file") {
 export const UNPRIVILEGED = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
 
 export function launch(command, args, { input, env, ...options } = {}) {
-  const child = spawn(command, args, { env: { ...process.env, ...env }, ...options });
+  // A pipe is a socket, and with that for its input bash would read the user's .bashrc.
+  const stdio = [input === undefined ? "ignore" : "pipe", "pipe", "pipe"];
+  const child = spawn(command, args, { env: { ...process.env, ...env }, stdio, ...options });
   const output = { stdout: "", stderr: "" };
   for (const name of ["stdout", "stderr"]) {
     child[name].setEncoding("utf8").on("data", (text) => {
       output[name] += text;
     });
   }
-  child.stdin.on("error", () => {}).end(input);
+  child.stdin?.on("error", () => {}).end(input);
   return { child, output, ended: once(child, "close").then(([code]) => ({ code, ...output })) };
 }
 

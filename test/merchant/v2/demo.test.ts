@@ -1,23 +1,15 @@
-import { test } from "vitest";
-import { pit as command } from "../../support/command.js";
+import { expect, test } from "vitest";
+import { pitHere } from "../../support/in-process.js";
 import { useSimulator } from "../../support/simulator.js";
 import { VERSIONS } from "../../support/three-ds-server.js";
 
 const pit = useSimulator();
 
-async function demo(...flags) {
-  const { code, stdout, stderr } = await command(["demo", "--url", pit.url, "--format", "json", ...flags]);
+test.each(VERSIONS)("pit demo passes every EMV case in %s, with its outcome", async (version) => {
+  const flags = ["--cases", "emv,emv-3ri,emv-app,emv-fallback", "--emv-version", version];
+  const { code, stdout, stderr } = await pitHere(["demo", "--url", pit.url, "--format", "json", ...flags]);
   const report = JSON.parse(stdout);
-  return { code, stderr, report, played: report.cases.filter(({ attempts }) => attempts > 0) };
-}
-
-test.concurrent.for(VERSIONS)("pit demo passes every EMV case in %s, with its outcome", async (version, { expect }) => {
-  const { code, stderr, report, played } = await demo(
-    "--cases",
-    "emv,emv-3ri,emv-app,emv-fallback",
-    "--emv-version",
-    version,
-  );
+  const played = report.cases.filter(({ attempts }) => attempts > 0);
   // A very busy machine may earn a warning for its speed, and no other.
   const findings = played.flatMap(({ id, findings }) => findings.map(({ rule }) => `${id} ${rule}`));
   expect(findings.filter((each) => !/rres\.slow|timer\./.test(each))).toEqual([]);

@@ -1,12 +1,12 @@
 // The cases that a browser plays, against the stand-in. ALL_CASES=1 plays all of acs-extra for each fault.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, beforeAll, describe, expect, test } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { ACS_CASES } from "../../../dist/scenarios/v1/issuer/acs-cases.js";
 import { loadProfile } from "../../../dist/testers/acs/unattended/profile.js";
 import { runAcsCases } from "../../../dist/testers/acs/unattended/run-cases.js";
 import { ApiClient } from "../../../dist/wire/api-client.js";
-import { launchThriftyChromium } from "../../support/browser.js";
+import { useChromium } from "../../support/browser.js";
 import { summaryOf } from "../../support/client.js";
 import { useSimulator } from "../../support/simulator.js";
 import { ISSUER_CARD, selfSigned, startStandIn } from "../../support/stand-in-acs.js";
@@ -18,17 +18,12 @@ const pit = useSimulator({ dataDir });
 const EXTRA = ACS_CASES.filter(({ plan }) => plan === "acs-extra").map(({ id }) => id);
 const ids = (text) => text.split(" ").map((word) => (/^\d+$/.test(word) ? `XA-${word}` : word));
 
-let browser;
+const browser = useChromium();
 let own;
 let forAnotherHost;
 beforeAll(async () => {
-  [browser, own, forAnotherHost] = await Promise.all([
-    launchThriftyChromium(),
-    selfSigned(),
-    selfSigned({ host: "DNS:acs.example" }),
-  ]);
+  [own, forAnotherHost] = await Promise.all([selfSigned(), selfSigned({ host: "DNS:acs.example" })]);
 });
-afterAll(() => browser.close());
 
 /** `more` gives the profile's other keys from the stand-in's address. A case that waits in vain needs fewer `pageSeconds`. */
 async function play(fault, cases, { pageSeconds = 60, steps, more = () => ({}) } = {}) {
@@ -80,7 +75,7 @@ async function expectToPass(fault, cases, options) {
 const ON_PAGES = ACS_CASES.filter(({ pages }) => pages).map(({ id }) => id);
 
 test("a sound ACS passes every case about its pages", { timeout: 300_000 }, () =>
-  expectToPass(undefined, ON_PAGES.join(" ")),
+  expectToPass("returns by a button", ON_PAGES.join(" ")),
 );
 
 const IN_VAIN = { pageSeconds: 10 };
@@ -142,7 +137,9 @@ describe("an ACS that", { concurrent: true, timeout: 600_000 }, () => {
   });
 
   test("never reports keeps the screenshots of pages that had long gone", async () => {
-    const { played } = await play("sends no PATransReq", ["ACS-02"], { more: () => ({ historySeconds: 1 }) });
+    const { played } = await play(["sends no PATransReq", "returns by a button"], ["ACS-02"], {
+      more: () => ({ historySeconds: 1 }),
+    });
     expect(played[0].screenshots.map(({ caption }) => caption)).toEqual([
       expect.stringMatching(/^Page 1: https:.*\/auth$/),
       expect.stringMatching(/^Page 2: https:.*\/step$/),

@@ -1,6 +1,6 @@
 import { createServer } from "node:http";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { thriftyChromium } from "../../support/browser.js";
+import { thriftyChromium, useChromium } from "../../support/browser.js";
 import { pit } from "../../support/command.js";
 import { pitHere } from "../../support/in-process.js";
 import { field } from "../../support/messages.js";
@@ -9,6 +9,7 @@ import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../suppor
 import { freePort, listen, newFile, sharedCerts } from "../../support/tools.js";
 
 const simulator = useSimulator();
+useChromium();
 const testAcsBy = (command, ...flags) =>
   command(["test-acs", "--format", "json", ...flags], { env: { PIT_CERTS_DIR: sharedCerts() } });
 const testAcs = (...flags) => testAcsBy(pitHere, ...flags);
@@ -67,14 +68,7 @@ test("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, 
 });
 
 test("the built-in ACS passes acs-extra, with no warning", { timeout: 300_000 }, async () => {
-  const { code, stdout } = await testAcs(
-    "--url",
-    simulator.url,
-    "--cases",
-    "acs-extra",
-    "--chromium",
-    thriftyChromium(),
-  );
+  const { code, stdout } = await testAcs("--url", simulator.url, "--cases", "acs-extra");
   expect(withVerdict(stdout, "failed")).toEqual([]);
   expect(withVerdict(stdout, "passed").map(({ plan, findings }) => [plan, ...findings])).toEqual(
     Array(24).fill(["acs-extra"]),
@@ -120,7 +114,7 @@ test("the sign-off report names the ACS, and shows the pages of a failed case", 
   const more = { name: "Bank <One>" };
   const { code, stdout, acs } = await againstStandIn({
     cases: "ACS-02",
-    fault: "has a wrong ECI",
+    fault: ["has a wrong ECI", "returns by a button"],
     more,
     format: "html",
   });

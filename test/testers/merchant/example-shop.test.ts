@@ -1,12 +1,13 @@
 import { readdirSync, readFileSync } from "node:fs";
-import { afterAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
+import { useChromium } from "../../support/browser.js";
 import { http } from "../../support/client.js";
 import { pit } from "../../support/command.js";
-import { closeBrowser, openExampleShop } from "../../support/example-shop.js";
+import { openExampleShop } from "../../support/example-shop.js";
 import { useSimulator } from "../../support/simulator.js";
 
 const simulator = useSimulator();
-afterAll(closeBrowser);
+useChromium();
 const SLOW = { timeout: 600_000 };
 const DRIVERS = ["command", "browser"];
 
