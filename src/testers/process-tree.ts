@@ -29,8 +29,6 @@ function statusOf(pid: number): { isDead: boolean; group: number; startedAt: num
 export class ProcessTree {
   /** Known only where there is a /proc. */
   private readonly startedAt: number | undefined;
-  /** The processes that were there before the leader. They are most of all, and each is read only once. */
-  private readonly older = new Set<number>();
 
   /** `leader` was just started, in a process group of its own and with `mark` in its environment. */
   constructor(
@@ -42,12 +40,11 @@ export class ProcessTree {
 
   /** What to signal: each living member, or else the whole group. */
   private targets(): number[] {
-    const { leader, mark, startedAt, older } = this;
+    const { leader, mark, startedAt } = this;
     if (startedAt === undefined) return unlessGone(() => process.kill(-leader, 0)) ? [-leader] : [];
     const isMember = (pid: number): boolean | undefined => {
-      const status = older.has(pid) ? undefined : statusOf(pid);
-      if (status && status.startedAt < startedAt) older.add(pid);
-      if (!status || status.isDead || older.has(pid)) return false;
+      const status = statusOf(pid);
+      if (!status || status.isDead || status.startedAt < startedAt) return false;
       return status.group === leader || unlessGone(() => readFileSync(`/proc/${pid}/environ`).includes(mark));
     };
     return readdirSync("/proc").map(Number).filter(Number.isInteger).filter(isMember);

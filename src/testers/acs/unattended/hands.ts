@@ -13,8 +13,6 @@ export type Value = Playing["values"][string];
 /** How long a page that neither asks again nor holds a PaRes is watched. A long wait could end the ACS's session. */
 const UNDECIDED_SECONDS = 3;
 
-const isOneTry = ({ cardholder }: AcsCase): boolean => cardholder.length === 1 && cardholder[0] === "right-password";
-
 export interface Stage {
   pages: AcsPages;
   habits: Habits;
@@ -137,9 +135,7 @@ export class Hands {
   private async prepare(element: Locator, isField: boolean): Promise<void> {
     const { pages, acsCase } = this.stage;
     if (acsCase.pages?.dropsCookies) await pages.page.context().clearCookies();
-    if (isField) this.lastField = element;
-    // To watch a field costs the browser 40 ms, and only what follows a try has to wait for its answer.
-    if (isField && !isOneTry(acsCase)) this.sending = await pages.watch(element);
+    if (isField) [this.lastField, this.sending] = [element, await pages.watch(element)];
     if (!this.isForcing) return;
     await element.evaluate((control: HTMLInputElement) => {
       control.disabled = false;

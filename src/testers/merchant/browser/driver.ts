@@ -39,8 +39,6 @@ const skipped = (skip: string): Played => ({ ending: async () => ({ driver: "bro
 
 /** Has Chromium go through the shop's checkout, as a new visitor for each case. */
 export class BrowserDriver implements Driver {
-  private areSelectorsSound = false;
-
   constructor(
     private readonly browser: Browser,
     private readonly profile: ShopProfile,
@@ -60,7 +58,7 @@ export class BrowserDriver implements Driver {
         await this.playSteps(page, each, "cardRanges", cardRanges ?? []);
         return { ...skipped(NOT_BY_BROWSER.ranges), ...handles };
       }
-      if (!this.areSelectorsSound) await this.checkSelectors(page);
+      await this.checkSelectors(page);
       const shopper = new Shopper(page, this.profile, each);
       await this.playSteps(page, each, "checkout", checkout);
       await shopper.pay();
@@ -88,7 +86,6 @@ export class BrowserDriver implements Driver {
       const fault = selector && (await faultInSelector(page, selector));
       if (fault) throw new UserError(`The profile's ${name}, "${selector}", is not a valid selector: ${fault}`);
     }
-    this.areSelectorsSound = true;
   }
 
   private async playSteps(page: Page, each: CaseInfo, place: string, steps: Step[]): Promise<void> {
