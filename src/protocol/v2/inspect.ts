@@ -7,6 +7,7 @@ import { findMessage } from "./find.js";
 import { headerOf, readJwe } from "./jose/jwe.js";
 import { checkPayload, verifyContent } from "./jose/signed-content.js";
 import { type Json, pathTo, quote, textOf } from "./message.js";
+import { checkCodePage } from "./saved.js";
 
 const SIGNED = "acsSignedContent";
 
@@ -71,7 +72,7 @@ export async function inspect(input: Buffer | string, roots: X509Certificate[]):
     type: found.type ?? null,
     foundIn: found.where,
     fields: fieldsOf(fields),
-    findings,
+    findings: [...checkCodePage(input, text), ...findings],
     signature: "absent",
     chain: [],
     cryptogram: value.length > 0 ? { Hex: value.toString("hex").toUpperCase(), Bytes: String(value.length) } : {},

@@ -1,3 +1,4 @@
+import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
 import { Pki } from "../../../dist/pki/pki.js";
 import { Masker } from "../../../dist/protocol/mask.js";
@@ -149,6 +150,20 @@ describe("inspecting", () => {
     [`creq=${encodeURIComponent(json)}&threeDSSessionData=abc`, "base64.invalid"],
   ])("does not mend %s", async (input, rule) => {
     expect(await inspectAny(input, [])).toMatchObject({ protocol: "v2", findings: [{ severity: "error", rule }] });
+  });
+
+  test.each([
+    ["windows-1252", "Zoë Müller"],
+    ["windows-1251", "Иван Петров"],
+    ["shift_jis", "山田"],
+  ])("warns of text that was saved in %s, where the message holds it", async (encoding, merchantName) => {
+    const areq = sample("browser AReq", { merchantName });
+    const saved = async (text, as = encoding) => summaryOf((await inspectAny(iconv.encode(text, as), [])).findings);
+    expect(await saved(JSON.stringify(areq))).toEqual(["warning input.saved JSON"]);
+    expect(await saved(`12:00:01 INFO sent ${JSON.stringify(areq)}`)).toEqual(["warning input.saved JSON"]);
+    expect(await saved(JSON.stringify(areq), "utf-8")).toEqual([]);
+    expect(await saved(JSON.stringify(areq), "utf-16")).toEqual([]);
+    expect(await saved(`${merchantName} sent ${JSON.stringify(sample("browser AReq"))}`)).toEqual([]);
   });
 
   test("knows the Method's data, and leaves 1.0.2 alone", async () => {
