@@ -15,7 +15,8 @@ import { faultOf, type Rreq, rreqsFor } from "./rreq.js";
 /** While a result is on its way its deadline is kept this near, so that a restart soon takes it up again. */
 export const RESUME_SECONDS = 2;
 
-const EXCUSED = "The simulator was stopped, so this RReq is late or is sent again. No answer to it fails the case.";
+const EXCUSED =
+  "The simulator was stopped or overloaded, so this RReq is late or is sent again. No answer to it fails the case.";
 
 interface Sending {
   attempt: Purchase;
