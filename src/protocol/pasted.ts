@@ -9,6 +9,8 @@ import { formFields, httpBodies, jsonValues, markupValues } from "./pasted-struc
 export interface Candidate {
   /** Trimmed, and with the escapes of whatever held it undone. */
   text: string;
+  /** The same before it was trimmed, since a space at the end of base64 may be a lost +. */
+  untrimmed?: string;
   /** The name of the field, key or element that held it. */
   name?: string;
   /** For `foundIn`. Null where it is the whole input. */
@@ -39,7 +41,7 @@ export function pastedText(input: Buffer | string): string {
 
 function within(outer: Candidate, inner: Candidate): Candidate {
   const where = [inner.where, outer.where].filter(Boolean).join(" in ") || null;
-  return { ...inner, text: inner.text.trim(), name: inner.name ?? outer.name, where };
+  return { ...inner, text: inner.text.trim(), untrimmed: inner.text, name: inner.name ?? outer.name, where };
 }
 
 /**
@@ -47,7 +49,8 @@ function within(outer: Candidate, inner: Candidate): Candidate {
  * spotted in the text, and `own` finds what only one protocol knows.
  */
 export function* candidatesIn(input: Buffer | string, own: Digger[] = []): Generator<Candidate> {
-  const whole = pastedText(input).trim();
+  const untrimmed = pastedText(input);
+  const whole = untrimmed.trim();
   const diggers = [httpBodies, formFields, jsonValues, ...own, markupValues, unescaped, encodedRuns];
   const seen = new Set<string>();
   let room = MOST_PASSES * whole.length;
@@ -65,5 +68,5 @@ export function* candidatesIn(input: Buffer | string, own: Digger[] = []): Gener
       }
     }
   }
-  yield* dig({ text: whole, where: null }, 0);
+  yield* dig({ text: whole, untrimmed, where: null }, 0);
 }

@@ -40,8 +40,8 @@ const isDocument = (text: string): boolean => text[0] === "<" && /<([^?!][\w:.-]
 
 export const isPayloadName = (name: string = ""): boolean => /^pare[qs]$/i.test(name);
 
-export function readValue({ text, name, isFormField }: Candidate): Reading {
-  const reading = readPayload(text, name && isPayloadName(name) ? name : "Input");
+export function readValue({ text, untrimmed = text, name, isFormField }: Candidate): Reading {
+  const reading = readPayload(untrimmed, name && isPayloadName(name) ? name : "Input");
   return isFormField
     ? reading
     : { ...reading, findings: reading.findings.filter(({ rule }) => !OF_COPYING.test(rule)) };

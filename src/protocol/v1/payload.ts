@@ -56,13 +56,17 @@ function decodeBase64(text: string, field: string): Decoded {
   return { bytes, findings };
 }
 
-/** A space is either wrapping or a lost +. Only inflating both ways tells which. */
+function damageTo({ bytes, findings }: Decoded): number {
+  return (bytes?.includes("</ThreeDSecure>") ? 0 : 100) + 10 * findings.filter(isError).length + findings.length;
+}
+
+/** A space is either wrapping or a lost +, also at the end. Only inflating each way tells which. */
 function decodeSpaced(text: string, field: string): Decoded {
   const asWrapping = decodeBase64(text, field);
   if (!text.includes(" ") || asWrapping.findings.length === 0) return asWrapping;
-  const asPlus = decodeBase64(text.replaceAll(" ", "+"), field);
-  const damageTo = ({ bytes, findings }: Decoded): number =>
-    (bytes?.includes("</ThreeDSecure>") ? 0 : 100) + 10 * findings.filter(isError).length + findings.length;
+  const asPlus = [...new Set([text.trim(), text.trimStart()])]
+    .map((cut) => decodeBase64(cut.replaceAll(" ", "+"), field))
+    .reduce((best, other) => (damageTo(other) < damageTo(best) ? other : best));
   if (damageTo(asPlus) >= damageTo(asWrapping)) return asWrapping;
   return { bytes: asPlus.bytes, findings: [fault("plus-as-space", field), ...asPlus.findings] };
 }

@@ -124,13 +124,32 @@ test.each([
   expect(summaryOf((await inspect(paste())).findings)).toEqual(findings);
 });
 
+const Purchase = { xid: `${"A".repeat(27)}=`, date: "20200101 00:00:00" };
+const encodedPareq = (index) => encode(pareq("1", { id: `${index ** 5}`, Purchase }));
+
 test("a value in a log is found wherever its + have become spaces", () => {
-  const Purchase = { xid: `${"A".repeat(27)}=`, date: "20200101 00:00:00" };
-  const values = Array.from({ length: 300 }, (_, index) => encode(pareq("1", { id: `${index ** 5}`, Purchase })));
+  const values = Array.from({ length: 300 }, (_, index) => encodedPareq(index));
   for (const value of values.filter((each) => /\+./.test(each))) {
     const { reading } = findMessage(`got PaReq=${value.replaceAll("+", " ")}, MD=7`);
     expect([value, reading.xml, reading.findings[0].rule]).toEqual([value, decode(value), "payload.plus-as-space"]);
   }
+});
+
+test.each([
+  ["a form", (value) => form({ PaReq: value, MD: "" })],
+  ["a page", (value) => `<form><input name="PaReq" value="${value}"></form>`],
+  ["JSON", (value) => JSON.stringify({ PaReq: value })],
+  ["an element", (value) => `<Lookup><PaReq>${value}</PaReq></Lookup>`],
+  ["a file", (value) => `${value}\r\n`],
+])("in %s, a space at a value's end is told from a lost +", (_, holding) => {
+  const rulesFor = (value) =>
+    findMessage(holding(value)).reading.findings.flatMap(({ rule }) => (rule.startsWith("time.") ? [] : rule));
+  const first = (shape, index = 0) => (shape.test(encodedPareq(index)) ? encodedPareq(index) : first(shape, index + 1));
+  const [endsInPlus, padded] = [first(/\+.*\+$/), first(/\+.*=$/)];
+  expect(rulesFor(endsInPlus.replace(/\+$/, " "))).toEqual(["payload.plus-as-space"]);
+  expect(rulesFor(endsInPlus.replaceAll("+", " "))).toEqual(["payload.plus-as-space"]);
+  expect(rulesFor(`  ${padded.replaceAll("+", " ")}  `)).toEqual(["payload.plus-as-space"]);
+  for (const value of [endsInPlus, padded]) expect(rulesFor(`  ${value}  `)).toEqual([]);
 });
 
 test("the command and the page say where the message was, as text", async () => {
