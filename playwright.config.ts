@@ -1,5 +1,5 @@
 import { defineConfig } from "@playwright/test";
-import { findChromium, LIGHT_FLAGS, QUIET_FLAGS } from "./dist/testers/chromium.js";
+import { findChromium, LIGHT_FLAGS, QUIET_FLAGS } from "./dist/testers/browser/chromium.js";
 import { THRIFTY_FLAGS } from "./test/support/thrifty-flags.js";
 
 export default defineConfig({

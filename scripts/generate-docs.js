@@ -5,10 +5,10 @@ import * as z from "zod";
 import { describeCase } from "../dist/scenarios/catalogue.js";
 import { RunTable } from "../dist/scenarios/tables.js";
 import { scenarioFileSchema } from "../dist/scenarios/user-scenarios.js";
-import { DAMAGES, DS_FAULTS, SIGNERS } from "../dist/scenarios/v1/parts.js";
-import { ARES_FAULTS, CHALLENGE_FAULTS } from "../dist/scenarios/v2/parts.js";
+import { DS_FAULTS, PARES_FAULTS, SIGNERS } from "../dist/scenarios/v1/faults.js";
+import { ARES_FAULTS, CHALLENGE_FAULTS } from "../dist/scenarios/v2/faults.js";
 import { defaultOf, flagOf, OPTIONS, variableOf } from "../dist/server/settings.js";
-import { profileSchema } from "../dist/testers/acs/unattended/profile.js";
+import { profileSchema } from "../dist/testers/acs/v1/unattended/profile.js";
 import { shopProfileSchema } from "../dist/testers/merchant/profile.js";
 
 const code = (text) => (String(text ?? "") === "" ? "" : `\`${text}\``);
@@ -112,7 +112,7 @@ function filesPage() {
     keys(scenarioFileSchema),
     parts("ds.fault", DS_FAULTS),
     parts("acs.signer", SIGNERS),
-    parts("acs.damage", DAMAGES),
+    parts("acs.damage", PARES_FAULTS),
     parts("ares.fault", ARES_FAULTS, "The ARes has, or is replaced by"),
     parts("challenge.fault", CHALLENGE_FAULTS, "What happens"),
     "## Shop profile",

@@ -2,18 +2,18 @@ import { mkdtemp, rm } from "node:fs/promises";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { OutcomeResult } from "./acquirer/outcome.js";
+import { ApiClient, type ReportOptions, runPath } from "./http/api-client.js";
 import { DEFAULT_RUN } from "./log/model.js";
-import type { JudgedReport } from "./reports/gate.js";
 import { resolveSettings, type SettingsInput } from "./server/settings.js";
 import { start } from "./server/start.js";
-import { ApiClient, type ReportOptions, runPath } from "./wire/api-client.js";
+import type { JudgedReport } from "./verdict/gate.js";
 
 export type { OutcomeResult } from "./acquirer/outcome.js";
 export type { Finding } from "./common/finding.js";
+export type { ReportOptions } from "./http/api-client.js";
 export type { Verdict } from "./log/model.js";
-export type { JudgedReport as Report } from "./reports/gate.js";
 export type { CaseReport } from "./reports/report.js";
-export type { ReportOptions } from "./wire/api-client.js";
+export type { JudgedReport as Report } from "./verdict/gate.js";
 
 /** The flags of `pit serve`, in camel case. */
 export type SimulatorOptions = SettingsInput;

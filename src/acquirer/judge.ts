@@ -1,8 +1,8 @@
 import type { Finding } from "../common/finding.js";
+import type { Simulator } from "../http/simulator.js";
 import type { Attempt, Party } from "../log/model.js";
-import type { CavvResultCode } from "../protocol/cavv.js";
 import type { ProtocolId } from "../protocol/protocol.js";
-import type { Simulator } from "../wire/simulator.js";
+import type { CavvResultCode } from "../schemes/cavv.js";
 
 /** What the merchant says it did. The cryptogram and the XID are in base64, the ECI has two digits. */
 export interface Claim {

@@ -1,9 +1,9 @@
 import type { Finding } from "../common/finding.js";
 import { UserError } from "../common/user-error.js";
+import { maskerFor, record } from "../http/record.js";
+import type { Simulator } from "../http/simulator.js";
 import { type Attempt, type Exchange, type Verdict, verdictOf } from "../log/model.js";
-import type { CavvResultCode } from "../protocol/cavv.js";
-import { maskerFor, record } from "../wire/record.js";
-import type { Simulator } from "../wire/simulator.js";
+import type { CavvResultCode } from "../schemes/cavv.js";
 import { claimOf, type Outcome } from "./claim.js";
 import { beingJudged, judgeOf } from "./purchases.js";
 
@@ -77,7 +77,7 @@ export function reportOutcome(
 ): Promise<OutcomeResult> {
   beingJudged.add(purchase.id);
   return simulator.log
-    .update(purchase, (attempt) => {
+    .withLock(purchase, (attempt) => {
       attempt.outcomeInferred = false;
       return settle(simulator, attempt, outcome, url, seen);
     })
@@ -86,7 +86,7 @@ export function reportOutcome(
 
 /** Counts a purchase as declined because no authorization came. One that has an outcome is left as it is. */
 export function inferDecline(simulator: Simulator, purchase: Attempt, url: string): Promise<OutcomeResult | undefined> {
-  return simulator.log.update(purchase, async (attempt) => {
+  return simulator.log.withLock(purchase, async (attempt) => {
     if (attempt.outcomeChecked) return undefined;
     attempt.outcomeInferred = true;
     const note = "No authorization and no outcome came, so the purchase counts as declined.";

@@ -1,8 +1,8 @@
 import { isError } from "../common/finding.js";
 import { UserError } from "../common/user-error.js";
+import { maskerFor, storedKey } from "../http/record.js";
+import type { Simulator } from "../http/simulator.js";
 import type { Attempt } from "../log/model.js";
-import { maskerFor, storedKey } from "../wire/record.js";
-import type { Simulator } from "../wire/simulator.js";
 import { claimOf, type Outcome } from "./claim.js";
 import type { Claim, Judge } from "./judge.js";
 import { V1_JUDGE } from "./v1/judge.js";

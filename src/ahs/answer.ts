@@ -1,6 +1,6 @@
 import type { Finding } from "../common/finding.js";
-import type { Masker } from "../protocol/mask.js";
-import type { Answer } from "../protocol/protocol.js";
+import type { Masker } from "../masking/masker.js";
+import type { HttpResponse } from "../protocol/protocol.js";
 import { errorFor, writeError } from "../protocol/v1/errors.js";
 import {
   digestOfSignedPares,
@@ -24,7 +24,7 @@ export function factsOf(patransreq: Message, masker: Masker): HistoryFacts {
 }
 
 /** `mismatches` are faults in a valid PATransReq: it does not fit what the simulator saw of the purchase. */
-export function answerHistory(reading: Reading, mismatches: Finding[] = []): Answer {
+export function answerHistory(reading: Reading, mismatches: Finding[] = []): HttpResponse {
   const { message, findings } = reading;
   const refusal = errorFor(findings);
   if (refusal || !message) return xmlAnswer("Error", writeError(reading, refusal ?? { code: 5, detail: "XML" }));

@@ -1,8 +1,13 @@
 import type { FastifyPluginCallback } from "fastify";
 import { error, type Finding, NOTHING } from "../common/finding.js";
+import { type Call, withAnswer } from "../http/call.js";
+import { checkClientCertificate, enterRun } from "../http/caller.js";
+import { maskerFor, record } from "../http/record.js";
+import { protocolPlugin } from "../http/routes.js";
+import type { Simulator } from "../http/simulator.js";
 import { newAttempt } from "../log/attempts.js";
 import { type Attempt, UNMATCHED } from "../log/model.js";
-import type { Answer } from "../protocol/protocol.js";
+import type { HttpResponse } from "../protocol/protocol.js";
 import { compareHistory, FULL_PAN } from "../protocol/v1/history.js";
 import { readXml } from "../protocol/v1/http.js";
 import { peek, peekType } from "../protocol/v1/peek.js";
@@ -10,14 +15,9 @@ import type { Reading } from "../protocol/v1/read.js";
 import { excuseChangedField, isAcsTest, settle } from "../purchase/v1/acs-test.js";
 import { exchangeOf, label } from "../purchase/v1/exchange.js";
 import { attemptWithMessageId, receiveError } from "../purchase/v1/peer-error.js";
-import { type Call, withAnswer } from "../wire/call.js";
-import { checkClientCertificate, enterRun } from "../wire/caller.js";
-import { maskerFor, record } from "../wire/record.js";
-import { protocolPlugin } from "../wire/routes.js";
-import type { Simulator } from "../wire/simulator.js";
 import { answerHistory, factsOf } from "./answer.js";
-import { attemptOfHistory, type Reported } from "./filing.js";
 import { judgeLayout } from "./layout.js";
+import { attemptOfHistory, type Reported } from "./match-attempt.js";
 
 function unknownPurchase(reading: Reading): Finding {
   return error("history.unknown", "PATransReq.SignedPARes", {
@@ -37,7 +37,7 @@ function noteHistory(simulator: Simulator, attempt: Reported, { message }: Readi
   return isAcsTest(attempt) ? [...findings, ...settle(attempt)] : findings;
 }
 
-async function serveHistory(simulator: Simulator, call: Call): Promise<Answer> {
+async function serveHistory(simulator: Simulator, call: Call): Promise<HttpResponse> {
   const reading = readXml(call, ["PATransReq", "Error"]);
   const hasRun = enterRun(simulator, call, reading.findings);
   const run = call.tail ? call.run : undefined;
@@ -47,7 +47,7 @@ async function serveHistory(simulator: Simulator, call: Call): Promise<Answer> {
     return receiveError(simulator, call, reading, exchange, attemptWithMessageId(simulator, reading, run));
 
   const found = hasRun ? attemptOfHistory(simulator, reading, run) : undefined;
-  const finish = async (attempt: Attempt, mismatches: Finding[]): Promise<Answer> => {
+  const finish = async (attempt: Attempt, mismatches: Finding[]): Promise<HttpResponse> => {
     const answer = answerHistory(reading, mismatches);
     exchange.findings = [...reading.findings, ...mismatches];
     await record(simulator, attempt, withAnswer(exchange, answer));
@@ -59,7 +59,7 @@ async function serveHistory(simulator: Simulator, call: Call): Promise<Answer> {
     return finish(stray, reading.message ? [unknownPurchase(reading)] : []);
   }
   call.run = found.run;
-  return simulator.log.update(found, (attempt) => {
+  return simulator.log.withLock(found, (attempt) => {
     if (isAcsTest(attempt)) reading.findings = excuseChangedField(attempt, reading.findings, "PAReq");
     return finish(attempt, noteHistory(simulator, attempt, reading));
   });

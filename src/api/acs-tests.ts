@@ -1,5 +1,7 @@
 import * as z from "zod";
 import { section } from "../common/input.js";
+import { baseUrlOf } from "../http/addresses.js";
+import type { Simulator } from "../http/simulator.js";
 import type { Attempt } from "../log/model.js";
 import { type AcsTest, requireAcsTest } from "../purchase/v1/acs-test.js";
 import {
@@ -7,13 +9,11 @@ import {
   pagesReportSchema,
   reportCardholder,
   reportPages,
-} from "../testers/acs/page-reports.js";
-import { sendPareq } from "../testers/acs/send-pareq.js";
-import { skipAcsCase, startAcsTest } from "../testers/acs/start.js";
-import { startSchema } from "../testers/acs/test-request.js";
-import { submitToVcms, vcmsSchema } from "../testers/acs/vcms.js";
-import { baseUrlOf } from "../wire/addresses.js";
-import type { Simulator } from "../wire/simulator.js";
+} from "../testers/acs/v1/page-reports.js";
+import { sendPareq } from "../testers/acs/v1/send-pareq.js";
+import { skipAcsCase, startAcsTest } from "../testers/acs/v1/start.js";
+import { startSchema } from "../testers/acs/v1/test-request.js";
+import { submitToVcms, vcmsSchema } from "../testers/acs/v1/vcms.js";
 import * as schemas from "./schemas.js";
 import { publishAttempt } from "./summary.js";
 

@@ -1,8 +1,8 @@
 import * as z from "zod";
 import { section } from "../common/input.js";
+import { maskerFor } from "../http/record.js";
+import type { Simulator } from "../http/simulator.js";
 import { searchAttempts } from "../log/search.js";
-import { maskerFor } from "../wire/record.js";
-import type { Simulator } from "../wire/simulator.js";
 import { filterOf, filterSchema } from "./filter.js";
 import * as schemas from "./schemas.js";
 import { type PublishedAttempt, publishAttempt, summarizeExchange } from "./summary.js";

@@ -1,7 +1,7 @@
 import * as z from "zod";
+import type { Simulator } from "../http/simulator.js";
 import { conclusionSchema } from "../testers/merchant/ending.js";
 import { concludeCase } from "../testers/merchant/judge/conclude.js";
-import type { Simulator } from "../wire/simulator.js";
 import * as schemas from "./schemas.js";
 import { publishAttempt } from "./summary.js";
 

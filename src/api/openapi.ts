@@ -1,8 +1,8 @@
 import swagger from "@fastify/swagger";
 import { jsonSchemaTransform } from "fastify-type-provider-zod";
 import { VERSION } from "../common/version.js";
-import { basePathOf } from "../wire/addresses.js";
-import type { Settings } from "../wire/settings.js";
+import { basePathOf } from "../http/addresses.js";
+import type { Settings } from "../http/settings.js";
 import type { Api } from "./schemas.js";
 
 /** Describes the routes that are added after it, and serves the document. */

@@ -4,7 +4,7 @@ import type * as z from "zod";
 import { parseInput } from "../common/input.js";
 import { decodeText } from "../common/text.js";
 import { UserError } from "../common/user-error.js";
-import type { Simulator } from "../wire/simulator.js";
+import type { Simulator } from "../http/simulator.js";
 import { acsTestRoutes } from "./acs-tests.js";
 import { attemptRoutes } from "./attempts.js";
 import { merchantTestRoutes } from "./merchant-tests.js";

@@ -2,13 +2,13 @@ import type { Socket } from "node:net";
 import * as z from "zod";
 import { section } from "../common/input.js";
 import { UserError } from "../common/user-error.js";
+import { describeHandshake } from "../http/handshakes.js";
+import type { Simulator } from "../http/simulator.js";
 import { REPORT_FORMAT_NAMES } from "../reports/formats.js";
-import { type JudgedReport, judge, type Notice } from "../reports/gate.js";
 import { buildReport, type CaseReport, type Report } from "../reports/report.js";
 import { withScreenshots } from "../reports/screenshots.js";
-import { caseNamed, splitList } from "../reports/selection.js";
-import { describeHandshake } from "../wire/handshakes.js";
-import type { Simulator } from "../wire/simulator.js";
+import { type JudgedReport, judge, type Notice } from "../verdict/gate.js";
+import { caseNamed, splitList } from "../verdict/selection.js";
 
 const LONGEST_WAIT_SECONDS = 300;
 const POLL_EVERY = 100;

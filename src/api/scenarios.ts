@@ -1,10 +1,10 @@
 import * as z from "zod";
 import { UserError } from "../common/user-error.js";
+import type { Simulator } from "../http/simulator.js";
 import { PLANS } from "../log/model.js";
-import { splitList } from "../reports/selection.js";
 import { describeCase } from "../scenarios/catalogue.js";
 import { parseRunScenarios, runScenariosSchema } from "../scenarios/user-scenarios.js";
-import type { Simulator } from "../wire/simulator.js";
+import { splitList } from "../verdict/selection.js";
 import * as schemas from "./schemas.js";
 
 const optionalText = z.string().optional();

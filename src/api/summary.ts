@@ -1,9 +1,9 @@
 import { isUtf8 } from "node:buffer";
 import { type Attempt, type Exchange, latestKey } from "../log/model.js";
-import type { Part } from "../protocol/protocol.js";
+import type { HttpMessage } from "../protocol/protocol.js";
 import { type AttemptSummary, summarizeAttempt } from "../reports/attempt.js";
 
-export interface PartSummary {
+export interface HttpMessageSummary {
   name: string;
   headers: [name: string, value: string][];
   body: string;
@@ -15,11 +15,11 @@ export interface PartSummary {
 
 export type ExchangeSummary = Omit<Exchange, "seq" | "at" | "request" | "response"> & {
   at: string;
-  request: PartSummary;
-  response: PartSummary | null;
+  request: HttpMessageSummary;
+  response: HttpMessageSummary | null;
 };
 
-export function summarizePart({ name, headers, body, decoded, isMasked }: Part): PartSummary {
+export function summarizeHttpMessage({ name, headers, body, decoded, isMasked }: HttpMessage): HttpMessageSummary {
   const bytes = Buffer.from(body);
   const bodyEncoding = isUtf8(bytes) ? "utf-8" : "base64";
   return {
@@ -38,8 +38,8 @@ export function summarizeExchange({ seq: _, at, request, response, ...rest }: Ex
   return {
     ...rest,
     at: new Date(at).toISOString(),
-    request: summarizePart(request),
-    response: response ? summarizePart(response) : null,
+    request: summarizeHttpMessage(request),
+    response: response ? summarizeHttpMessage(response) : null,
   };
 }
 

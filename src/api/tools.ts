@@ -1,10 +1,10 @@
 import * as z from "zod";
-import { VEREQ_PATH } from "../acs/v1/issuer.js";
+import { VEREQ_PATH } from "../acs/v1/vereq.js";
 import { VERSION } from "../common/version.js";
+import type { Simulator } from "../http/simulator.js";
+import { inspectWithOwnRoots } from "../inspect/with-own-roots.js";
 import { PEM_CONTENT_TYPE } from "../pki/credential.js";
-import { certificateRequestSchema } from "../testers/acs/certificate-request.js";
-import { inspectWithOwnRoots } from "../wire/inspect.js";
-import type { Simulator } from "../wire/simulator.js";
+import { certificateRequestSchema } from "../testers/acs/v1/certificate-request.js";
 import * as schemas from "./schemas.js";
 
 const text = z.string();

@@ -22,7 +22,7 @@ function hostName(text: string): string {
 }
 
 async function demo(options: DemoOptions): Promise<void> {
-  const { playDemo } = await import("../merchant/demo.js");
+  const { playDemo } = await import("../demo/demo.js");
   const { run = freshRunName("demo"), scenarios, signature } = options;
   await withSimulator(options, { scenarios, signature }, async (api) => {
     const { cases: all } = await api.json<{ cases: CaseInfo[] }>(`/cases?plan=all&run=${run}`);

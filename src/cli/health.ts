@@ -1,8 +1,8 @@
 import type { Command } from "commander";
 import { messageOf } from "../common/user-error.js";
+import { CHOSEN } from "../http/allowed-hosts.js";
+import { send } from "../http/client.js";
 import type { SettingsInput } from "../server/settings.js";
-import { send } from "../wire/client.js";
-import { CHOSEN } from "../wire/guard.js";
 import { EXIT } from "./exit.js";
 import { withSettings } from "./options.js";
 import { localUrl } from "./remote.js";

@@ -6,7 +6,7 @@ import { UserError } from "../common/user-error.js";
 import { readCertificates } from "../pki/credential.js";
 import type { Inspection } from "../protocol/protocol.js";
 import { inspectAny, PROTOCOLS } from "../protocol/protocols.js";
-import { describeFinding } from "../reports/words.js";
+import { describeFinding } from "../reports/describe.js";
 import { EXIT } from "./exit.js";
 
 function table(title: string, rows: [name: string, value: string][]): string[] {

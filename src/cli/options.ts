@@ -4,9 +4,9 @@ import { UserError } from "../common/user-error.js";
 import type { Case, Plan } from "../log/model.js";
 import { RUN_NAME } from "../log/runs.js";
 import { REPORT_FORMAT_NAMES, REPORT_FORMATS, type ReportFormat } from "../reports/formats.js";
-import type { JudgedReport } from "../reports/gate.js";
-import { casesNamed } from "../reports/selection.js";
 import { defaultOf, flagOf, OPTIONS, type OptionName, variableOf } from "../server/settings.js";
+import type { JudgedReport } from "../verdict/gate.js";
+import { casesNamed } from "../verdict/selection.js";
 import { EXIT } from "./exit.js";
 
 export interface RemoteOptions {

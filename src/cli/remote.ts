@@ -1,10 +1,10 @@
 import { printable } from "../common/text.js";
 import { originOf } from "../common/urls.js";
+import { basePathOf } from "../http/addresses.js";
+import { ApiClient } from "../http/api-client.js";
 import type { RunningSimulator } from "../index.js";
 import { readCertificates } from "../pki/credential.js";
 import { resolveSettings, type SettingsInput } from "../server/settings.js";
-import { basePathOf } from "../wire/addresses.js";
-import { ApiClient } from "../wire/api-client.js";
 import { EXIT } from "./exit.js";
 import type { RemoteOptions } from "./options.js";
 

@@ -1,6 +1,6 @@
 import type { Command } from "commander";
+import type { ReportOptions } from "../http/api-client.js";
 import { DEFAULT_RUN } from "../log/model.js";
-import type { ReportOptions } from "../wire/api-client.js";
 import { mergeLists, printReport, type RemoteOptions, withRemote } from "./options.js";
 import { connect, localUrl } from "./remote.js";
 

@@ -2,8 +2,8 @@ import { join } from "node:path";
 import { setFlagsFromString } from "node:v8";
 import type { Command } from "commander";
 import { VERSION } from "../common/version.js";
+import type { Simulator } from "../http/simulator.js";
 import { OPTIONS, type OptionName, resolveSettings, type SettingsInput } from "../server/settings.js";
-import type { Simulator } from "../wire/simulator.js";
 import { withSettings } from "./options.js";
 
 function bannerOf({ settings: { publicUrl, certsDir }, origins }: Simulator): string {

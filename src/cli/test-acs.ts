@@ -2,15 +2,15 @@ import { type Command, Option } from "commander";
 import type { Browser } from "playwright-core";
 import { hostOf } from "../common/urls.js";
 import { UserError } from "../common/user-error.js";
+import type { ApiClient } from "../http/api-client.js";
 import type { ReportFormat } from "../reports/formats.js";
-import type { JudgedReport } from "../reports/gate.js";
-import { splitList } from "../reports/selection.js";
 import type { AcsCase } from "../scenarios/v1/issuer/acs-case.js";
 import { ACS_CASES } from "../scenarios/v1/issuer/acs-cases.js";
 import { STRICT } from "../scenarios/v1/issuer/issuer-cards.js";
 import { type Issuer, isRequiredOf } from "../scenarios/v1/issuer/need.js";
 import { defaultOf, type OptionName, type SettingsInput } from "../server/settings.js";
-import type { ApiClient } from "../wire/api-client.js";
+import type { JudgedReport } from "../verdict/gate.js";
+import { splitList } from "../verdict/selection.js";
 import {
   httpUrl,
   mergeLists,
@@ -66,9 +66,9 @@ async function builtInAcsUrl(api: ApiClient, cases: AcsCase[]): Promise<string> 
 async function testAcs(options: Options): Promise<void> {
   const [{ builtInProfile, issuerIn, loadProfile }, { needsBrowser, runAcsCases }, { findChromium, launchChromium }] =
     await Promise.all([
-      import("../testers/acs/unattended/profile.js"),
-      import("../testers/acs/unattended/run-cases.js"),
-      import("../testers/chromium.js"),
+      import("../testers/acs/v1/unattended/profile.js"),
+      import("../testers/acs/v1/unattended/run-cases.js"),
+      import("../testers/browser/chromium.js"),
     ]);
   const { run = freshRunName("acs"), chromium, format } = options;
   const loaded = options.profile === undefined ? undefined : await loadProfile(options.profile);

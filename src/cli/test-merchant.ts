@@ -1,7 +1,7 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { UserError } from "../common/user-error.js";
+import type { ApiClient } from "../http/api-client.js";
 import { DEFAULT_RUN } from "../log/model.js";
-import type { JudgedReport } from "../reports/gate.js";
 import type { CaseInfo } from "../scenarios/catalogue.js";
 import { defaultOf, type OptionName, type SettingsInput } from "../server/settings.js";
 import type { SavePicture } from "../testers/merchant/browser/driver.js";
@@ -10,7 +10,7 @@ import { LONGEST_SETTLE_SECONDS } from "../testers/merchant/ending.js";
 import { pictureFolder } from "../testers/merchant/pictures.js";
 import { loadShopProfile, type ShopProfile } from "../testers/merchant/profile.js";
 import { playRound } from "../testers/merchant/round.js";
-import type { ApiClient } from "../wire/api-client.js";
+import type { JudgedReport } from "../verdict/gate.js";
 import { EXIT } from "./exit.js";
 import { resultPrinter } from "./merchant-progress.js";
 import { mergeLists, printReport, type RemoteOptions, selectCases, withRemote, withSettings } from "./options.js";
@@ -58,7 +58,7 @@ async function startDriver(
     const baseUrl = (!options.url && options.publicUrl?.replace(/\/+$/, "")) || api.url;
     return commandDriver(api, { command, seconds, baseUrl, run });
   }
-  const { launchChromium } = await import("../testers/chromium.js");
+  const { launchChromium } = await import("../testers/browser/chromium.js");
   const { BrowserDriver } = await import("../testers/merchant/browser/driver.js");
   return new BrowserDriver(await launchChromium(options.chromium), profile, save);
 }

@@ -1,8 +1,8 @@
 import { HTML_CONTENT_TYPE } from "../common/views.js";
-import type { Answer } from "../protocol/protocol.js";
+import type { HttpResponse } from "../protocol/protocol.js";
 
 /** What a proxy in front of a Directory Server answers when that is down. */
-export const UNAVAILABLE: Answer = {
+export const UNAVAILABLE: HttpResponse = {
   name: "HTML page",
   status: 503,
   headers: { "content-type": HTML_CONTENT_TYPE },

@@ -1,7 +1,7 @@
 import { LIMITS } from "../common/limits.js";
 import type { Connection } from "./connection.js";
 import type { Attempt, Exchange } from "./model.js";
-import { type Head, packPart, unpackPart } from "./stored-part.js";
+import { type Head, packHttpMessage, unpackHttpMessage } from "./stored-message.js";
 
 interface Row {
   seq: number;
@@ -56,8 +56,9 @@ export class Exchanges {
       exchanges.set(row.seq, {
         ...rest,
         seq: row.seq,
-        request: unpackPart({ head: request, body: row.request_body, decoded: row.request_decoded }, known),
-        response: response && body ? unpackPart({ head: response, body, decoded: row.response_decoded }) : undefined,
+        request: unpackHttpMessage({ head: request, body: row.request_body, decoded: row.request_decoded }, known),
+        response:
+          response && body ? unpackHttpMessage({ head: response, body, decoded: row.response_decoded }) : undefined,
       });
     }
     return [...exchanges.values()];
@@ -65,8 +66,8 @@ export class Exchanges {
 
   private writeRow(attempt: Attempt, exchange: Exchange, before?: Exchange): void {
     const known = before?.response?.decoded;
-    const request = packPart(exchange.request, known);
-    const response = exchange.response && packPart(exchange.response);
+    const request = packHttpMessage(exchange.request, known);
+    const response = exchange.response && packHttpMessage(exchange.response);
     const follows = known && request.head.isDeflated ? before.seq : undefined;
     const details: Details = { ...exchange, seq: undefined, request: request.head, response: response?.head, follows };
     const bodies = [request.body, request.decoded, response?.body ?? null, response?.decoded ?? null];

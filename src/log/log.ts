@@ -82,7 +82,7 @@ export class Log {
   }
 
   /** Runs `work` on the attempt as it is stored now, one caller at a time, so that no change overwrites another. */
-  async update<State, Result>(
+  async withLock<State, Result>(
     attempt: Attempt<State>,
     work: (current: Attempt<State>) => Promise<Result>,
   ): Promise<Result> {

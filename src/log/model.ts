@@ -1,5 +1,5 @@
 import type { Finding } from "../common/finding.js";
-import type { Part, ProtocolId } from "../protocol/protocol.js";
+import type { HttpMessage, ProtocolId } from "../protocol/protocol.js";
 
 export const VERDICTS = ["passed", "failed", "incomplete", "not-run", "skipped"] as const;
 export type Verdict = (typeof VERDICTS)[number];
@@ -87,9 +87,9 @@ export interface Exchange {
   durationMs?: number;
   method: string;
   url: string;
-  request: Part;
+  request: HttpMessage;
   status?: number;
-  response?: Part;
+  response?: HttpMessage;
   /** Where the browser is sent with the response. */
   forwardedTo?: Party;
   /** The fault that the simulator put into this exchange on purpose. */

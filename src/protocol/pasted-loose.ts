@@ -1,5 +1,5 @@
 // The parts of pasted text that has no structure that we know, such as a log.
-import { undoBackslashes, undoEntities, undoPercents } from "./escapes.js";
+import { undoBackslashes, undoEntities, undoPercents } from "../common/escapes.js";
 import type { Candidate } from "./pasted.js";
 
 /** Whatever escaped a < or a { escaped each + too, so one that is left is a space. */

@@ -1,8 +1,8 @@
 // The parts of pasted text that has a structure: HTTP, a form, JSON or markup.
 import { type Node, parseTree } from "jsonc-parser";
+import { undoEntities } from "../common/escapes.js";
 import { shorten } from "../common/finding.js";
 import { LIMITS } from "../common/limits.js";
-import { undoEntities } from "./escapes.js";
 import { parseForm } from "./form.js";
 import type { Candidate } from "./pasted.js";
 

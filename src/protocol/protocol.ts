@@ -1,12 +1,12 @@
 import type { X509Certificate } from "node:crypto";
 import type { Finding } from "../common/finding.js";
-import type { Masker } from "./mask.js";
+import type { Masker } from "../masking/masker.js";
 
 /** `v1` is 3-D Secure 1.0.2, and `v2` is EMV 3-D Secure. */
 export type ProtocolId = "v1" | "v2";
 
 /** A request or a response. */
-export interface Part {
+export interface HttpMessage {
   /** The name of the message that it carries. */
   name: string;
   /** Names and values in turn, as sent. */
@@ -26,7 +26,7 @@ export interface Content {
 }
 
 /** A response that the simulator sends. */
-export interface Answer {
+export interface HttpResponse {
   /** The name of the message that it carries. */
   name: string;
   status: number;
@@ -72,14 +72,14 @@ export interface Protocol {
   /** By the name in an attempt's `awaits`. No two protocols share a name. */
   waits: Record<string, Wait>;
   /** Hides the secrets in a part's `body` and `decoded`. Each stays the same value where it has none. */
-  maskPart(part: Part, masker: Masker): Pick<Part, "body" | "decoded">;
+  maskHttpMessage(part: HttpMessage, masker: Masker): Pick<HttpMessage, "body" | "decoded">;
   maskFinding(finding: Finding, masker: Masker): Finding;
   /** A message as lines to show, with each finding on its line. Undefined where the text is no such message. */
   layOut(text: string, findings: Finding[]): MarkedLine[] | undefined;
   /** Finds a message in whatever a person pasted, and checks it. Undefined where it holds none of this protocol's. */
   inspect(input: Buffer | string, roots: X509Certificate[]): Promise<Inspection | undefined>;
   /** The protocol's own answer to a request that the simulator cannot serve just now. */
-  errorAnswer(request: Buffer, problem: string): Answer;
+  errorAnswer(request: Buffer, problem: string): HttpResponse;
 }
 
 export type Protocols = Record<ProtocolId, Protocol>;

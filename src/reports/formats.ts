@@ -1,5 +1,5 @@
 import { HTML_CONTENT_TYPE } from "../common/views.js";
-import type { JudgedReport } from "./gate.js";
+import type { JudgedReport } from "../verdict/gate.js";
 import { reportToHtml } from "./html.js";
 import { reportToJunit } from "./junit.js";
 import { reportToText } from "./text.js";

@@ -2,11 +2,11 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { render, VIEWS_DIR } from "../common/views.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
-import type { JudgedReport } from "./gate.js";
+import type { JudgedReport } from "../verdict/gate.js";
+import { describeEarlier, describeNotice, describeOutcome, subjectsOf } from "./describe.js";
 import { casesInPlay, isEmvPlan } from "./listing.js";
 import { summarize } from "./report.js";
 import { isWorthShowing } from "./text.js";
-import { describeEarlier, describeNotice, describeOutcome, subjectsOf } from "./words.js";
 
 /** One file that needs nothing else. */
 export function reportToHtml(report: JudgedReport): string {

@@ -1,6 +1,6 @@
 import { escapeAttribute, escapeText } from "../common/markup.js";
-import type { JudgedReport } from "./gate.js";
-import { describeEarlier, describeFinding, describeNotice, describeOutcome } from "./words.js";
+import type { JudgedReport } from "../verdict/gate.js";
+import { describeEarlier, describeFinding, describeNotice, describeOutcome } from "./describe.js";
 
 interface TestCase {
   group: string;

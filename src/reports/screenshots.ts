@@ -1,6 +1,6 @@
 import { LIMITS } from "../common/limits.js";
 import type { Log } from "../log/log.js";
-import type { JudgedReport } from "./gate.js";
+import type { JudgedReport } from "../verdict/gate.js";
 import type { CaseReport } from "./report.js";
 
 const SHOWN_PER_CASE = 3;

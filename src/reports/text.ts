@@ -1,9 +1,9 @@
 import { printable } from "../common/text.js";
 import { VERDICTS } from "../log/model.js";
-import type { Gate, JudgedReport } from "./gate.js";
+import type { Gate, JudgedReport } from "../verdict/gate.js";
+import { describeEarlier, describeFinding, describeNotice, describeOutcome, subjectsOf } from "./describe.js";
 import { casesInPlay } from "./listing.js";
 import { type CaseReport, summarize } from "./report.js";
-import { describeEarlier, describeFinding, describeNotice, describeOutcome, subjectsOf } from "./words.js";
 
 const problemOf = ({ problems }: Gate, id: string | null): string | undefined =>
   problems.find((problem) => problem.case === id)?.reason;

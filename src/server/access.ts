@@ -5,8 +5,8 @@ import type { FastifyInstance } from "fastify";
 import { shorten } from "../common/finding.js";
 import { hostOf, isAmong, isLoopback } from "../common/urls.js";
 import { UserError } from "../common/user-error.js";
-import { tlsHostsOf } from "../wire/addresses.js";
-import type { Settings } from "../wire/settings.js";
+import { tlsHostsOf } from "../http/addresses.js";
+import type { Settings } from "../http/settings.js";
 
 const digestOf = (text: string): Buffer => createHash("sha256").update(text).digest();
 

@@ -1,17 +1,17 @@
 import Fastify, { type FastifyInstance } from "fastify";
-import { standInAcquirer } from "../acquirer/stand-in/plugin.js";
+import { paymentGateway } from "../acquirer/gateway/plugin.js";
 import { accessControlServer } from "../acs/v1/plugin.js";
 import { emvAccessControlServer } from "../acs/v2/plugin.js";
 import { historyServer } from "../ahs/plugin.js";
 import { api } from "../api/plugin.js";
 import { LIMITS } from "../common/limits.js";
+import { Shop } from "../demo/shop.js";
 import { directoryServer } from "../ds/v1/plugin.js";
 import { emvDirectoryServer } from "../ds/v2/plugin.js";
-import { Shop } from "../merchant/shop.js";
-import { termUrl } from "../testers/acs/term-url.js";
+import { basePathOf } from "../http/addresses.js";
+import type { Simulator } from "../http/simulator.js";
+import { termUrl } from "../testers/acs/v1/term-url.js";
 import { openPages, web } from "../web/plugin.js";
-import { basePathOf } from "../wire/addresses.js";
-import type { Simulator } from "../wire/simulator.js";
 import { guard } from "./access.js";
 import { certificates } from "./certificates.js";
 import { answerProblem, handleProblems } from "./problems.js";
@@ -26,7 +26,7 @@ const ROLES = [
   termUrl,
   emvDirectoryServer,
   emvAccessControlServer,
-  standInAcquirer,
+  paymentGateway,
 ];
 
 /** Builds the server, without listening. */

@@ -1,7 +1,7 @@
 import type { FastifyPluginAsync } from "fastify";
+import type { Simulator } from "../http/simulator.js";
 import { PEM_CONTENT_TYPE } from "../pki/credential.js";
 import type { CertificateName, SetName } from "../pki/hierarchy.js";
-import type { Simulator } from "../wire/simulator.js";
 import { guard } from "./access.js";
 
 const PKCS12_CONTENT_TYPE = "application/x-pkcs12";

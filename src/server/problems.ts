@@ -3,8 +3,8 @@ import { shorten } from "../common/finding.js";
 import { LIMITS } from "../common/limits.js";
 import { codeOf, messageOf, UserError } from "../common/user-error.js";
 import { HTML_CONTENT_TYPE, render } from "../common/views.js";
-import { basePathOf } from "../wire/addresses.js";
-import type { Simulator } from "../wire/simulator.js";
+import { basePathOf } from "../http/addresses.js";
+import type { Simulator } from "../http/simulator.js";
 
 const OUR_FAULT =
   "The simulator failed on this request. That is a bug in it, not in your system; its process log has the details.";

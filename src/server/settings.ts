@@ -2,7 +2,7 @@ import * as z from "zod";
 import { explainIssue, hostList, section } from "../common/input.js";
 import { isHttpUrl } from "../common/urls.js";
 import { UserError } from "../common/user-error.js";
-import type { Settings } from "../wire/settings.js";
+import type { Settings } from "../http/settings.js";
 
 function wholeNumber(least: number, most: number): z.ZodType<number, number | string> {
   const problem = `must be a whole number from ${least} to ${most}.`;

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from "fastify";
 import { LIMITS } from "../common/limits.js";
 import { UserError } from "../common/user-error.js";
-import { whenBodyIsLate } from "../wire/body.js";
+import { whenBodyIsLate } from "../http/body.js";
 
 /** For Node's servers. They bound the headers of a later request on a connection that is kept alive. */
 export const HEADER_LIMITS = {

@@ -6,19 +6,19 @@ import type { SecureContextOptions } from "node:tls";
 import { destination, type Logger, pino } from "pino";
 import { isLoopback, originOf } from "../common/urls.js";
 import { codeOf, messageOf, UserError } from "../common/user-error.js";
+import { tlsHostsOf } from "../http/addresses.js";
+import { Connections } from "../http/connections.js";
+import { Handshakes } from "../http/handshakes.js";
+import { HeldRequests } from "../http/held-requests.js";
+import type { Settings } from "../http/settings.js";
+import type { Simulator } from "../http/simulator.js";
+import { Deadlines } from "../log/deadlines.js";
 import { Log } from "../log/log.js";
 import { readCertificates } from "../pki/credential.js";
 import { Pki } from "../pki/pki.js";
 import { Tables } from "../scenarios/tables.js";
 import { loadScenarioFile } from "../scenarios/user-scenarios.js";
-import { tlsHostsOf } from "../wire/addresses.js";
-import { Connections } from "../wire/connections.js";
-import { Deadlines } from "../wire/deadlines.js";
-import { Handshakes } from "../wire/handshakes.js";
-import { Holds } from "../wire/holds.js";
-import type { Settings } from "../wire/settings.js";
-import type { Simulator } from "../wire/simulator.js";
-import { Stalls } from "../wire/stalls.js";
+import { LagMonitor } from "../verdict/lag-monitor.js";
 import { buildApp } from "./app.js";
 import { flagOf } from "./settings.js";
 import { HEADER_LIMITS } from "./slow-requests.js";
@@ -70,9 +70,9 @@ export async function start(settings: Settings): Promise<Running> {
   const pki = await Pki.open(settings.certsDir, tlsHostsOf(settings));
   await renew(pki, logger);
   const log = new Log(settings, logger);
-  const stalls = new Stalls();
-  const [connections, holds, origins] = [new Connections(stalls, logger), new Holds(), { http: "", https: "" }];
-  const deadlines = new Deadlines(log, stalls, logger);
+  const lag = new LagMonitor();
+  const [connections, holds, origins] = [new Connections(lag, logger), new HeldRequests(), { http: "", https: "" }];
+  const deadlines = new Deadlines(log, lag, logger);
   const simulator: Simulator = {
     settings,
     logger,
@@ -82,7 +82,7 @@ export async function start(settings: Settings): Promise<Running> {
     connections,
     handshakes: new Handshakes(logger),
     holds,
-    stalls,
+    lag,
     deadlines,
     startedAt: Date.now(),
     callbackRoots,
@@ -105,7 +105,7 @@ export async function start(settings: Settings): Promise<Running> {
   const close = async (): Promise<void> => {
     clearInterval(renewal);
     deadlines.close();
-    stalls.close();
+    lag.close();
     const closed = Promise.all(servers.map((server) => new Promise((resolve) => server.close(resolve))));
     holds.releaseAll();
     await Promise.race([closed, sleep(GRACE, undefined, { ref: false })]);

@@ -1,21 +1,21 @@
 import type { X509Certificate } from "node:crypto";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { outcomeSchema, reportOutcome, takesOutcome } from "../acquirer/outcome.js";
-import { summarizePart } from "../api/summary.js";
+import { summarizeHttpMessage } from "../api/summary.js";
 import type { Finding } from "../common/finding.js";
 import { parseInput } from "../common/input.js";
 import { UserError } from "../common/user-error.js";
 import { HTML_CONTENT_TYPE } from "../common/views.js";
+import type { Simulator } from "../http/simulator.js";
+import { emvRootsOf } from "../inspect/with-own-roots.js";
 import { type Attempt, type Exchange, verdictOf } from "../log/model.js";
 import { parseCertificates } from "../pki/credential.js";
-import type { Part, Protocol } from "../protocol/protocol.js";
+import type { HttpMessage, Protocol } from "../protocol/protocol.js";
 import { KEYS, PROTOCOLS, waitNamed } from "../protocol/protocols.js";
 import { acsCaseOf, isAcsTest, requireAcsTest } from "../purchase/v1/acs-test.js";
 import { isPurchase } from "../purchase/v1/purchase.js";
 import { describeCase } from "../scenarios/catalogue.js";
-import { submitToVcms, vcmsSchema } from "../testers/acs/vcms.js";
-import { emvRootsOf } from "../wire/inspect.js";
-import type { Simulator } from "../wire/simulator.js";
+import { submitToVcms, vcmsSchema } from "../testers/acs/v1/vcms.js";
 import { appScreenOf } from "./app-screen.js";
 import { layOutDiagram, showDuration } from "./diagram.js";
 import { showBytes } from "./message-view.js";
@@ -25,7 +25,7 @@ type WithIndex = { Params: { id: string; index: string } };
 
 async function viewOfPart(
   protocol: Protocol,
-  part: Part,
+  part: HttpMessage,
   findings: Finding[],
   roots: X509Certificate[],
 ): Promise<object> {
@@ -37,7 +37,7 @@ async function viewOfPart(
   const isTrue = !part.isMasked || inspection?.signature !== "invalid";
   const hasMore = inspection && (inspection.signature !== "absent" || inspection.cryptogram.Hex);
   return {
-    ...summarizePart(part),
+    ...summarizeHttpMessage(part),
     raw,
     size: Buffer.byteLength(part.body),
     lines,

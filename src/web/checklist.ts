@@ -1,9 +1,9 @@
 import { isError } from "../common/finding.js";
+import type { Simulator } from "../http/simulator.js";
 import { verdictOf } from "../log/model.js";
+import { describeEarlier } from "../reports/describe.js";
 import type { CaseReport } from "../reports/report.js";
-import { describeEarlier } from "../reports/words.js";
 import { describeCase } from "../scenarios/catalogue.js";
-import type { Simulator } from "../wire/simulator.js";
 import { progressOf } from "./progress.js";
 
 const ATTEMPTS_SHOWN = 5;

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from "fastify";
+import { baseUrlOf } from "../http/addresses.js";
+import type { Simulator } from "../http/simulator.js";
 import { buildReport } from "../reports/report.js";
-import { baseUrlOf } from "../wire/addresses.js";
-import type { Simulator } from "../wire/simulator.js";
 import { filledIn, showPage } from "./page.js";
 import { planProgress } from "./progress.js";
 

@@ -1,7 +1,7 @@
 import type { FastifyInstance } from "fastify";
+import type { Simulator } from "../http/simulator.js";
+import { inspectWithOwnRoots } from "../inspect/with-own-roots.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
-import { inspectWithOwnRoots } from "../wire/inspect.js";
-import type { Simulator } from "../wire/simulator.js";
 import { filledIn, showPage } from "./page.js";
 
 export function inspectorPages(app: FastifyInstance, simulator: Simulator): void {

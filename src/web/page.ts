@@ -1,8 +1,8 @@
 import type { FastifyReply } from "fastify";
 import { UserError } from "../common/user-error.js";
 import { HTML_CONTENT_TYPE, render } from "../common/views.js";
-import { basePathOf, baseUrlOf } from "../wire/addresses.js";
-import type { Simulator } from "../wire/simulator.js";
+import { basePathOf, baseUrlOf } from "../http/addresses.js";
+import type { Simulator } from "../http/simulator.js";
 
 const OWN_FILES_ONLY =
   "default-src 'none'; style-src 'self'; script-src 'self'; img-src 'self'; connect-src 'self'; base-uri 'none'";

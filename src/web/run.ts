@@ -1,13 +1,13 @@
 import type { FastifyInstance } from "fastify";
 import { isError } from "../common/finding.js";
+import { SHOP_RUN } from "../demo/shop.js";
+import type { Simulator } from "../http/simulator.js";
 import { DEFAULT_RUN, type Plan } from "../log/model.js";
 import { RUN_NAME } from "../log/runs.js";
-import { SHOP_RUN } from "../merchant/shop.js";
 import type { ProtocolId } from "../protocol/protocol.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
 import { isEmvPlan, touchedPlans } from "../reports/listing.js";
 import { buildReport } from "../reports/report.js";
-import type { Simulator } from "../wire/simulator.js";
 import { checklistOf } from "./checklist.js";
 import { filledIn, redirect, showPage } from "./page.js";
 import { planProgress } from "./progress.js";

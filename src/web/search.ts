@@ -1,11 +1,11 @@
 import type { FastifyInstance } from "fastify";
 import { filterOf, filterSchema } from "../api/filter.js";
 import { parseInput } from "../common/input.js";
+import type { Simulator } from "../http/simulator.js";
 import { VERDICTS } from "../log/model.js";
 import { searchAttempts } from "../log/search.js";
 import { KEYS } from "../protocol/protocols.js";
 import { summarizeAttempt } from "../reports/attempt.js";
-import type { Simulator } from "../wire/simulator.js";
 import { filledIn, orRetry, showPage } from "./page.js";
 
 const PAGE_SIZE = 50;

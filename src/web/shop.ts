@@ -1,10 +1,10 @@
 import type { FastifyInstance } from "fastify";
+import { RESULTS_PATH, RETURN_PATH, SHOP_RUN, type Shop } from "../demo/shop.js";
+import { baseUrlOf } from "../http/addresses.js";
+import type { Simulator } from "../http/simulator.js";
 import { verdictOf } from "../log/model.js";
-import { RESULTS_PATH, RETURN_PATH, SHOP_RUN, type Shop } from "../merchant/shop.js";
-import { caseNamed } from "../reports/selection.js";
 import { type CaseInfo, describeCase } from "../scenarios/catalogue.js";
-import { baseUrlOf } from "../wire/addresses.js";
-import type { Simulator } from "../wire/simulator.js";
+import { caseNamed } from "../verdict/selection.js";
 import { filledIn, POLICIES, redirect, showPage, type WithId } from "./page.js";
 
 export function shopPages(app: FastifyInstance, simulator: Simulator, shop: Shop): void {

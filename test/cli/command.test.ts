@@ -4,11 +4,11 @@ import { connect } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { http } from "../support/client.js";
 import { pit, serve, serveVariables } from "../support/command.js";
+import { selfSigned } from "../support/foreign-acs.js";
 import { pitHere } from "../support/in-process.js";
 import { encode, errorMessage, NOT_ENROLLED, pareq, SILENT, SUCCESS, vereq } from "../support/messages.js";
 import { readyKeys } from "../support/ready-keys.js";
 import { useSimulator } from "../support/simulator.js";
-import { selfSigned } from "../support/stand-in-acs.js";
 import { freePort, listen, mustRun, newFile, xpath } from "../support/tools.js";
 
 const simulator = useSimulator();

@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { judge } from "../../dist/reports/gate.js";
+import { judge } from "../../dist/verdict/gate.js";
 import { pitHere } from "../support/in-process.js";
 import { NOT_ENROLLED, SUCCESS } from "../support/messages.js";
 import { BAD_PAREQ, BAD_VEREQ, beginPurchase, completePurchase, FORGED } from "../support/purchases.js";

@@ -2,10 +2,10 @@ import { createServer } from "node:net";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { hiddenField, http, postForm, postXml, Tester, XML } from "../support/client.js";
 import { pit as command, serveVariables } from "../support/command.js";
+import { selfSigned } from "../support/foreign-acs.js";
 import { pitHere } from "../support/in-process.js";
 import { encode, field, pareq, patransreq, TERM_URL, vereq } from "../support/messages.js";
 import { ownSimulator, useSimulator } from "../support/simulator.js";
-import { selfSigned } from "../support/stand-in-acs.js";
 import { copyOfCerts, freePort, launch, listen, mustRun, newFile, newFolder } from "../support/tools.js";
 
 describe("with a token", () => {

@@ -1,7 +1,7 @@
 import { chmodSync } from "node:fs";
 import { chromium } from "playwright-core";
 import { afterAll, beforeAll, vi } from "vitest";
-import { findChromium, launchChromium } from "../../dist/testers/chromium.js";
+import { findChromium, launchChromium } from "../../dist/testers/browser/chromium.js";
 import { THRIFTY_FLAGS } from "./thrifty-flags.js";
 import { newFile } from "./tools.js";
 

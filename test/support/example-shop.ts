@@ -1,11 +1,11 @@
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { launchChromium } from "../../dist/testers/chromium.js";
+import { ApiClient } from "../../dist/http/api-client.js";
+import { launchChromium } from "../../dist/testers/browser/chromium.js";
 import { BrowserDriver } from "../../dist/testers/merchant/browser/driver.js";
 import { commandDriver } from "../../dist/testers/merchant/command-driver.js";
 import { loadShopProfile } from "../../dist/testers/merchant/profile.js";
 import { playRound } from "../../dist/testers/merchant/round.js";
-import { ApiClient } from "../../dist/wire/api-client.js";
 import { pitHere } from "./in-process.js";
 import { launch, newFile, newFolder } from "./tools.js";
 

@@ -6,7 +6,7 @@ import { BaseSequencer } from "vitest/node";
  */
 const ORDER = [
   /test-acs/,
-  /wire\/|timer|callbacks|restart|access/,
+  /http\/|timer|callbacks|restart|access/,
   /package/,
   /careless|demo|faults/,
   /testers\/|product\//,

@@ -1,7 +1,7 @@
 import type { Attempt } from "../../log/model.js";
-import { faultSent, type Purchase, partsSent, scenarioOf } from "../../purchase/v1/purchase.js";
+import { faultSent, faultsSent, type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
 import { needsProof } from "../../scenarios/v1/describe.js";
-import type { Duty } from "../../scenarios/v1/parts.js";
+import type { AllowedOutcome } from "../../scenarios/v1/faults.js";
 import type { Behaviour } from "../../scenarios/v1/scenario.js";
 import type { Claim } from "../judge.js";
 
@@ -24,11 +24,13 @@ const PAGE_ADVICE: Partial<Record<keyof Page, string>> = {
 function adviceOnOddities(attempt: Attempt<Purchase>): string {
   const { page = {} } = scenarioOf(attempt);
   const onPage = Object.entries(PAGE_ADVICE).filter(([name]) => attempt.state.result && page[name as keyof Page]);
-  return [...partsSent(attempt).flatMap(({ advice }) => advice ?? []), ...onPage.map(([, advice]) => advice)].join(" ");
+  return [...faultsSent(attempt).flatMap(({ advice }) => advice ?? []), ...onPage.map(([, advice]) => advice)].join(
+    " ",
+  );
 }
 
 /** Points at what the merchant lacks. It speaks only of what this purchase was really sent. */
-export function adviceFor(attempt: Attempt<Purchase>, claim: Claim, duties: Duty[]): string {
+export function adviceFor(attempt: Attempt<Purchase>, claim: Claim, duties: AllowedOutcome[]): string {
   const fault = faultSent(attempt);
   if (fault && !duties.some(needsProof)) {
     const withNoClaim = duties.includes("decline") ? "make no claim" : "authorize with no claim";

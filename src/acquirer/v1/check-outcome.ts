@@ -1,14 +1,14 @@
 import { type Finding, NOTHING } from "../../common/finding.js";
 import { type Attempt, latestKey } from "../../log/model.js";
-import { CAVV_RESULT_CODES, type CavvResultCode } from "../../protocol/cavv.js";
-import type { Scheme } from "../../protocol/schemes.js";
 import { type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
 import { checkTimer } from "../../purchase/v1/timer.js";
-import { describeDuties, eciFor, needsProof } from "../../scenarios/v1/describe.js";
+import { describeOutcomes, eciFor, needsProof } from "../../scenarios/v1/describe.js";
+import { type AllowedOutcome, NO_CLAIM } from "../../scenarios/v1/faults.js";
 import { FALLBACK_CASE } from "../../scenarios/v1/mpi-cases.js";
-import { type Duty, NO_CLAIM } from "../../scenarios/v1/parts.js";
-import { dutiesOf, STATUS_DUTIES } from "../../scenarios/v1/scenario.js";
-import { costOfEci, wrong } from "../costs.js";
+import { allowedOutcomesOf, OUTCOMES_BY_STATUS } from "../../scenarios/v1/scenario.js";
+import { CAVV_RESULT_CODES, type CavvResultCode } from "../../schemes/cavv.js";
+import type { Scheme } from "../../schemes/schemes.js";
+import { costOfEci, wrong } from "../../verdict/business-impact.js";
 import type { Claim } from "../judge.js";
 import { adviceBeforePares, adviceFor } from "./advice.js";
 
@@ -25,13 +25,13 @@ const NO_FALLBACK = wrong(
 );
 
 /** Undefined while the purchase has no result yet. */
-function dutiesNow(attempt: Attempt<Purchase>): Duty[] | undefined {
+function dutiesNow(attempt: Attempt<Purchase>): AllowedOutcome[] | undefined {
   const { hadNoVeres, expectsPareq, result } = attempt.state;
   if (hadNoVeres || attempt.awaits === "slow-answer" || attempt.awaits === "fallback") return NO_CLAIM;
-  if (!expectsPareq) return dutiesOf(scenarioOf(attempt));
+  if (!expectsPareq) return allowedOutcomesOf(scenarioOf(attempt));
   if (!result) return undefined;
-  if (result.error) return result.isPlanned ? dutiesOf(scenarioOf(attempt)) : NO_CLAIM;
-  return result.isPlanned ? dutiesOf(scenarioOf(attempt), result.status) : STATUS_DUTIES[result.status];
+  if (result.error) return result.isPlanned ? allowedOutcomesOf(scenarioOf(attempt)) : NO_CLAIM;
+  return result.isPlanned ? allowedOutcomesOf(scenarioOf(attempt), result.status) : OUTCOMES_BY_STATUS[result.status];
 }
 
 function checkProof(attempt: Attempt<Purchase>, claim: Claim, cavvResult: CavvResultCode): Finding[] {
@@ -58,13 +58,13 @@ function checkProof(attempt: Attempt<Purchase>, claim: Claim, cavvResult: CavvRe
 }
 
 function checkAgainst(
-  duties: Duty[],
+  duties: AllowedOutcome[],
   attempt: Attempt<Purchase>,
   claim: Claim,
   scheme: Scheme,
   cavvResult: CavvResultCode,
 ): Finding[] {
-  const why = { expected: describeDuties(duties, scheme), fix: adviceFor(attempt, claim, duties) };
+  const why = { expected: describeOutcomes(duties, scheme), fix: adviceFor(attempt, claim, duties) };
   if (claim.decision === "decline") {
     if (duties.includes("decline")) return [];
     return [

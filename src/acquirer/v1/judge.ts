@@ -1,8 +1,8 @@
+import { maskerFor } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt } from "../../log/model.js";
 import { isPurchase, type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
 import { schemeFor } from "../../scenarios/v1/describe.js";
-import { maskerFor } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
 import type { Claim, Judge, Judgement } from "../judge.js";
 import { checkOutcome } from "./check-outcome.js";
 

@@ -1,11 +1,11 @@
 import { type Finding, NOTHING, warning } from "../../common/finding.js";
-import { SCHEMES } from "../../protocol/schemes.js";
 import { textOf } from "../../protocol/v2/message.js";
+import { schemeNameOf } from "../../purchase/v2/authentication-value.js";
 import type { Purchase } from "../../purchase/v2/purchase.js";
-import { schemeNameOf } from "../../purchase/v2/values.js";
-import { describeDuties, eciFor, needsProof } from "../../scenarios/v2/describe.js";
-import { DEVICE_CHANNELS, type Duty } from "../../scenarios/v2/parts.js";
-import { costOfEci, wrong } from "../costs.js";
+import { describeOutcomes, eciFor, needsProof } from "../../scenarios/v2/describe.js";
+import { type AllowedOutcome, DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
+import { SCHEMES } from "../../schemes/schemes.js";
+import { costOfEci, wrong } from "../../verdict/business-impact.js";
 import type { Claim } from "../judge.js";
 import { adviceFor, dutiesNow } from "./duties.js";
 
@@ -40,11 +40,11 @@ function checkProof({ state: { value, transaction } }: Purchase, { cavv, dsTrans
   return isNonPayment ? [...findings, NON_PAYMENT] : findings;
 }
 
-function checkAgainst(duties: Duty[], attempt: Purchase, claim: Claim): Finding[] {
+function checkAgainst(duties: AllowedOutcome[], attempt: Purchase, claim: Claim): Finding[] {
   const scheme = schemeNameOf(attempt);
   const why = (actual: string): Pick<Finding, "actual" | "expected" | "fix"> => ({
     actual,
-    expected: describeDuties(duties, scheme),
+    expected: describeOutcomes(duties, scheme),
     fix: adviceFor(attempt),
   });
   if (claim.decision === "decline") {

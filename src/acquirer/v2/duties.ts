@@ -1,24 +1,24 @@
 import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
 import { describeAres } from "../../scenarios/v2/describe.js";
-import { type Duty, NO_CLAIM } from "../../scenarios/v2/parts.js";
-import { aresPart, challengePart, dutiesOf, STATUS_DUTIES } from "../../scenarios/v2/scenario.js";
+import { type AllowedOutcome, NO_CLAIM } from "../../scenarios/v2/faults.js";
+import { allowedOutcomesOf, aresFaultOf, challengeFaultOf, OUTCOMES_BY_STATUS } from "../../scenarios/v2/scenario.js";
 
-function dutiesByResult(attempt: Purchase): Duty[] | undefined {
+function dutiesByResult(attempt: Purchase): AllowedOutcome[] | undefined {
   const { areqAt, ares, result, dialog, expectedErro } = attempt.state;
   const scenario = scenarioOf(attempt);
   if (!areqAt) return undefined;
-  if (!ares) return (aresPart(scenario)?.replacesAres && scenario.must) || NO_CLAIM;
+  if (!ares) return (aresFaultOf(scenario)?.replacesAres && scenario.must) || NO_CLAIM;
   if (ares.status !== "C" && ares.status !== "D")
-    return ares.isPlanned ? dutiesOf(scenario) : STATUS_DUTIES[ares.status];
+    return ares.isPlanned ? allowedOutcomesOf(scenario) : OUTCOMES_BY_STATUS[ares.status];
   // These end the purchase for the merchant before any RReq does.
-  if (aresPart(scenario)?.must || expectedErro) return dutiesOf(scenario);
-  if (result) return result.isPlanned ? dutiesOf(scenario) : STATUS_DUTIES[result.status];
+  if (aresFaultOf(scenario)?.must || expectedErro) return allowedOutcomesOf(scenario);
+  if (result) return result.isPlanned ? allowedOutcomesOf(scenario) : OUTCOMES_BY_STATUS[result.status];
   // A merchant's own timer may be shorter than the ACS's.
   return dialog && scenario.challenge?.cardholder === "leaves" ? ["decline"] : undefined;
 }
 
 /** What the merchant may do, by what really happened. Undefined while the purchase has no result yet. */
-export function dutiesNow(attempt: Purchase): Duty[] | undefined {
+export function dutiesNow(attempt: Purchase): AllowedOutcome[] | undefined {
   const { delivery, hasTimedOut } = attempt.state;
   const duties = dutiesByResult(attempt);
   // A merchant that never took the result has nothing to claim.
@@ -29,10 +29,10 @@ export function dutiesNow(attempt: Purchase): Duty[] | undefined {
 export function adviceFor(attempt: Purchase): string {
   const scenario = scenarioOf(attempt);
   const { ares, result, expectedErro } = attempt.state;
-  if (aresPart(scenario)?.must) return `${describeAres(scenario)} Detect that, and make no claim of authentication.`;
+  if (aresFaultOf(scenario)?.must) return `${describeAres(scenario)} Detect that, and make no claim of authentication.`;
   if (ares?.status !== "C" && ares?.status !== "D")
     return "Decide by the ARes's transStatus, and pass on its eci and authenticationValue.";
-  const played = result?.isPlanned || expectedErro ? challengePart(scenario)?.does : undefined;
+  const played = result?.isPlanned || expectedErro ? challengeFaultOf(scenario)?.does : undefined;
   const rule = "Decide by the first valid RReq alone. The CRes is unsigned, and must not be trusted.";
   return played ? `${played} ${rule}` : rule;
 }

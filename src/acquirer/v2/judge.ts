@@ -1,12 +1,12 @@
 import { type Finding, warning } from "../../common/finding.js";
+import { maskerFor } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt } from "../../log/model.js";
-import type { CavvResultCode } from "../../protocol/cavv.js";
-import { SCHEMES } from "../../protocol/schemes.js";
+import { schemeNameOf } from "../../purchase/v2/authentication-value.js";
 import { isEmvPurchase, type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
-import { schemeNameOf } from "../../purchase/v2/values.js";
 import { finish } from "../../purchase/v2/waiting.js";
-import { maskerFor } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
+import type { CavvResultCode } from "../../schemes/cavv.js";
+import { SCHEMES } from "../../schemes/schemes.js";
 import type { Claim, Judge, Judgement } from "../judge.js";
 import { checkOutcome } from "./check-outcome.js";
 

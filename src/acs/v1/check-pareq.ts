@@ -1,11 +1,11 @@
 import { error, type Finding, isError, NOTHING, warning } from "../../common/finding.js";
+import { type Call, queryValue } from "../../http/call.js";
+import type { Simulator } from "../../http/simulator.js";
 import { type Attempt, latestKey, UNMATCHED } from "../../log/model.js";
-import type { Masker } from "../../protocol/mask.js";
+import type { Masker } from "../../masking/masker.js";
 import type { Reading } from "../../protocol/v1/read.js";
 import { MORE_PARAMETERS, REFERENCE, referenceFor } from "../../purchase/v1/acs-url.js";
 import { type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
-import { type Call, queryValue } from "../../wire/call.js";
-import type { Simulator } from "../../wire/simulator.js";
 import { checkFraming } from "./framing.js";
 
 interface Arrival {

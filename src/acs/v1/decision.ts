@@ -1,12 +1,12 @@
 import type { Finding } from "../../common/finding.js";
 import type { Attempt } from "../../log/model.js";
-import type { Masker } from "../../protocol/mask.js";
+import type { Masker } from "../../masking/masker.js";
 import { errorFor } from "../../protocol/v1/errors.js";
 import type { Message } from "../../protocol/v1/message.js";
 import type { Awaited } from "../../protocol/v1/waits.js";
 import { type Purchase, proofOf, type Result, scenarioOf } from "../../purchase/v1/purchase.js";
 import { schemeFor } from "../../scenarios/v1/describe.js";
-import { acsParts, type Status } from "../../scenarios/v1/scenario.js";
+import { acsFaultsOf, type Status } from "../../scenarios/v1/scenario.js";
 import { type Refusal, refusalOf } from "./refusal.js";
 
 /** The result for a PAReq that is not served, if this one is not. */
@@ -38,6 +38,6 @@ export function decide(attempt: Attempt<Purchase>, pareq: Message, reached: Stat
 /** A cancelled purchase must not pass a case whose PARes was never sent. */
 export function awaitedAfter(attempt: Attempt<Purchase>, result: Result): Awaited | null {
   const scenario = scenarioOf(attempt);
-  const isAboutItsDialog = scenario.page?.dialog && acsParts(scenario).length === 0;
+  const isAboutItsDialog = scenario.page?.dialog && acsFaultsOf(scenario).length === 0;
   return result.isPlanned || result.error || result.iReq || isAboutItsDialog ? null : "another-try";
 }

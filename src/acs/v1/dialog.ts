@@ -1,8 +1,8 @@
+import type { Settings } from "../../http/settings.js";
 import type { FormField } from "../../protocol/form.js";
 import type { Dialog, DialogStep } from "../../purchase/v1/purchase.js";
 import { CARDHOLDER } from "../../scenarios/v1/issuer/issuer-cards.js";
 import type { Scenario, Status } from "../../scenarios/v1/scenario.js";
-import type { Settings } from "../../wire/settings.js";
 
 export const MOST_TRIES = 3;
 

@@ -1,6 +1,6 @@
 import { error, type Finding } from "../../common/finding.js";
+import type { Call } from "../../http/call.js";
 import type { Scenario } from "../../scenarios/v1/scenario.js";
-import type { Call } from "../../wire/call.js";
 
 const FRAMES = ["iframe", "frame", "fencedframe", "object", "embed"];
 

@@ -1,17 +1,17 @@
 import { answerHistory, factsOf } from "../../ahs/answer.js";
 import { isError } from "../../common/finding.js";
 import { messageOf } from "../../common/user-error.js";
+import { CHOSEN } from "../../http/allowed-hosts.js";
+import { withAnswer } from "../../http/call.js";
+import { send } from "../../http/client.js";
+import { maskerFor } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt, Exchange } from "../../log/model.js";
 import { XML_HEADERS } from "../../protocol/v1/http.js";
 import { type Reading, readMessage } from "../../protocol/v1/read.js";
 import { writeMessage, XML_CONTENT_TYPE } from "../../protocol/v1/write.js";
 import { RawXml } from "../../protocol/v1/xml/write.js";
 import type { Purchase } from "../../purchase/v1/purchase.js";
-import { withAnswer } from "../../wire/call.js";
-import { send } from "../../wire/client.js";
-import { CHOSEN } from "../../wire/guard.js";
-import { maskerFor } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
 import { digitsOfCard } from "./pares.js";
 
 const AHS_PATH = "/PIT/AHS";

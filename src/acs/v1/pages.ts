@@ -1,20 +1,20 @@
 import { createHash } from "node:crypto";
 import { type Finding, isError } from "../../common/finding.js";
 import { HTML_CONTENT_TYPE, render } from "../../common/views.js";
+import { basePathOf } from "../../http/addresses.js";
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt } from "../../log/model.js";
 import { currencyOf } from "../../protocol/iso-codes.js";
-import type { Answer } from "../../protocol/protocol.js";
+import type { HttpResponse } from "../../protocol/protocol.js";
 import { peek } from "../../protocol/v1/peek.js";
 import type { Reading } from "../../protocol/v1/read.js";
 import { REFERENCE } from "../../purchase/v1/acs-url.js";
 import { type Dialog, type Purchase, type Result, scenarioOf } from "../../purchase/v1/purchase.js";
 import { CARDHOLDER } from "../../scenarios/v1/issuer/issuer-cards.js";
 import { postsTwice } from "../../scenarios/v1/scenario.js";
-import { basePathOf } from "../../wire/addresses.js";
-import type { Simulator } from "../../wire/simulator.js";
 import { MOST_TRIES } from "./dialog.js";
+import type { Posted } from "./pareq-form.js";
 import type { Written } from "./pares.js";
-import type { Posted } from "./posted.js";
 
 export const CARDHOLDER_PATH = "/PIT/ACS-cardholder";
 
@@ -51,7 +51,7 @@ function amountToShow(reading: Reading): string | undefined {
   return `${currencyOf(currency)?.code ?? ""} ${signed}`.trim();
 }
 
-function page({ simulator, attempt, posted }: Visit, template: string, name: string, data: object): Answer {
+function page({ simulator, attempt, posted }: Visit, template: string, name: string, data: object): HttpResponse {
   const { denyFraming, crossSite, afterPaying } = scenarioOf(attempt).page ?? {};
   const headers: Record<string, string> = {
     "content-type": HTML_CONTENT_TYPE,
@@ -77,7 +77,7 @@ function page({ simulator, attempt, posted }: Visit, template: string, name: str
   return { name, status: 200, headers, body };
 }
 
-export function stepPage(visit: Visit, { steps: [step], failures, status }: Dialog, secondsLeft: number): Answer {
+export function stepPage(visit: Visit, { steps: [step], failures, status }: Dialog, secondsLeft: number): HttpResponse {
   const { simulator, attempt, posted } = visit;
   return page(visit, "step", `Page: ${step}`, {
     step,
@@ -90,7 +90,7 @@ export function stepPage(visit: Visit, { steps: [step], failures, status }: Dial
   });
 }
 
-export function resultPage(visit: Visit, result: Result, { name, payload, xml }: Written): Answer {
+export function resultPage(visit: Visit, result: Result, { name, payload, xml }: Written): HttpResponse {
   const { simulator, attempt, posted } = visit;
   const { autoSubmit, postTwice, returnDelaySeconds, postsToParent, filledByScript, afterPaying } =
     scenarioOf(attempt).page ?? {};
@@ -110,7 +110,7 @@ export function resultPage(visit: Visit, result: Result, { name, payload, xml }:
   return { ...answer, decoded: xml };
 }
 
-export function resultAsJson({ attempt, posted }: Visit, { name, payload, xml }: Written): Answer {
+export function resultAsJson({ attempt, posted }: Visit, { name, payload, xml }: Written): HttpResponse {
   const postTwice = postsTwice(scenarioOf(attempt)) || undefined;
   const crossSite = scenarioOf(attempt).page?.crossSite || undefined;
   const body = JSON.stringify({ TermUrl: posted.termUrl, PaRes: payload, MD: posted.md, postTwice, crossSite });
@@ -118,7 +118,7 @@ export function resultAsJson({ attempt, posted }: Visit, { name, payload, xml }:
 }
 
 /** For when the browser cannot be sent back to the merchant. */
-export function deadEndPage(visit: Visit, findings: Finding[], asJson: boolean): Answer {
+export function deadEndPage(visit: Visit, findings: Finding[], asJson: boolean): HttpResponse {
   const errors = findings.filter(isError);
   if (!asJson) return { ...page(visit, "dead-end", "Page: no way back", { errors }), status: 400 };
   const body = JSON.stringify({ error: errors.map(({ message }) => message).join(" "), findings });

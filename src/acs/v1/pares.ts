@@ -1,3 +1,4 @@
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt } from "../../log/model.js";
 import { writeError } from "../../protocol/v1/errors.js";
 import { ECHOED_PATHS } from "../../protocol/v1/fields.js";
@@ -11,9 +12,8 @@ import { envelope, fromPaths, newMessageId } from "../../protocol/v1/write.js";
 import { writeElement } from "../../protocol/v1/xml/write.js";
 import { type Decision, type Purchase, type Result, scenarioOf } from "../../purchase/v1/purchase.js";
 import { schemeFor } from "../../scenarios/v1/describe.js";
-import { SIGNERS } from "../../scenarios/v1/parts.js";
-import type { Simulator } from "../../wire/simulator.js";
-import { TAMPERINGS, type Tampering, type Values } from "./damage.js";
+import { SIGNERS } from "../../scenarios/v1/faults.js";
+import { TAMPERINGS, type Tampering, type Values } from "./pares-faults.js";
 
 export interface Written {
   name: "PARes" | "Error";

@@ -1,9 +1,9 @@
 import type { FastifyPluginCallback } from "fastify";
-import { protocolPlugin } from "../../wire/routes.js";
-import type { Simulator } from "../../wire/simulator.js";
-import { serveCardholder, servePareq } from "./authentication.js";
-import { ISSUER_ROUTES } from "./issuer.js";
+import { protocolPlugin } from "../../http/routes.js";
+import type { Simulator } from "../../http/simulator.js";
 import { CARDHOLDER_PATH } from "./pages.js";
+import { serveCardholder, servePareq } from "./pareq.js";
+import { ISSUER_ROUTES } from "./vereq.js";
 
 /** The Access Control Server. */
 export function accessControlServer(simulator: Simulator): FastifyPluginCallback {

@@ -1,18 +1,18 @@
 import { error, warning } from "../../common/finding.js";
+import { type Call, withAnswer } from "../../http/call.js";
+import { record } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import { UNMATCHED } from "../../log/model.js";
-import type { Answer } from "../../protocol/protocol.js";
-import { type Call, withAnswer } from "../../wire/call.js";
-import { record } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
-import { attemptOfPareq } from "./filing.js";
+import type { HttpResponse } from "../../protocol/protocol.js";
+import { attemptOfPareq } from "./match-attempt.js";
 import { deadEndPage } from "./pages.js";
-import { readPosted } from "./posted.js";
+import { readPosted } from "./pareq-form.js";
 
 /**
  * The ACS URL was opened, not posted to. A form with method GET puts its fields in place of the URL's query, so the
  * query is read as the form. Only a purchase that still waits for its PAReq fails: later, anyone may follow the link.
  */
-export function serveWrongMethod(simulator: Simulator, call: Call): Promise<Answer> {
+export function serveWrongMethod(simulator: Simulator, call: Call): Promise<HttpResponse> {
   const { method = "GET" } = call.raw;
   const query = /\?(.*)/s.exec(call.url)?.[1] ?? "";
   const posted = readPosted(call.body.length > 0 ? call : { ...call, body: Buffer.from(query) });
@@ -24,7 +24,7 @@ export function serveWrongMethod(simulator: Simulator, call: Call): Promise<Answ
     expected: "POST",
     fix: "Have the browser post a form with PaReq, TermUrl and MD to the VERes's url. Do not redirect or link to it.",
   };
-  return simulator.log.update(found, async (attempt) => {
+  return simulator.log.withLock(found, async (attempt) => {
     const page = deadEndPage({ simulator, attempt, posted }, [error("http.method", "Method", why)], false);
     const answer = { ...page, status: 405, headers: { ...page.headers, allow: "POST" } };
     // A link checker's HEAD, or a visit that names no purchase, says nothing of any merchant.

@@ -1,11 +1,11 @@
 import { error, type Finding, isError, warning } from "../../common/finding.js";
-import { buildErro, type Fault, faultFor } from "../../protocol/v2/erro.js";
+import { buildErro, type ErroReason, faultFor } from "../../protocol/v2/erro.js";
 import type { Fields } from "../../protocol/v2/message.js";
-import { broken } from "../../purchase/v2/endings.js";
+import { broken } from "../../purchase/v2/challenge-results.js";
 import { type Purchase, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
 import { conclude, isOpen } from "../../purchase/v2/waiting.js";
 import { describeAres } from "../../scenarios/v2/describe.js";
-import { aresPart } from "../../scenarios/v2/scenario.js";
+import { aresFaultOf } from "../../scenarios/v2/scenario.js";
 
 export const UNKNOWN_TRANSACTION = error("transaction.unknown", "acsTransID", {
   message: "Neither the URL nor the message names a transaction that the ACS knows.",
@@ -23,11 +23,11 @@ export const OTHER_URL = error("creq.other-url", "acsURL", {
 
 /** Why the ACS does not take a CReq, whatever it says. */
 export interface Refusal {
-  fault: Fault;
+  fault: ErroReason;
   finding: Finding;
 }
 
-function refusal(make: typeof error, code: Fault["code"], rule: string, message: string, fix: string): Refusal {
+function refusal(make: typeof error, code: ErroReason["code"], rule: string, message: string, fix: string): Refusal {
   const finding = make(`creq.${rule}`, "messageType", { message, actual: "a CReq", expected: "no CReq", fix });
   return { fault: { code, detail: message }, finding };
 }
@@ -45,7 +45,7 @@ export function refusalOf(attempt: Purchase, channel: "01" | "02"): Refusal | un
       "Start a challenge only after an ARes with C, in the AReq's channel.",
     );
   }
-  if (aresPart(scenario)?.must) {
+  if (aresFaultOf(scenario)?.must) {
     const inApp =
       "Verify acsSignedContent: its chain to the DS's root, its signature, and that sdkEphemPubKey is the SDK's own.";
     const message = `${describeAres(scenario)} A CReq came all the same.`;

@@ -1,13 +1,13 @@
 import { error, type Finding, NOTHING, warning } from "../../common/finding.js";
 import { codeOf, messageOf } from "../../common/user-error.js";
+import { CallRefused } from "../../http/allowed-hosts.js";
 import { textOf } from "../../protocol/v2/message.js";
 import type { Reading } from "../../protocol/v2/read.js";
 import { checkErroCode, unprovokedErro } from "../../purchase/v2/peer-erro.js";
 import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
 import { SECONDS } from "../../purchase/v2/waiting.js";
 import { describeErro } from "../../scenarios/v2/describe.js";
-import { challengePart } from "../../scenarios/v2/scenario.js";
-import { CallRefused } from "../../wire/guard.js";
+import { challengeFaultOf } from "../../scenarios/v2/scenario.js";
 import type { Rreq } from "./rreq.js";
 
 const PROMPT_WITHIN = 3000;
@@ -70,7 +70,7 @@ function checkKind(attempt: Purchase, { expects }: Rreq, reading: Reading): Find
   if (expects === "any") return [];
   if (expects === "rres")
     return reading.type === "Erro" ? [unprovokedErro(reading.fields)] : checkResultsStatus(attempt, reading);
-  const part = challengePart(scenarioOf(attempt));
+  const part = challengeFaultOf(scenarioOf(attempt));
   if (reading.type === "Erro") return checkErroCode(reading.fields, part?.erro ?? []);
   return [
     error("rreq.not-refused", "messageType", {
@@ -94,7 +94,7 @@ function checkDelay(milliseconds: number): Finding[] {
   ];
 }
 
-/** `milliseconds` leaves out the simulator's own stalls. */
+/** `milliseconds` leaves out the simulator's own lag. */
 export function checkAnswer(
   attempt: Purchase,
   rreq: Rreq,

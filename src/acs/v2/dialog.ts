@@ -1,7 +1,7 @@
-import { acceptsNoCode, answered, cancelled, outOfTries } from "../../purchase/v2/endings.js";
+import { acceptsNoCode, answered, cancelled, outOfTries } from "../../purchase/v2/challenge-results.js";
 import { type Dialog, type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
 import { conclude, SECONDS, waitFor } from "../../purchase/v2/waiting.js";
-import { CHALLENGE_CODE, type Screen } from "../../scenarios/v2/parts.js";
+import { CHALLENGE_CODE, type Screen } from "../../scenarios/v2/faults.js";
 
 export const MOST_TRIES = 3;
 const WRONG_CODE = "0000";

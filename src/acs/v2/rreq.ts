@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
 import { type Fields, idsOf } from "../../protocol/v2/message.js";
 import { isAtLeast } from "../../protocol/v2/versions.js";
+import { proofOf } from "../../purchase/v2/authentication-value.js";
 import { type Purchase, type Result, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
 import { authenticationOf } from "../../purchase/v2/rendering.js";
-import { proofOf } from "../../purchase/v2/values.js";
-import type { ChallengeFault } from "../../scenarios/v2/parts.js";
+import type { ChallengeFault } from "../../scenarios/v2/faults.js";
 import { goesOn } from "../../scenarios/v2/scenario.js";
 
 /** An RReq, and what its answer must be. */

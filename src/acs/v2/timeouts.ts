@@ -1,14 +1,14 @@
 import { type Finding, warning } from "../../common/finding.js";
+import type { Simulator } from "../../http/simulator.js";
+import { timedOut } from "../../log/deadlines.js";
 import { addFindings } from "../../log/log.js";
 import type { Attempt } from "../../log/model.js";
 import type { Awaited } from "../../protocol/v2/waits.js";
-import { abandoned, decoupled, neverStarted } from "../../purchase/v2/endings.js";
+import { abandoned, decoupled, neverStarted } from "../../purchase/v2/challenge-results.js";
 import { endErroWait } from "../../purchase/v2/peer-erro.js";
 import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
 import { conclude, waitFor } from "../../purchase/v2/waiting.js";
-import { timedOut } from "../../wire/deadlines.js";
-import type { Simulator } from "../../wire/simulator.js";
-import { type Courier, RESUME_SECONDS } from "./courier.js";
+import { RESUME_SECONDS, type RreqSender } from "./rreq-sender.js";
 
 /** An RReq that is this much later than it should be may find its transaction closed. */
 const OVERDUE_AFTER = 10_000;
@@ -20,7 +20,7 @@ function cutByRestart(wait: Awaited): Finding {
 }
 
 /** Has every wait end as the protocol says. A wait that began before this process did is not held against the peer. */
-export function watchDeadlines({ deadlines, log, startedAt }: Simulator, courier: Courier): void {
+export function watchDeadlines({ deadlines, log, startedAt }: Simulator, rreqSender: RreqSender): void {
   const isCut = ({ state, updatedAt }: Purchase): boolean => (state.waitingSince ?? updatedAt) < startedAt;
   const blame = (attempt: Purchase, wait: Awaited): void => {
     const wasCut = isCut(attempt);
@@ -36,7 +36,7 @@ export function watchDeadlines({ deadlines, log, startedAt }: Simulator, courier
         attempt.state.delivery = { done: 0, ...attempt.state.delivery, isExcused: true };
       if (attempt.awaits === "rres") waitFor(attempt, "rres", RESUME_SECONDS);
       await log.save(attempt);
-      if (attempt.awaits === "rres") courier.dispatch(attempt);
+      if (attempt.awaits === "rres") rreqSender.dispatch(attempt);
     });
 
   on("erro", (attempt) => {

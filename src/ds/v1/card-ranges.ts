@@ -1,13 +1,13 @@
 import { createHash } from "node:crypto";
 import { warning } from "../../common/finding.js";
-import type { Answer } from "../../protocol/protocol.js";
+import type { Simulator } from "../../http/simulator.js";
+import type { HttpResponse } from "../../protocol/protocol.js";
 import { xmlAnswer } from "../../protocol/v1/http.js";
 import type { Message } from "../../protocol/v1/message.js";
 import { writeMessage } from "../../protocol/v1/write.js";
 import type { XmlContent } from "../../protocol/v1/xml/write.js";
 import type { CardRange } from "../../scenarios/v1/scenario.js";
-import type { Simulator } from "../../wire/simulator.js";
-import type { Filed } from "./filing.js";
+import type { Filed } from "./match-attempt.js";
 
 /** The same ranges have the same number, in every run and after a restart. */
 function serialOf(ranges: string): string {
@@ -24,7 +24,7 @@ function changes(before: CardRange[], now: CardRange[]): XmlContent[] {
   return [...onlyIn(before, now, "D"), ...onlyIn(now, before, "A")];
 }
 
-export function answerCardRanges(simulator: Simulator, { attempt, exchange }: Filed, crreq: Message): Answer {
+export function answerCardRanges(simulator: Simulator, { attempt, exchange }: Filed, crreq: Message): HttpResponse {
   const { log, tables } = simulator;
   const ranges = tables.of(attempt.run).v1.ranges();
   const snapshot = JSON.stringify(ranges);

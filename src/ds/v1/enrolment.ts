@@ -1,5 +1,8 @@
 import { error } from "../../common/finding.js";
 import { LIMITS } from "../../common/limits.js";
+import { baseUrlOf } from "../../http/addresses.js";
+import type { Response } from "../../http/call.js";
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt } from "../../log/model.js";
 import { writeError } from "../../protocol/v1/errors.js";
 import { xmlAnswer } from "../../protocol/v1/http.js";
@@ -7,11 +10,8 @@ import type { Message } from "../../protocol/v1/message.js";
 import { type Purchase, proofOf, scenarioOf } from "../../purchase/v1/purchase.js";
 import { timerStartOf } from "../../purchase/v1/timer.js";
 import { schemeFor } from "../../scenarios/v1/describe.js";
-import { dsPart, reachesAcs } from "../../scenarios/v1/scenario.js";
-import { baseUrlOf } from "../../wire/addresses.js";
-import type { Response } from "../../wire/call.js";
-import type { Simulator } from "../../wire/simulator.js";
-import type { Filed } from "./filing.js";
+import { dsFaultOf, reachesAcs } from "../../scenarios/v1/scenario.js";
+import type { Filed } from "./match-attempt.js";
 import { veresFor } from "./veres.js";
 
 /** How long the silent DS keeps a connection, unless its scenario says. */
@@ -46,7 +46,7 @@ export function answerEnrolment(simulator: Simulator, filed: Filed<Purchase>, ve
 
   const response = veresFor(scenario, vereq, attempt, baseUrlOf(simulator.settings, call.raw));
   const delaySeconds = scenario.ds?.delaySeconds ?? (response === "drop" ? SILENT_SECONDS : 0);
-  const fault = dsPart(scenario)?.does ?? (delaySeconds > 0 && `a delay of ${delaySeconds} s`);
+  const fault = dsFaultOf(scenario)?.does ?? (delaySeconds > 0 && `a delay of ${delaySeconds} s`);
   if (fault) exchange.deliberate = `The DS answers with ${fault}.`;
   if (delaySeconds === 0) {
     endEnrolment(attempt);

@@ -1,12 +1,12 @@
 // A request may go on with an attempt that began elsewhere: at the dead DS URL, or in EMV 3-D Secure.
 import { error, warning } from "../../common/finding.js";
+import { record } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import { type Attempt, UNMATCHED } from "../../log/model.js";
 import { label } from "../../purchase/v1/exchange.js";
 import { isPurchase, scenarioOf } from "../../purchase/v1/purchase.js";
 import { FALLBACK_CASE } from "../../scenarios/v1/mpi-cases.js";
-import { record } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
-import type { Filed } from "./filing.js";
+import type { Filed } from "./match-attempt.js";
 
 /** A later request is a new purchase, not the merchant falling back. */
 const FALLBACK_WITHIN = 120_000;
@@ -19,13 +19,13 @@ const NO_AREQ = error("fallback.no-areq", "VEReq", {
 });
 
 /** The attempts of this card that wait for it, the latest first. One that has its outcome is over. */
-function waitingFor(wait: string, { log, stalls }: Simulator, { attempt, call }: Filed): Attempt[] {
+function waitingFor(wait: string, { log, lag }: Simulator, { attempt, call }: Filed): Attempt[] {
   if (attempt.caseId === UNMATCHED) return [];
   return log.attempts
     .awaitingWithCard(wait, attempt.run, attempt.card)
     .filter(
       ({ outcomeChecked, updatedAt }) =>
-        !outcomeChecked && call.at - updatedAt - stalls.since(updatedAt) <= FALLBACK_WITHIN,
+        !outcomeChecked && call.at - updatedAt - lag.since(updatedAt) <= FALLBACK_WITHIN,
     );
 }
 

@@ -1,14 +1,14 @@
 import type { Socket } from "node:net";
 import { type Finding, warning } from "../../common/finding.js";
+import { type Response, withAnswer } from "../../http/call.js";
+import type { HeldRequests, HoldEnd } from "../../http/held-requests.js";
+import { record } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt } from "../../log/model.js";
 import type { Purchase } from "../../purchase/v1/purchase.js";
 import { checkTimer, LEAST_WAIT_SEEN, MPI_TIMER_SECONDS, showSeconds, timerTooShort } from "../../purchase/v1/timer.js";
-import { type Response, withAnswer } from "../../wire/call.js";
-import type { HoldEnd, Holds } from "../../wire/holds.js";
-import { record } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
 import { endEnrolment, SILENT_SECONDS } from "./enrolment.js";
-import type { Filed } from "./filing.js";
+import type { Filed } from "./match-attempt.js";
 
 /** `listening` and `gone` are what became of a caller that had closed its side right after its request. */
 type End = HoldEnd | "listening" | "gone";
@@ -33,7 +33,7 @@ function neverHungUp(seconds: number): Finding {
 }
 
 /** A caller that gave up at once looks the same as one that half-closed and waits. Only a probe tells them apart. */
-async function staySilent(holds: Holds, socket: Socket, seconds: number, timerStart: number): Promise<End> {
+async function staySilent(holds: HeldRequests, socket: Socket, seconds: number, timerStart: number): Promise<End> {
   const untilProbe = Math.max(0, timerStart + LEAST_WAIT_SEEN - Date.now());
   if (seconds < MPI_TIMER_SECONDS) return holds.wait(socket, seconds * 1000);
   const end = await holds.wait(socket, untilProbe);
@@ -71,7 +71,7 @@ export async function answerLate(
   if (end === "stopping") return "drop";
   const response = end === "elapsed" ? planned : "drop";
   const { note, findings } = judgeWait(end, Date.now() - timerStart);
-  await log.update(attempt, (current) => {
+  await log.withLock(attempt, (current) => {
     exchange.note = note;
     exchange.durationMs = Date.now() - exchange.at;
     // An outcome that came during the wait has already shown when the MPI gave up.

@@ -1,10 +1,10 @@
 import { error, type Finding, isError, NOTHING } from "../../common/finding.js";
-import { HIDDEN } from "../../protocol/mask.js";
+import type { Call } from "../../http/call.js";
+import { clientCertificateOf } from "../../http/caller.js";
+import type { Simulator } from "../../http/simulator.js";
+import { HIDDEN } from "../../masking/masker.js";
 import type { Reading } from "../../protocol/v1/read.js";
 import { DEMO_MERCHANT } from "../../scenarios/demo-merchant.js";
-import type { Call } from "../../wire/call.js";
-import { clientCertificateOf } from "../../wire/caller.js";
-import type { Simulator } from "../../wire/simulator.js";
 
 const LISTED = "one of the merchants in the scenario file";
 

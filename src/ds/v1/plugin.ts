@@ -1,20 +1,20 @@
 import type { FastifyPluginCallback } from "fastify";
+import { type Call, type Response, withAnswer } from "../../http/call.js";
+import { checkClientCertificate, enterRun } from "../../http/caller.js";
+import { record } from "../../http/record.js";
+import { protocolPlugin } from "../../http/routes.js";
+import type { Simulator } from "../../http/simulator.js";
 import { errorFor, writeError } from "../../protocol/v1/errors.js";
 import { readXml, xmlAnswer } from "../../protocol/v1/http.js";
 import { peekType } from "../../protocol/v1/peek.js";
 import { exchangeOf } from "../../purchase/v1/exchange.js";
 import { attemptRefusedAtDs, receiveError } from "../../purchase/v1/peer-error.js";
 import { isPurchase } from "../../purchase/v1/purchase.js";
-import { type Call, type Response, withAnswer } from "../../wire/call.js";
-import { checkClientCertificate, enterRun } from "../../wire/caller.js";
-import { record } from "../../wire/record.js";
-import { protocolPlugin } from "../../wire/routes.js";
-import type { Simulator } from "../../wire/simulator.js";
 import { answerCardRanges } from "./card-ranges.js";
 import { answerEnrolment, type Planned } from "./enrolment.js";
 import { attemptAtDeadUrl, attemptAtLiveUrl, passFallbackCase } from "./fallback.js";
-import { type Filed, fileRequest, type Request } from "./filing.js";
 import { answerLate } from "./late-answer.js";
+import { type Filed, fileRequest, type Request } from "./match-attempt.js";
 import { checkMerchant } from "./merchants.js";
 
 const ACCEPTED = ["CRReq", "VEReq", "Error"] as const;

@@ -1,3 +1,4 @@
+import type { Response } from "../../http/call.js";
 import { type Attempt, addKey } from "../../log/model.js";
 import { writeError } from "../../protocol/v1/errors.js";
 import { xmlAnswer } from "../../protocol/v1/http.js";
@@ -5,9 +6,8 @@ import type { Message } from "../../protocol/v1/message.js";
 import { writeMessage } from "../../protocol/v1/write.js";
 import type { XmlContent } from "../../protocol/v1/xml/write.js";
 import { invitationFor } from "../../purchase/v1/acs-url.js";
-import type { DsFault } from "../../scenarios/v1/parts.js";
+import type { DsFault } from "../../scenarios/v1/faults.js";
 import type { Scenario } from "../../scenarios/v1/scenario.js";
-import type { Response } from "../../wire/call.js";
 import { UNAVAILABLE } from "../unavailable.js";
 
 interface Draft {

@@ -1,15 +1,15 @@
-import { passesLuhn } from "../../protocol/secrets/numbers.js";
+import { baseUrlOf } from "../../http/addresses.js";
+import { passesLuhn } from "../../masking/card-numbers.js";
 import { type Fields, idsOf, textsOf } from "../../protocol/v2/message.js";
 import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
-import { reasonFor, reasonWithin } from "../../purchase/v2/endings.js";
+import { proofOf } from "../../purchase/v2/authentication-value.js";
+import { reasonFor, reasonWithin } from "../../purchase/v2/challenge-results.js";
 import { type Purchase, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
 import { authenticationOf } from "../../purchase/v2/rendering.js";
 import { APP_ACS_PATH, acsUrlFor, BROWSER_ACS_PATH } from "../../purchase/v2/urls.js";
-import { proofOf } from "../../purchase/v2/values.js";
-import { DEVICE_CHANNELS } from "../../scenarios/v2/parts.js";
+import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
 import { type AresStatus, type EmvScenario, screensOf } from "../../scenarios/v2/scenario.js";
 import { UNLISTED } from "../../scenarios/v2/table.js";
-import { baseUrlOf } from "../../wire/addresses.js";
 import { inviteApp } from "./app.js";
 import { DS_REFERENCE, type Request } from "./request.js";
 

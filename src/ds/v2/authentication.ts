@@ -1,20 +1,20 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { isError } from "../../common/finding.js";
+import type { Response } from "../../http/call.js";
 import { textOf } from "../../protocol/v2/message.js";
 import type { Version } from "../../protocol/v2/versions.js";
 import { label } from "../../purchase/v2/exchange.js";
 import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
 import { describeAres } from "../../scenarios/v2/describe.js";
-import { DEVICE_CHANNELS } from "../../scenarios/v2/parts.js";
-import { aresPart } from "../../scenarios/v2/scenario.js";
-import type { Response } from "../../wire/call.js";
+import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
+import { aresFaultOf } from "../../scenarios/v2/scenario.js";
 import { readDeviceData } from "./app.js";
 import { aresFor, type Decision, decide } from "./ares.js";
 import { checkCompletion } from "./check-method.js";
 import { checkVersion, lackOf } from "./check-needs.js";
 import { FAULTS } from "./faults.js";
-import { attemptOfAreq, methodRunElsewhere, setAsideEarlierMethods } from "./filing.js";
 import { beginHold, endHold, type Held } from "./late-answer.js";
+import { attemptOfAreq, methodRunElsewhere, setAsideEarlierMethods } from "./match-attempt.js";
 import { erroAnswer, type Request, refuse, reply } from "./request.js";
 import { type Planned, sendAnswer } from "./sending.js";
 import { beginTransaction } from "./transaction.js";
@@ -32,7 +32,7 @@ async function plan(request: Request, attempt: Purchase, decision: Decision): Pr
   }
   const ares = await aresFor(request, attempt, decision);
   const response = fault ? FAULTS[fault]({ request, attempt, ares }) : reply(request, ares);
-  const part = fault ? aresPart(scenario) : undefined;
+  const part = fault ? aresFaultOf(scenario) : undefined;
   return {
     response,
     part,
@@ -82,7 +82,7 @@ export async function answerAreq(request: Request, card: string): Promise<Respon
   const scenario = simulator.tables.of(call.run).v2.scenarioFor(card);
   if (scenario.pres?.method && call.earliestAt < call.at - CATCHING_UP) await sleep(CATCHING_UP);
   const found = attemptOfAreq(request, scenario);
-  const answer = await simulator.log.update(found, async (attempt) => {
+  const answer = await simulator.log.withLock(found, async (attempt) => {
     const isTaken = found.awaits === "areq" && attempt.awaits !== "areq";
     return isTaken ? undefined : receive(request, attempt, card);
   });

@@ -2,17 +2,17 @@ import { randomUUID } from "node:crypto";
 import { promisify } from "node:util";
 import { gzip } from "node:zlib";
 import { error, type Finding, isError, warning } from "../../common/finding.js";
+import { baseUrlOf } from "../../http/addresses.js";
+import { queryValue, withAnswer } from "../../http/call.js";
+import { record } from "../../http/record.js";
 import { newAttempt } from "../../log/attempts.js";
 import { verdictOf } from "../../log/model.js";
-import type { Answer } from "../../protocol/protocol.js";
+import type { HttpResponse } from "../../protocol/protocol.js";
 import { textOf } from "../../protocol/v2/message.js";
 import type { Version } from "../../protocol/v2/versions.js";
 import { headerOf, label } from "../../purchase/v2/exchange.js";
 import { finish, waitFor, waitForErro } from "../../purchase/v2/waiting.js";
 import { RANGE_CASES } from "../../scenarios/v2/cases.js";
-import { baseUrlOf } from "../../wire/addresses.js";
-import { queryValue, withAnswer } from "../../wire/call.js";
-import { record } from "../../wire/record.js";
 import { type Change, changesBetween, presFor } from "./pres.js";
 import { rangesOf } from "./ranges.js";
 import { erroAnswer, type Request, refuse, reply } from "./request.js";
@@ -45,7 +45,7 @@ function attemptOf(
   return waiting("full-preq")[0] ?? begin("all");
 }
 
-async function refuseSerial(request: Request, attempt: Load, asked: string): Promise<Answer> {
+async function refuseSerial(request: Request, attempt: Load, asked: string): Promise<HttpResponse> {
   const isStale = attempt.caseId === RANGE_CASES.all.id;
   request.exchange.findings.push(
     (isStale ? warning : error)("serial.unknown", "serialNum", {
@@ -61,19 +61,19 @@ async function refuseSerial(request: Request, attempt: Load, asked: string): Pro
   return answer;
 }
 
-async function compressed(answer: Answer): Promise<Answer> {
+async function compressed(answer: HttpResponse): Promise<HttpResponse> {
   const body = await promisify(gzip)(answer.body);
   return { ...answer, headers: { ...answer.headers, "content-encoding": "gzip" }, body };
 }
 
-async function sendRanges(request: Request, attempt: Load, version: Version, before: Snapshot): Promise<Answer> {
+async function sendRanges(request: Request, attempt: Load, version: Version, before: Snapshot): Promise<HttpResponse> {
   const { simulator, call, reading, exchange } = request;
   const query = queryValue(call, "ranges");
   const ranges = rangesOf(simulator.tables.of(call.run), baseUrlOf(simulator.settings, call.raw), call.run);
   const now: Snapshot = { ranges, isLarge: query === "large" };
   const changes = changesBetween(rangesBeside(before, now), rangesBeside(now, before), version);
   const ids = { threeDSServerTransID: reading.fields.threeDSServerTransID, dsTransID: randomUUID() };
-  const write = (some: Change[]): Answer =>
+  const write = (some: Change[]): HttpResponse =>
     reply(request, presFor(version, ids, serialOf(now), query === "empty" ? [] : some.length > 0 ? some : undefined));
   const isLong = changes.length > MOST_LOGGED;
   const takesGzip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(headerOf(call, "accept-encoding") ?? "");
@@ -106,11 +106,11 @@ function checkQuery(actual: string | undefined): Finding[] {
   ];
 }
 
-export function answerPreq(request: Request): Promise<Answer> {
+export function answerPreq(request: Request): Promise<HttpResponse> {
   const { simulator, call, reading } = request;
   const asked = textOf(reading.fields, "serialNum");
   const before = asked ? snapshotAt(simulator.log, call.run, asked) : EMPTY_CACHE;
-  return simulator.log.update(attemptOf(request, asked, before), (attempt) => {
+  return simulator.log.withLock(attemptOf(request, asked, before), (attempt) => {
     label(simulator, attempt, reading.fields);
     reading.findings.push(...checkQuery(queryValue(call, "ranges")));
     if (!reading.version || reading.findings.some(isError)) return refuse(request, attempt);

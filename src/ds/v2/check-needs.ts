@@ -2,7 +2,7 @@ import { error, type Finding, NOTHING } from "../../common/finding.js";
 import { type Fields, textOf, textsOf } from "../../protocol/v2/message.js";
 import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
 import { renderingFor } from "../../purchase/v2/rendering.js";
-import { DEVICE_CHANNELS, SCREENS } from "../../scenarios/v2/parts.js";
+import { DEVICE_CHANNELS, SCREENS } from "../../scenarios/v2/faults.js";
 import { channelOf, type EmvScenario, screensOf } from "../../scenarios/v2/scenario.js";
 import { versionsUpTo } from "./pres.js";
 

@@ -1,15 +1,15 @@
 import { type Finding, NOTHING, warning } from "../../common/finding.js";
+import { withAnswer } from "../../http/call.js";
+import { record } from "../../http/record.js";
 import { newAttempt } from "../../log/attempts.js";
 import { type Attempt, UNMATCHED } from "../../log/model.js";
-import type { Answer } from "../../protocol/protocol.js";
+import type { HttpResponse } from "../../protocol/protocol.js";
 import { type Fields, textOf } from "../../protocol/v2/message.js";
-import { broken } from "../../purchase/v2/endings.js";
+import { broken } from "../../purchase/v2/challenge-results.js";
 import { attemptsWithId, EMPTY_ANSWER, label } from "../../purchase/v2/exchange.js";
 import { checkPeerErro, endErroWait } from "../../purchase/v2/peer-erro.js";
 import { isEmvPurchase, type Standing } from "../../purchase/v2/purchase.js";
 import { conclude, finish, isOpen } from "../../purchase/v2/waiting.js";
-import { withAnswer } from "../../wire/call.js";
-import { record } from "../../wire/record.js";
 import type { Request } from "./request.js";
 
 function attemptOf({ simulator, call, reading: { fields } }: Request): Attempt | undefined {
@@ -30,10 +30,10 @@ function unmatched(erro: Fields): Finding {
 }
 
 /** Logs an Erro that a 3DS Server posts about a reply. */
-export async function receiveErro(request: Request): Promise<Answer> {
+export async function receiveErro(request: Request): Promise<HttpResponse> {
   const { simulator, call, reading, exchange } = request;
   const found = attemptOf(request) as Attempt<Standing | null> | undefined;
-  await simulator.log.update(found ?? newAttempt(call.run, UNMATCHED, {}), (stored) => {
+  await simulator.log.withLock(found ?? newAttempt(call.run, UNMATCHED, {}), (stored) => {
     const attempt = Object.assign(stored, { state: stored.state ?? {} });
     if (!found) label(simulator, attempt, reading.fields);
     exchange.findings.push(...(found ? checkPeerErro(attempt.state, reading.fields) : [unmatched(reading.fields)]));

@@ -1,10 +1,10 @@
 import { randomUUID } from "node:crypto";
-import type { Answer } from "../../protocol/protocol.js";
+import type { Response } from "../../http/call.js";
+import type { HttpResponse } from "../../protocol/protocol.js";
 import type { Fields } from "../../protocol/v2/message.js";
 import { label } from "../../purchase/v2/exchange.js";
 import type { Purchase } from "../../purchase/v2/purchase.js";
-import type { AresFault } from "../../scenarios/v2/parts.js";
-import type { Response } from "../../wire/call.js";
+import type { AresFault } from "../../scenarios/v2/faults.js";
 import { UNAVAILABLE } from "../unavailable.js";
 import { type Request, reply } from "./request.js";
 
@@ -21,7 +21,7 @@ const changed =
   ({ request, ares }) =>
     reply(request, { ...ares, ...change });
 
-function rewritten({ request, ares }: Draft, rewrite: (text: string) => string): Answer {
+function rewritten({ request, ares }: Draft, rewrite: (text: string) => string): HttpResponse {
   const answer = reply(request, ares);
   return { ...answer, body: rewrite(answer.body.toString()) };
 }

@@ -1,10 +1,10 @@
 import { error, type Finding, warning } from "../../common/finding.js";
 import { LIMITS } from "../../common/limits.js";
+import type { Response } from "../../http/call.js";
+import type { HoldEnd } from "../../http/held-requests.js";
+import { record } from "../../http/record.js";
 import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
 import { waitFor } from "../../purchase/v2/waiting.js";
-import type { Response } from "../../wire/call.js";
-import type { HoldEnd } from "../../wire/holds.js";
-import { record } from "../../wire/record.js";
 import { type Request, refuse } from "./request.js";
 import { type Planned, sendAnswer } from "./sending.js";
 
@@ -67,7 +67,7 @@ export async function endHold(request: Request, { attempt, planned, seconds, end
   const end = await ended;
   if (end === "stopping") return "drop";
   const waited = Date.now() - call.earliestAt;
-  return simulator.log.update(attempt, (current) => {
+  return simulator.log.withLock(attempt, (current) => {
     if (end === "hung-up") {
       exchange.note = `The 3DS Server hung up after ${(waited / 1000).toFixed(1)} s.`;
       exchange.findings.push(...checkTimer(waited));

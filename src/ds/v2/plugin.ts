@@ -1,17 +1,17 @@
 import type { FastifyPluginCallback } from "fastify";
+import type { Call, Response } from "../../http/call.js";
+import { checkClientCertificate, enterRun } from "../../http/caller.js";
+import { protocolPlugin } from "../../http/routes.js";
+import type { Simulator } from "../../http/simulator.js";
 import { newAttempt } from "../../log/attempts.js";
 import { UNMATCHED } from "../../log/model.js";
 import { checkIdHeader, readJson } from "../../protocol/v2/http.js";
 import { textOf } from "../../protocol/v2/message.js";
 import { exchangeOf, headerOf, label } from "../../purchase/v2/exchange.js";
-import type { Call, Response } from "../../wire/call.js";
-import { checkClientCertificate, enterRun } from "../../wire/caller.js";
-import { protocolPlugin } from "../../wire/routes.js";
-import type { Simulator } from "../../wire/simulator.js";
 import { answerAreq } from "./authentication.js";
 import { answerPreq } from "./card-ranges.js";
 import { receiveErro } from "./erro.js";
-import { cardOf } from "./filing.js";
+import { cardOf } from "./match-attempt.js";
 import { type Request, refuse } from "./request.js";
 
 async function serve(simulator: Simulator, call: Call): Promise<Response> {

@@ -1,16 +1,16 @@
 import { randomUUID } from "node:crypto";
+import { type Call, withAnswer } from "../../http/call.js";
+import { record } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt, Exchange } from "../../log/model.js";
-import type { Answer } from "../../protocol/protocol.js";
-import { buildErro, type Fault, faultFor } from "../../protocol/v2/erro.js";
+import type { HttpResponse } from "../../protocol/protocol.js";
+import { buildErro, type ErroReason, faultFor } from "../../protocol/v2/erro.js";
 import { idHeaders, jsonAnswer } from "../../protocol/v2/http.js";
 import { type Fields, idsOf, textOf } from "../../protocol/v2/message.js";
 import type { Reading } from "../../protocol/v2/read.js";
 import { label } from "../../purchase/v2/exchange.js";
 import type { Standing } from "../../purchase/v2/purchase.js";
 import { finish } from "../../purchase/v2/waiting.js";
-import { type Call, withAnswer } from "../../wire/call.js";
-import { record } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
 
 export const DS_REFERENCE = "PIT_SIMULATOR_DS";
 
@@ -22,12 +22,12 @@ export interface Request {
   exchange: Exchange;
 }
 
-export function reply({ reading: { version, fields } }: Request, message: Fields): Answer {
+export function reply({ reading: { version, fields } }: Request, message: Fields): HttpResponse {
   const requestId = textOf(idsOf(fields), "threeDSServerTransID");
   return jsonAnswer(message, idHeaders(version, requestId, textOf(message, "dsTransID")));
 }
 
-export function erroAnswer(request: Request, attempt: Attempt<Standing>, fault: Fault): Answer {
+export function erroAnswer(request: Request, attempt: Attempt<Standing>, fault: ErroReason): HttpResponse {
   const ids = { dsTransID: randomUUID() };
   label(request.simulator, attempt, ids);
   attempt.state.wasRefused = true;
@@ -35,7 +35,7 @@ export function erroAnswer(request: Request, attempt: Attempt<Standing>, fault: 
 }
 
 /** Answers with the Erro that the findings call for, and ends the attempt. */
-export async function refuse(request: Request, attempt: Attempt<Standing>, fault?: Fault): Promise<Answer> {
+export async function refuse(request: Request, attempt: Attempt<Standing>, fault?: ErroReason): Promise<HttpResponse> {
   const { simulator, reading, exchange } = request;
   const found = fault ?? faultFor(reading.findings, reading.version) ?? { code: "101", detail: "messageType" };
   const answer = erroAnswer(request, attempt, found);

@@ -1,9 +1,9 @@
+import { type Response, withAnswer } from "../../http/call.js";
+import { record } from "../../http/record.js";
 import { textOf } from "../../protocol/v2/message.js";
 import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
 import { finish, SECONDS, waitFor, waitForErro } from "../../purchase/v2/waiting.js";
-import type { Part } from "../../scenarios/v2/parts.js";
-import { type Response, withAnswer } from "../../wire/call.js";
-import { record } from "../../wire/record.js";
+import type { InjectedFault } from "../../scenarios/v2/faults.js";
 import type { Decision } from "./ares.js";
 import type { Request } from "./request.js";
 
@@ -15,7 +15,7 @@ export interface Planned {
   /** Absent where the response is no ARes that can be read. */
   decision?: Decision;
   /** The fault in it. */
-  part?: Part;
+  part?: InjectedFault;
   value?: string;
 }
 

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
 import { currencyOf } from "../../protocol/iso-codes.js";
 import { type Fields, textOf } from "../../protocol/v2/message.js";
+import { newValues } from "../../purchase/v2/authentication-value.js";
 import { label } from "../../purchase/v2/exchange.js";
 import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
-import { newValues } from "../../purchase/v2/values.js";
 import { schemeNameFor } from "../../scenarios/v2/describe.js";
-import { DEVICE_CHANNELS } from "../../scenarios/v2/parts.js";
+import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
 import type { Request } from "./request.js";
 
 /** What later messages are checked against. Nothing of the cardholder is kept. */

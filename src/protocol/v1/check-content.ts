@@ -1,6 +1,6 @@
 import { error, type Finding, NOTHING, warning } from "../../common/finding.js";
+import { digitsOf } from "../../masking/card-numbers.js";
 import { currencyOf } from "../iso-codes.js";
-import { digitsOf } from "../secrets/numbers.js";
 import { adviseOnExpired, adviseOnTime } from "./advice.js";
 import { missing } from "./check-structure.js";
 import type { MessageType } from "./fields.js";

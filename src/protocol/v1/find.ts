@@ -1,6 +1,7 @@
 // Picks the 1.0.2 message out of whatever was pasted.
+
+import { undoBackslashes } from "../../common/escapes.js";
 import { error, NOTHING, warning } from "../../common/finding.js";
-import { undoBackslashes } from "../escapes.js";
 import { candidatesIn, pastedText } from "../pasted.js";
 import { type Cut, type Found, isPayloadName, messagesIn, readValue } from "./cuts.js";
 import { readMessage } from "./read.js";

@@ -1,7 +1,7 @@
 import { createHash } from "node:crypto";
 import { error, type Finding, NOTHING, warning } from "../../common/finding.js";
 import { decodeText } from "../../common/text.js";
-import { isSameCard } from "../mask.js";
+import { isSameCard } from "../../masking/masker.js";
 import type { Message } from "./message.js";
 import { decodePayload } from "./payload.js";
 import { contentKey, elementAt, findElement, parseXml, textAt, type XmlElement } from "./xml/read.js";

@@ -1,6 +1,6 @@
 import { type Finding, NOTHING, warning } from "../../common/finding.js";
 import { decodeText } from "../../common/text.js";
-import type { Answer, Content, Part } from "../protocol.js";
+import type { Content, HttpMessage, HttpResponse } from "../protocol.js";
 import type { MessageType } from "./fields.js";
 import { peekType } from "./peek.js";
 import { type Reading, readMessage } from "./read.js";
@@ -8,7 +8,7 @@ import { XML_CONTENT_TYPE } from "./write.js";
 
 export const XML_HEADERS: Record<string, string> = { "content-type": XML_CONTENT_TYPE };
 
-export function xmlAnswer(name: MessageType, body: string): Answer {
+export function xmlAnswer(name: MessageType, body: string): HttpResponse {
   return { name, status: 200, headers: { "content-type": XML_CONTENT_TYPE }, body };
 }
 
@@ -32,7 +32,7 @@ export function readXml({ body, refusal, contentType }: Content, accepted: reado
 }
 
 /** What the log calls a message, and its text where the body is not simply that. */
-export function describeBody(body: Buffer, headers: string[], reading: Reading): Part {
+export function describeBody(body: Buffer, headers: string[], reading: Reading): HttpMessage {
   const isPlain = reading.xml === "" || body.length === Buffer.byteLength(reading.xml);
   return { name: peekType(reading) ?? "Unreadable message", headers, body, decoded: isPlain ? undefined : reading.xml };
 }

@@ -1,8 +1,8 @@
 import type { X509Certificate } from "node:crypto";
 import type { Finding } from "../../common/finding.js";
-import { isAav } from "../aav.js";
-import { parseCavv } from "../cavv.js";
-import { buildChain, type Chain, checkChain, checkDates, nameOf } from "../chain.js";
+import { isAav } from "../../schemes/aav.js";
+import { parseCavv } from "../../schemes/cavv.js";
+import { buildChain, type Chain, checkChain, checkDates, nameOf } from "../certificate-chain.js";
 import type { Inspection } from "../protocol.js";
 import { findMessage } from "./find.js";
 import type { Message } from "./message.js";

@@ -1,6 +1,6 @@
+import { HIDDEN, type Masker } from "../../masking/masker.js";
 import { parseForm } from "../form.js";
-import { HIDDEN, type Masker } from "../mask.js";
-import type { Part } from "../protocol.js";
+import type { HttpMessage } from "../protocol.js";
 import { decodePayload, encodePayload } from "./payload.js";
 
 /** Where an encoded message stands: in a form, in a PATransReq, in a page or in JSON. */
@@ -31,7 +31,7 @@ function maskText(text: string, masker: Masker): string {
   return result + masker.text(text.slice(done));
 }
 
-export function maskPart({ body, decoded }: Part, masker: Masker): Pick<Part, "body" | "decoded"> {
+export function maskHttpMessage({ body, decoded }: HttpMessage, masker: Masker): Pick<HttpMessage, "body" | "decoded"> {
   const mask = (text: string): string => maskText(text, masker);
   return { body: typeof body === "string" ? mask(body) : masker.bytes(body, mask), decoded: decoded && mask(decoded) };
 }

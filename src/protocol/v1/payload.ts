@@ -1,6 +1,6 @@
 import { deflateSync } from "node:zlib";
+import { undoBackslashes, undoEntities, undoPercents } from "../../common/escapes.js";
 import { error, type Finding, isError, warning } from "../../common/finding.js";
-import { undoBackslashes, undoEntities, undoPercents } from "../escapes.js";
 import { type Decoded, decompress } from "./compression.js";
 import type { MessageType } from "./fields.js";
 import { type Reading, readMessage } from "./read.js";

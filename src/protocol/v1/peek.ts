@@ -1,6 +1,6 @@
 // The lenient read. It finds just enough in a broken message to file it under its case and to address the reply.
 import { XMLParser } from "fast-xml-parser";
-import { undoEntities } from "../escapes.js";
+import { undoEntities } from "../../common/escapes.js";
 import type { Version } from "./fields.js";
 import type { Reading } from "./read.js";
 import { findElement } from "./xml/read.js";

@@ -4,7 +4,7 @@ import { writeError } from "./errors.js";
 import { xmlAnswer } from "./http.js";
 import { inspect } from "./inspect.js";
 import { markLines } from "./mark-lines.js";
-import { maskPart } from "./mask.js";
+import { maskHttpMessage } from "./mask.js";
 import { WAITS } from "./waits.js";
 
 export const V1: Protocol = {
@@ -12,7 +12,7 @@ export const V1: Protocol = {
   title: "3-D Secure 1.0.2",
   keys: { xid: "xid", messageId: "Message id" },
   waits: WAITS,
-  maskPart,
+  maskHttpMessage,
   maskFinding: (finding, masker) => masker.finding(finding),
   layOut: markLines,
   inspect,

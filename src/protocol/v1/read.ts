@@ -1,6 +1,6 @@
 import { error, type Finding } from "../../common/finding.js";
 import { LIMITS } from "../../common/limits.js";
-import { withinLimit } from "../within-limit.js";
+import { withinLimit } from "../limit-findings.js";
 import { checkContent } from "./check-content.js";
 import { checkChildren, checkContainer, checkValue, missing, repeated } from "./check-structure.js";
 import { MESSAGE_ID, MESSAGE_TYPES, MESSAGES, type MessageType } from "./fields.js";

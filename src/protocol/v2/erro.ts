@@ -34,7 +34,7 @@ export type ErrorCode = keyof typeof ERROR_DESCRIPTIONS;
 /** C is the SDK, S the 3DS Server, D the DS and A the ACS. */
 export type Component = "C" | "S" | "D" | "A";
 
-export interface Fault {
+export interface ErroReason {
   code: ErrorCode;
   detail: string;
 }
@@ -80,7 +80,7 @@ const CODES: { code: ErrorCode; rules?: RegExp; detail?: (findings: Finding[]) =
 ];
 
 /** The one code, with all of its fields, that answers these findings, if any of them is an error. */
-export function faultFor(findings: Finding[], version: Version = LATEST): Fault | undefined {
+export function faultFor(findings: Finding[], version: Version = LATEST): ErroReason | undefined {
   const known = CODES.filter(({ code }) => version === LATEST || !BEFORE_2_3_1[code]);
   const rowOf = ({ rule }: Finding): unknown =>
     known.find(({ rules }) => rules?.test(rule)) ?? known.find(({ rules }) => !rules);
@@ -92,7 +92,7 @@ export function faultFor(findings: Finding[], version: Version = LATEST): Fault 
 }
 
 /** An Erro about a message, however little of that could be read. */
-export function buildErro({ code, detail }: Fault, errorComponent: Component, about: Fields): Fields {
+export function buildErro({ code, detail }: ErroReason, errorComponent: Component, about: Fields): Fields {
   const messageVersion = isVersion(about.messageVersion) ? about.messageVersion : LATEST;
   const errorCode = messageVersion === LATEST ? code : (BEFORE_2_3_1[code] ?? code);
   const types = messageVersion === LATEST ? [...MESSAGE_TYPES, "OReq", "ORes"] : MESSAGE_TYPES;

@@ -1,5 +1,5 @@
 import { type Finding, NOTHING, warning } from "../../common/finding.js";
-import type { Answer, Content, Part } from "../protocol.js";
+import type { Content, HttpMessage, HttpResponse } from "../protocol.js";
 import { type Fields, textOf } from "./message.js";
 import { type Expected, type Reading, readMessage, readObject } from "./read.js";
 import type { Version } from "./versions.js";
@@ -7,7 +7,7 @@ import type { Version } from "./versions.js";
 export const JSON_CONTENT_TYPE = "application/json; charset=utf-8";
 export const JOSE_CONTENT_TYPE = "application/jose; charset=UTF-8";
 
-export function jsonAnswer(message: Fields, headers: Record<string, string> = {}): Answer {
+export function jsonAnswer(message: Fields, headers: Record<string, string> = {}): HttpResponse {
   return {
     name: textOf(message, "messageType") ?? "JSON",
     status: 200,
@@ -38,7 +38,7 @@ export function readJson({ body, refusal, contentType }: Content, expected: Expe
 }
 
 /** What the log calls a message, and its text where the body is not simply that. */
-export function describeBody(body: Buffer, headers: string[], { text, type }: Reading): Part {
+export function describeBody(body: Buffer, headers: string[], { text, type }: Reading): HttpMessage {
   const isPlain = text === "" || body.equals(Buffer.from(text));
   return { name: type ?? "Unreadable message", headers, body, decoded: isPlain ? undefined : text };
 }

@@ -1,7 +1,7 @@
 import type { X509Certificate } from "node:crypto";
 import { error, type Finding, warning } from "../../common/finding.js";
 import { LIMITS } from "../../common/limits.js";
-import { checkChain, nameOf } from "../chain.js";
+import { checkChain, nameOf } from "../certificate-chain.js";
 import type { Inspection } from "../protocol.js";
 import { findMessage } from "./find.js";
 import { headerOf, readJwe } from "./jose/jwe.js";

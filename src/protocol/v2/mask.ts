@@ -1,9 +1,9 @@
 import { type Finding, NOTHING } from "../../common/finding.js";
-import { HIDDEN, type Masker } from "../mask.js";
-import type { Part } from "../protocol.js";
-import { applyEdits, type Edit } from "../secrets/edits.js";
-import { findInBase64 } from "../secrets/encoded.js";
-import { unescapeOnce } from "../secrets/escaped.js";
+import { applyEdits, type Edit } from "../../masking/edits.js";
+import { findInBase64 } from "../../masking/encoded.js";
+import { unescapeOnce } from "../../masking/escaped.js";
+import { HIDDEN, type Masker } from "../../masking/masker.js";
+import type { HttpMessage } from "../protocol.js";
 
 /** Also their misspellings, since broken messages are logged too. A country alone names nobody. */
 const PERSONAL =
@@ -60,7 +60,7 @@ function maskPersonal(text: string, masker: Masker): string {
 
 export const maskText = (text: string, masker: Masker): string => masker.text(maskPersonal(text, masker));
 
-export function maskPart({ body, decoded }: Part, masker: Masker): Pick<Part, "body" | "decoded"> {
+export function maskHttpMessage({ body, decoded }: HttpMessage, masker: Masker): Pick<HttpMessage, "body" | "decoded"> {
   const mask = (text: string): string => maskText(text, masker);
   return { body: typeof body === "string" ? mask(body) : masker.bytes(body, mask), decoded: decoded && mask(decoded) };
 }

@@ -1,14 +1,14 @@
-import type { Answer, Protocol } from "../protocol.js";
+import type { HttpResponse, Protocol } from "../protocol.js";
 import { buildErro } from "./erro.js";
 import { jsonAnswer } from "./http.js";
 import { inspect } from "./inspect.js";
 import { isJwe, peekKid } from "./jose/challenge.js";
 import { markLines } from "./mark-lines.js";
-import { maskFinding, maskPart } from "./mask.js";
+import { maskFinding, maskHttpMessage } from "./mask.js";
 import { readObject } from "./read.js";
 import { WAITS } from "./waits.js";
 
-function errorAnswer(request: Buffer, detail: string): Answer {
+function errorAnswer(request: Buffer, detail: string): HttpResponse {
   const text = request.toString();
   const about = isJwe(text) ? { messageType: "CReq", acsTransID: peekKid(text) } : readObject(request, () => []).fields;
   return jsonAnswer(buildErro({ code: "403", detail }, about.messageType === "CReq" ? "A" : "D", about));
@@ -24,7 +24,7 @@ export const V2: Protocol = {
     sdkTransID: "SDK transaction id",
   },
   waits: WAITS,
-  maskPart,
+  maskHttpMessage,
   maskFinding,
   layOut: markLines,
   inspect,

@@ -1,5 +1,5 @@
 import { type Finding, isError } from "../../common/finding.js";
-import { withinLimit } from "../within-limit.js";
+import { withinLimit } from "../limit-findings.js";
 import { checkContent } from "./checks/content.js";
 import { checkVersion, notAnObject, wrongType } from "./checks/envelope.js";
 import { checkFields } from "./checks/fields.js";

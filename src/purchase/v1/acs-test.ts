@@ -1,11 +1,11 @@
 import { error, type Finding } from "../../common/finding.js";
 import { UserError } from "../../common/user-error.js";
 import type { Attempt } from "../../log/model.js";
-import type { CavvResultCode } from "../../protocol/cavv.js";
 import type { HistoryState } from "../../protocol/v1/history.js";
 import type { AcsCase, Change } from "../../scenarios/v1/issuer/acs-case.js";
 import { findAcsCase } from "../../scenarios/v1/issuer/acs-cases.js";
 import type { Issuer } from "../../scenarios/v1/issuer/need.js";
+import type { CavvResultCode } from "../../schemes/cavv.js";
 
 /** The answer of the simulated VCMS to an authorization. */
 export interface VcmsResult {

@@ -1,10 +1,10 @@
+import { beginExchange, type Call } from "../../http/call.js";
+import { addLabels } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt, Exchange, Party } from "../../log/model.js";
 import { describeBody } from "../../protocol/v1/http.js";
 import { peek, peekId } from "../../protocol/v1/peek.js";
 import type { Reading } from "../../protocol/v1/read.js";
-import { beginExchange, type Call } from "../../wire/call.js";
-import { addLabels } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
 
 export function exchangeOf(call: Call, from: Party, to: Party, reading: Reading): Exchange {
   return beginExchange(call, from, to, describeBody(call.body, [], reading), reading.findings);

@@ -1,17 +1,17 @@
 import { error, type Finding, NOTHING, warning } from "../../common/finding.js";
+import { type Call, withAnswer } from "../../http/call.js";
+import { maskerFor, record, storedKey } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import { newAttempt } from "../../log/attempts.js";
 import { type Attempt, type Exchange, UNMATCHED } from "../../log/model.js";
-import type { Answer } from "../../protocol/protocol.js";
+import type { HttpResponse } from "../../protocol/protocol.js";
 import { peek, peekId } from "../../protocol/v1/peek.js";
 import type { Reading } from "../../protocol/v1/read.js";
-import { dsPart, postsTwice } from "../../scenarios/v1/scenario.js";
-import { type Call, withAnswer } from "../../wire/call.js";
-import { maskerFor, record, storedKey } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
+import { dsFaultOf, postsTwice } from "../../scenarios/v1/scenario.js";
 import { label } from "./exchange.js";
 import { faultSent, isPurchase, type Purchase, scenarioOf } from "./purchase.js";
 
-const EMPTY: Answer = { name: "Empty answer", status: 200, headers: {}, body: "" };
+const EMPTY: HttpResponse = { name: "Empty answer", status: 200, headers: {}, body: "" };
 /** How long after a faulty VERes an Error is still taken to be about it, when a later purchase has the same id. */
 const REFUSED_WITHIN = 10_000;
 
@@ -31,8 +31,8 @@ export function attemptRefusedAtDs(simulator: Simulator, reading: Reading, run: 
   const attempts = withMessageId(simulator, reading, run);
   const awaitsItsError = (attempt: Attempt): boolean => {
     if (!isPurchase(attempt) || attempt.outcomeChecked || attempt.state.wasRefused) return false;
-    const age = Date.now() - attempt.updatedAt - simulator.stalls.since(attempt.updatedAt);
-    return Boolean(dsPart(scenarioOf(attempt))?.isFaultyVeres) && age <= REFUSED_WITHIN;
+    const age = Date.now() - attempt.updatedAt - simulator.lag.since(attempt.updatedAt);
+    return Boolean(dsFaultOf(scenarioOf(attempt))?.isFaultyVeres) && age <= REFUSED_WITHIN;
   };
   return attempts.find(awaitsItsError) ?? attempts[0];
 }
@@ -85,10 +85,10 @@ export async function receiveError(
   reading: Reading,
   exchange: Exchange,
   attempt: Attempt | undefined,
-): Promise<Answer> {
+): Promise<HttpResponse> {
   const target = attempt ?? newAttempt(call.run, UNMATCHED, null);
   if (!attempt) label(simulator, target, reading);
-  await simulator.log.update(target, (current) => {
+  await simulator.log.withLock(target, (current) => {
     exchange.findings.push(...explain(simulator, attempt && current, reading));
     if (isPurchase(current)) current.state.wasRefused = true;
     // No PAReq follows a VERes that was refused.

@@ -1,11 +1,11 @@
 import type { Attempt } from "../../log/model.js";
-import type { Proof } from "../../protocol/schemes.js";
 import type { ProtocolError } from "../../protocol/v1/errors.js";
 import type { HistoryState } from "../../protocol/v1/history.js";
 import { LATER_CASES, MPI_CASES } from "../../scenarios/v1/built-in.js";
+import type { InjectedFault } from "../../scenarios/v1/faults.js";
 import { UNLISTED_CASE } from "../../scenarios/v1/mpi-cases.js";
-import type { Part } from "../../scenarios/v1/parts.js";
-import { acsParts, dsPart, type Scenario, type Status } from "../../scenarios/v1/scenario.js";
+import { acsFaultsOf, dsFaultOf, type Scenario, type Status } from "../../scenarios/v1/scenario.js";
+import type { Proof } from "../../schemes/schemes.js";
 
 export interface Decision {
   error?: undefined;
@@ -77,14 +77,15 @@ export function scenarioOf({ caseId, state }: Attempt<Purchase>): Scenario {
 }
 
 /** The scenario's parts that the merchant has really been sent so far. */
-export function partsSent(attempt: Attempt<Purchase>): Part[] {
+export function faultsSent(attempt: Attempt<Purchase>): InjectedFault[] {
   const { result, hadNoVeres } = attempt.state;
   const scenario = scenarioOf(attempt);
-  const atDs = hadNoVeres || attempt.awaits === "fallback" ? undefined : dsPart(scenario);
-  return [...(atDs ? [atDs] : []), ...(result?.isPlanned ? acsParts(scenario) : [])];
+  const atDs = hadNoVeres || attempt.awaits === "fallback" ? undefined : dsFaultOf(scenario);
+  return [...(atDs ? [atDs] : []), ...(result?.isPlanned ? acsFaultsOf(scenario) : [])];
 }
 
-export const faultSent = (attempt: Attempt<Purchase>): Part | undefined => partsSent(attempt).find(({ must }) => must);
+export const faultSent = (attempt: Attempt<Purchase>): InjectedFault | undefined =>
+  faultsSent(attempt).find(({ must }) => must);
 
 export function proofOf({ acs }: Scenario, status: "Y" | "A"): Proof {
   if (status === "Y") return "authenticated";

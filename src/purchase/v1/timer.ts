@@ -1,6 +1,6 @@
 import { error, type Finding } from "../../common/finding.js";
-import type { Call } from "../../wire/call.js";
-import type { Simulator } from "../../wire/simulator.js";
+import type { Call } from "../../http/call.js";
+import type { Simulator } from "../../http/simulator.js";
 
 /** The test plan's least time that an MPI waits for the DS. */
 export const MPI_TIMER_SECONDS = 10;
@@ -9,9 +9,9 @@ export const LEAST_WAIT_SEEN = 9500;
 /** A connection and its TLS handshake take several of our turns, and a stall can hold up each. */
 const CONNECTING = 3000;
 
-/** The earliest that the MPI can have started its timer for this call, given our own stalls. */
-export function timerStartOf({ stalls }: Simulator, call: Call): number {
-  return Math.min(call.earliestAt, Date.now() - stalls.since(call.at - CONNECTING), call.at);
+/** The earliest that the MPI can have started its timer for this call, given our own lag. */
+export function timerStartOf({ lag }: Simulator, call: Call): number {
+  return Math.min(call.earliestAt, Date.now() - lag.since(call.at - CONNECTING), call.at);
 }
 
 export const showSeconds = (milliseconds: number): string => `${(Math.floor(milliseconds / 100) / 10).toFixed(1)} s`;

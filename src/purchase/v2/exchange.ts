@@ -1,14 +1,14 @@
+import { beginExchange, type Call } from "../../http/call.js";
+import { addLabels } from "../../http/record.js";
+import type { Simulator } from "../../http/simulator.js";
 import type { Attempt, Exchange, Party } from "../../log/model.js";
-import type { Answer } from "../../protocol/protocol.js";
+import type { HttpResponse } from "../../protocol/protocol.js";
 import { describeBody } from "../../protocol/v2/http.js";
 import { type Fields, ID_FIELDS, textOf } from "../../protocol/v2/message.js";
 import type { Reading } from "../../protocol/v2/read.js";
-import { beginExchange, type Call } from "../../wire/call.js";
-import { addLabels } from "../../wire/record.js";
-import type { Simulator } from "../../wire/simulator.js";
 
 /** An Erro is never answered with another. */
-export const EMPTY_ANSWER: Answer = { name: "Empty answer", status: 200, headers: {}, body: "" };
+export const EMPTY_ANSWER: HttpResponse = { name: "Empty answer", status: 200, headers: {}, body: "" };
 
 export function exchangeOf(call: Call, from: Party, to: Party, reading: Reading): Exchange {
   return beginExchange(call, from, to, describeBody(call.body, [], reading), reading.findings);

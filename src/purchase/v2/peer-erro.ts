@@ -2,7 +2,7 @@ import { error, type Finding, NOTHING, warning } from "../../common/finding.js";
 import type { Attempt } from "../../log/model.js";
 import { type Fields, textOf } from "../../protocol/v2/message.js";
 import { describeErro } from "../../scenarios/v2/describe.js";
-import { broken } from "./endings.js";
+import { broken } from "./challenge-results.js";
 import { isEmvPurchase, type Standing } from "./purchase.js";
 import { conclude, finish, isOpen } from "./waiting.js";
 

@@ -2,7 +2,7 @@ import type { Attempt } from "../../log/model.js";
 import type { Cipher } from "../../protocol/v2/jose/challenge.js";
 import { type Fields, textOf } from "../../protocol/v2/message.js";
 import { isVersion, LATEST, type Version } from "../../protocol/v2/versions.js";
-import type { Screen } from "../../scenarios/v2/parts.js";
+import type { Screen } from "../../scenarios/v2/faults.js";
 import type { AresStatus, EmvScenario, ResultStatus } from "../../scenarios/v2/scenario.js";
 import { BUILT_IN, UNLISTED } from "../../scenarios/v2/table.js";
 

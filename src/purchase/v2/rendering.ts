@@ -1,6 +1,6 @@
 import { type Fields, textOf, textsOf } from "../../protocol/v2/message.js";
 import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
-import { SCREENS, type Screen } from "../../scenarios/v2/parts.js";
+import { SCREENS, type Screen } from "../../scenarios/v2/faults.js";
 
 const [NATIVE, HTML] = ["01", "02"];
 

@@ -1,11 +1,11 @@
-import { SCHEMES, type Scheme, schemeOf } from "../../protocol/schemes.js";
-import { AFTER_PAYING, type AfterPaying, type Duty } from "./parts.js";
+import { SCHEMES, type Scheme, schemeOf } from "../../schemes/schemes.js";
+import { AFTER_PAYING, type AfterPaying, type AllowedOutcome } from "./faults.js";
 import {
-  acsParts,
+  acsFaultsOf,
+  allowedOutcomesOf,
   type Behaviour,
   type CardRange,
-  dsPart,
-  dutiesOf,
+  dsFaultOf,
   postsTwice,
   reachesAcs,
   type Scenario,
@@ -43,7 +43,7 @@ export function sampleCardOf({ card, range }: Scenario): string | undefined {
 
 export function describeDs(scenario: Scenario): string {
   const { enrolled = "Y", delaySeconds, largeUrl, ampersandUrl, acsHost, fault } = scenario.ds ?? {};
-  const part = dsPart(scenario);
+  const part = dsFaultOf(scenario);
   const extras = [
     !part?.must && part?.does,
     largeUrl && "a url that has a 2048-character parameter",
@@ -58,7 +58,7 @@ export function describeDs(scenario: Scenario): string {
 
 export function describeAcs(scenario: Scenario): string {
   const { status = "Y", standIn, error } = scenario.acs ?? {};
-  const parts = acsParts(scenario)
+  const parts = acsFaultsOf(scenario)
     .map(({ does }) => does)
     .join(" and ");
   const pares = `PARes ${status}${standIn && status === "A" ? " from a stand-in" : ""}${parts && `, with ${parts}`}`;
@@ -88,7 +88,7 @@ export function describeBehaviour(scenario: Scenario): string {
   return [...atEmv, describeDs(scenario), ...atAcs].join(" ");
 }
 
-export function eciFor(duty: Duty, { eci }: Scheme): string | undefined {
+export function eciFor(duty: AllowedOutcome, { eci }: Scheme): string | undefined {
   const byDuty = {
     authenticated: eci.authenticated,
     attempted: eci.attempt,
@@ -98,12 +98,12 @@ export function eciFor(duty: Duty, { eci }: Scheme): string | undefined {
   return duty === "decline" ? undefined : byDuty[duty];
 }
 
-export function needsProof(duty: Duty): boolean {
+export function needsProof(duty: AllowedOutcome): boolean {
   return duty === "authenticated" || duty === "attempted";
 }
 
-export function describeDuties(duties: Duty[], scheme: Scheme): string {
-  const describe = (duty: Duty): string =>
+export function describeOutcomes(duties: AllowedOutcome[], scheme: Scheme): string {
+  const describe = (duty: AllowedOutcome): string =>
     duty === "decline"
       ? "decline"
       : `authorize with ECI ${eciFor(duty, scheme)}${needsProof(duty) ? ", CAVV and XID" : " and no CAVV"}`;
@@ -113,10 +113,10 @@ export function describeDuties(duties: Duty[], scheme: Scheme): string {
 /** What the merchant must do. */
 export function describeMust(scenario: Scenario): string {
   if (scenario.flow) return FLOWS[scenario.flow].must;
-  const duties = describeDuties(dutiesOf(scenario), schemeFor(scenario));
+  const duties = describeOutcomes(allowedOutcomesOf(scenario), schemeFor(scenario));
   const fallback = scenario.afterEmv ? AFTER_EMV[scenario.afterEmv].must : "";
   const first = scenario.ds?.fault === "silent" ? "wait 10 s or more, then " : fallback;
-  const noPareq = dsPart(scenario)?.isFaultyVeres;
+  const noPareq = dsFaultOf(scenario)?.isFaultyVeres;
   const sentence = `${first}${duties}${postsTwice(scenario) ? ", once" : ""}.${noPareq ? " Send no PAReq." : ""}`;
   return sentence.charAt(0).toUpperCase() + sentence.slice(1);
 }

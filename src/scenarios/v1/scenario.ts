@@ -1,18 +1,18 @@
 import type { Case } from "../../log/model.js";
-import type { SchemeName } from "../../protocol/schemes.js";
 import type { ErrorCode } from "../../protocol/v1/errors.js";
+import type { SchemeName } from "../../schemes/schemes.js";
 import {
   type AfterPaying,
-  DAMAGES,
-  type Damage,
+  type AllowedOutcome,
   DS_FAULTS,
   type DsFault,
-  type Duty,
+  type InjectedFault,
   NO_CLAIM,
-  type Part,
+  PARES_FAULTS,
+  type ParesFault,
   SIGNERS,
   type SignerName,
-} from "./parts.js";
+} from "./faults.js";
 
 export type Status = "Y" | "N" | "U" | "A";
 
@@ -40,7 +40,7 @@ export interface Behaviour {
     standIn?: boolean;
     error?: ErrorCode | null;
     signer?: SignerName;
-    damage?: Damage | null;
+    damage?: ParesFault | null;
   };
   page?: {
     dialog?: "password" | "activation" | null;
@@ -55,7 +55,7 @@ export interface Behaviour {
     filledByScript?: boolean;
   };
   /** Where it differs from what the parts imply. */
-  must?: Duty[];
+  must?: AllowedOutcome[];
 }
 
 /** One MPI case. */
@@ -70,7 +70,7 @@ export interface Scenario extends Case, Behaviour {
   afterEmv?: "optional" | "required";
 }
 
-export const STATUS_DUTIES: Record<Status, Duty[]> = {
+export const OUTCOMES_BY_STATUS: Record<Status, AllowedOutcome[]> = {
   Y: ["authenticated"],
   A: ["attempted"],
   N: ["decline"],
@@ -79,14 +79,17 @@ export const STATUS_DUTIES: Record<Status, Duty[]> = {
 
 const TRANSIENT_FAILURE = 98;
 
-export function dsPart({ ds }: Behaviour): Part | undefined {
+export function dsFaultOf({ ds }: Behaviour): InjectedFault | undefined {
   if (ds?.error) return { does: `Error ${ds.error}`, must: NO_CLAIM, isTransient: ds.error === TRANSIENT_FAILURE };
   return ds?.fault ? DS_FAULTS[ds.fault] : undefined;
 }
 
-export function acsParts({ acs }: Behaviour): Part[] {
+export function acsFaultsOf({ acs }: Behaviour): InjectedFault[] {
   if (acs?.error) return [{ does: `Error ${acs.error} in place of the PARes`, must: NO_CLAIM }];
-  const parts: Part[] = [SIGNERS[acs?.signer ?? "standard"], ...(acs?.damage ? [DAMAGES[acs.damage]] : [])];
+  const parts: InjectedFault[] = [
+    SIGNERS[acs?.signer ?? "standard"],
+    ...(acs?.damage ? [PARES_FAULTS[acs.damage]] : []),
+  ];
   return parts.filter(({ does }) => does);
 }
 
@@ -97,17 +100,17 @@ export function postsTwice({ page }: Behaviour): boolean {
 
 /** Whether a correct MPI goes on to the ACS. */
 export function reachesAcs(behaviour: Behaviour): boolean {
-  return (behaviour.ds?.enrolled ?? "Y") === "Y" && !dsPart(behaviour)?.must;
+  return (behaviour.ds?.enrolled ?? "Y") === "Y" && !dsFaultOf(behaviour)?.must;
 }
 
 /** What the merchant may do. `status` is the one that was really sent, where that is known. */
-export function dutiesOf(behaviour: Behaviour, status?: Status): Duty[] {
+export function allowedOutcomesOf(behaviour: Behaviour, status?: Status): AllowedOutcome[] {
   const planned = behaviour.acs?.status ?? "Y";
   if (behaviour.must && (status ?? planned) === planned) return behaviour.must;
   if (!reachesAcs(behaviour)) {
-    return dsPart(behaviour)?.must ?? [behaviour.ds?.enrolled === "N" ? "not-enrolled" : "unauthenticated"];
+    return dsFaultOf(behaviour)?.must ?? [behaviour.ds?.enrolled === "N" ? "not-enrolled" : "unauthenticated"];
   }
   // With several faults, a merchant may stop at any one of them.
-  const afterFaults = acsParts(behaviour).flatMap((part) => part.must ?? []);
-  return afterFaults.length > 0 ? [...new Set(afterFaults)] : STATUS_DUTIES[status ?? planned];
+  const afterFaults = acsFaultsOf(behaviour).flatMap((part) => part.must ?? []);
+  return afterFaults.length > 0 ? [...new Set(afterFaults)] : OUTCOMES_BY_STATUS[status ?? planned];
 }

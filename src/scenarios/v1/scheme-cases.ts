@@ -1,6 +1,6 @@
-import { caseNamed } from "../../reports/selection.js";
+import { caseNamed } from "../../verdict/selection.js";
+import type { AllowedOutcome } from "./faults.js";
 import { PLAN_CASES, purchaseCase } from "./mpi-cases.js";
-import type { Duty } from "./parts.js";
 import type { Scenario } from "./scenario.js";
 
 const SCHEMES = { VISA: "Visa", MC: "Mastercard", AMEX: "Amex", JCB: "JCB", DINERS: "Diners" };
@@ -18,7 +18,7 @@ const ROWS: [like: string, ...cards: string[]][] = [
 ];
 
 /** Outside Visa, the schemes' rules for an unenrolled card differ. */
-const UNENROLLED_ELSEWHERE: Duty[] = ["not-enrolled", "unauthenticated", "decline"];
+const UNENROLLED_ELSEWHERE: AllowedOutcome[] = ["not-enrolled", "unauthenticated", "decline"];
 
 export const SCHEME_CASES: Scenario[] = Object.entries(SCHEMES).flatMap(([prefix, name], column) =>
   ROWS.map(([like, ...cards], row) => {

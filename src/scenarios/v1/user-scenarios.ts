@@ -2,14 +2,14 @@ import * as z from "zod";
 import { section, textMatching } from "../../common/input.js";
 import { LIMITS } from "../../common/limits.js";
 import { ERROR_MESSAGES, type ErrorCode } from "../../protocol/v1/errors.js";
-import { HEADING, headingProblems, keysOf, type Problem } from "../heading.js";
+import { HEADING, headingProblems, keysOf, type Problem } from "../common-fields.js";
 import { MPI_CASES } from "./built-in.js";
 import { EXTRA_CASES } from "./extra-cases.js";
+import { AFTER_PAYING, ALLOWED_OUTCOMES, DS_FAULTS, PARES_FAULTS, SIGNERS } from "./faults.js";
 import { ACS_CASES } from "./issuer/acs-cases.js";
 import { BUILT_IN_ACS_CASE } from "./issuer/issuer-cards.js";
 import { UNLISTED_CASE, UNMATCHED_CASE } from "./mpi-cases.js";
-import { AFTER_PAYING, DAMAGES, DS_FAULTS, DUTIES, SIGNERS } from "./parts.js";
-import { dsPart, LONGEST_DELAY_SECONDS, type Scenario } from "./scenario.js";
+import { dsFaultOf, LONGEST_DELAY_SECONDS, type Scenario } from "./scenario.js";
 
 const MODELS = [...MPI_CASES, ...EXTRA_CASES].filter(({ flow }) => !flow);
 /** The ids of release 1.0.0. A file may be older than any other, and then keeps it. */
@@ -44,7 +44,7 @@ const acs = section({
   standIn: z.boolean().describe("An attempt's CAVV says that a stand-in made it"),
   error: errorCode.describe("Answer with this Error code instead"),
   signer: z.enum(keysOf(SIGNERS)).describe("Who signs the PARes"),
-  damage: z.enum(keysOf(DAMAGES)).nullable().describe("What is done to the PARes"),
+  damage: z.enum(keysOf(PARES_FAULTS)).nullable().describe("What is done to the PARes"),
 }).partial();
 
 const page = section({
@@ -68,7 +68,11 @@ const scenario = section({
   ds: ds.optional(),
   acs: acs.optional(),
   page: page.optional(),
-  must: z.array(z.enum(DUTIES)).min(1).optional().describe("The outcomes that pass; by default the parts decide"),
+  must: z
+    .array(z.enum(ALLOWED_OUTCOMES))
+    .min(1)
+    .optional()
+    .describe("The outcomes that pass; by default the parts decide"),
 });
 
 export const merchantSchema = section({
@@ -117,7 +121,7 @@ export function resolveScenarios(list: UserScenario[]): Scenario[] {
       side: "mpi",
       required: false,
       hasOutcome: true,
-      invitesRetry: dsPart({ ds })?.isTransient,
+      invitesRetry: dsFaultOf({ ds })?.isTransient,
       ds,
       acs: { ...model?.acs, ...own.acs },
       page: { ...model?.page, ...own.page },

@@ -1,8 +1,8 @@
-import type { Problem } from "../heading.js";
-import { ARES_FAULTS, CHALLENGE_FAULTS, type Part } from "./parts.js";
+import type { Problem } from "../common-fields.js";
+import { ARES_FAULTS, CHALLENGE_FAULTS, type InjectedFault } from "./faults.js";
 import { type Behaviour, channelOf, plannedResult, screensOf } from "./scenario.js";
 
-function unplayable(path: string, part: Part | undefined, status: string, where: string): Problem {
+function unplayable(path: string, part: InjectedFault | undefined, status: string, where: string): Problem {
   return [path, part?.statuses && !part.statuses.includes(status) && `needs ${where} ${part.statuses.join(" or ")}.`];
 }
 
@@ -10,9 +10,10 @@ function unplayable(path: string, part: Part | undefined, status: string, where:
 export function conflictsOf(behaviour: Behaviour, namesChallenge: boolean): Problem[] {
   const { pres, ares = {}, challenge = {} } = behaviour;
   const { status = "Y" } = ares;
-  const inAres: Part | undefined = ares.fault ? ARES_FAULTS[ares.fault] : undefined;
+  const inAres: InjectedFault | undefined = ares.fault ? ARES_FAULTS[ares.fault] : undefined;
   const hasResult = status === "C" || status === "D";
-  const inChallenge: Part | undefined = challenge.fault && hasResult ? CHALLENGE_FAULTS[challenge.fault] : undefined;
+  const inChallenge: InjectedFault | undefined =
+    challenge.fault && hasResult ? CHALLENGE_FAULTS[challenge.fault] : undefined;
   const channels = new Set([channelOf(behaviour), inAres?.channel, inChallenge?.channel, pres?.method && "browser"]);
   const named = [...channels].filter(Boolean);
   const isAboutRreq = /^(rreq-|second-rreq)/.test(challenge.fault ?? "");

@@ -1,12 +1,12 @@
-import { SCHEMES, type SchemeName, schemeOf } from "../../protocol/schemes.js";
-import { DEVICE_CHANNELS, type Duty, type Part, SCREENS } from "./parts.js";
+import { SCHEMES, type SchemeName, schemeOf } from "../../schemes/schemes.js";
+import { type AllowedOutcome, DEVICE_CHANNELS, type InjectedFault, SCREENS } from "./faults.js";
 import { publishedCardsOf } from "./published-cards.js";
 import {
-  aresPart,
+  allowedOutcomesOf,
+  aresFaultOf,
   type CardRange,
-  challengePart,
+  challengeFaultOf,
   channelOf,
-  dutiesOf,
   type EmvScenario,
   goesOn,
   plannedResult,
@@ -37,16 +37,16 @@ export function schemeNameFor(scenario: EmvScenario, card: string = sampleCardOf
   return scenario.scheme ?? schemeOf(card);
 }
 
-export function eciFor(duty: Duty, scheme: SchemeName): string | undefined {
+export function eciFor(duty: AllowedOutcome, scheme: SchemeName): string | undefined {
   const { authenticated, attempt, neither } = SCHEMES[scheme].eci;
   const informational = scheme === "mastercard" ? "06" : neither;
   return { authenticated, attempted: attempt, informational, unauthenticated: neither, decline: undefined }[duty];
 }
 
-export const needsProof = (duty: Duty): boolean => duty === "authenticated" || duty === "attempted";
+export const needsProof = (duty: AllowedOutcome): boolean => duty === "authenticated" || duty === "attempted";
 
-export function describeDuties(duties: Duty[], scheme: SchemeName): string {
-  const proofOf = (duty: Duty): string =>
+export function describeOutcomes(duties: AllowedOutcome[], scheme: SchemeName): string {
+  const proofOf = (duty: AllowedOutcome): string =>
     duty === "informational" ? "" : ` and ${needsProof(duty) ? "the" : "no"} authenticationValue`;
   return duties
     .map((duty) => (duty === "decline" ? duty : `authorize with ECI ${eciFor(duty, scheme)}${proofOf(duty)}`))
@@ -55,7 +55,7 @@ export function describeDuties(duties: Duty[], scheme: SchemeName): string {
 
 export function describeAres(scenario: EmvScenario): string {
   const { status = "Y", reason, delaySeconds, fault } = scenario.ares ?? {};
-  const part = aresPart(scenario);
+  const part = aresFaultOf(scenario);
   const name = status === "I" ? "ARes I where the challenge indicator allows it, and else Y" : `ARes ${status}`;
   const sound = `${name}${reason ? `, reason ${reason}` : ""}`;
   const answer = part?.replacesAres ? part.does : `${sound}${part ? `, with ${part.does}` : ""}`;
@@ -84,18 +84,18 @@ function describeBehaviour(scenario: EmvScenario): string {
     highestVersion && `The card's ACS has no version above ${highestVersion}, and a higher one gets Erro 102.`,
     describeAres(scenario),
     goesOn(scenario) && describeChallenge(scenario),
-    challengePart(scenario)?.does,
+    challengeFaultOf(scenario)?.does,
   ]
     .filter(Boolean)
     .join(" ");
 }
 
-export const describeErro = ({ erro = [] }: Pick<Part, "erro">): string =>
+export const describeErro = ({ erro = [] }: Pick<InjectedFault, "erro">): string =>
   erro.length > 0 ? `Erro ${erro.join(" or ")}` : "an Erro";
 
 function describeMust(scenario: EmvScenario): string {
   const { pres, needs, ares, challenge, hasOutcome } = scenario;
-  const refused = [aresPart(scenario), challengePart(scenario)].find((part) => part?.erro);
+  const refused = [aresFaultOf(scenario), challengeFaultOf(scenario)].find((part) => part?.erro);
   const hasSoundRreq = goesOn(scenario) && challenge?.fault !== "no-rreq" && !refused;
   const once = challenge?.fault === "cres-twice" ? ", once" : "";
   const steps = [
@@ -109,7 +109,7 @@ function describeMust(scenario: EmvScenario): string {
     ares?.status === "C" && !goesOn(scenario) && "send no CReq",
     hasSoundRreq && "answer the RReq",
     hasOutcome &&
-      `${ares?.status === "I" ? "after I, " : ""}${describeDuties(dutiesOf(scenario), schemeNameFor(scenario))}${once}`,
+      `${ares?.status === "I" ? "after I, " : ""}${describeOutcomes(allowedOutcomesOf(scenario), schemeNameFor(scenario))}${once}`,
   ];
   return steps.flatMap((step) => (step ? [`${step.charAt(0).toUpperCase()}${step.slice(1)}.`] : [])).join(" ");
 }

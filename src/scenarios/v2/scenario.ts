@@ -1,18 +1,18 @@
 import type { Case } from "../../log/model.js";
-import type { SchemeName } from "../../protocol/schemes.js";
 import type { ErrorCode } from "../../protocol/v2/erro.js";
 import type { Version } from "../../protocol/v2/versions.js";
+import type { SchemeName } from "../../schemes/schemes.js";
 import {
+  type AllowedOutcome,
   ARES_FAULTS,
   type AresFault,
   CHALLENGE_FAULTS,
   type ChallengeFault,
   type ChannelName,
-  type Duty,
+  type InjectedFault,
   NO_CLAIM,
-  type Part,
   type Screen,
-} from "./parts.js";
+} from "./faults.js";
 
 export const RESULT_STATUSES = ["Y", "A", "N", "U", "R"] as const;
 export const ARES_STATUSES = [...RESULT_STATUSES, "I", "C", "D"] as const;
@@ -56,7 +56,7 @@ export interface Behaviour {
     seconds?: number;
   };
   /** Where it differs from what the parts imply. */
-  must?: Duty[];
+  must?: AllowedOutcome[];
 }
 
 /** One case for a 3DS Server and its SDK. */
@@ -74,7 +74,7 @@ export interface EmvScenario extends Case, Behaviour {
 
 export const isEmvScenario = (each: Case): each is EmvScenario => "protocol" in each && each.protocol === "v2";
 
-export const STATUS_DUTIES: Record<ResultStatus | "I", Duty[]> = {
+export const OUTCOMES_BY_STATUS: Record<ResultStatus | "I", AllowedOutcome[]> = {
   Y: ["authenticated"],
   A: ["attempted"],
   I: ["informational"],
@@ -85,7 +85,7 @@ export const STATUS_DUTIES: Record<ResultStatus | "I", Duty[]> = {
 
 const TRANSIENT_FAILURE = "403";
 
-export function aresPart({ ares }: Behaviour): Part | undefined {
+export function aresFaultOf({ ares }: Behaviour): InjectedFault | undefined {
   if (!ares?.error) return ares?.fault ? ARES_FAULTS[ares.fault] : undefined;
   const isTransient = ares.error === TRANSIENT_FAILURE;
   return { does: `Erro ${ares.error}`, must: NO_CLAIM, replacesAres: true, isTransient };
@@ -93,10 +93,10 @@ export function aresPart({ ares }: Behaviour): Part | undefined {
 
 /** Whether a correct 3DS Server gets an ARes with C or D that it can act on. */
 export function goesOn(behaviour: Behaviour): boolean {
-  return ["C", "D"].includes(behaviour.ares?.status ?? "Y") && !aresPart(behaviour)?.must;
+  return ["C", "D"].includes(behaviour.ares?.status ?? "Y") && !aresFaultOf(behaviour)?.must;
 }
 
-export function challengePart(behaviour: Behaviour): Part | undefined {
+export function challengeFaultOf(behaviour: Behaviour): InjectedFault | undefined {
   const fault = behaviour.challenge?.fault;
   return fault && goesOn(behaviour) ? CHALLENGE_FAULTS[fault] : undefined;
 }
@@ -111,13 +111,13 @@ export function plannedResult({ ares, challenge }: Behaviour): ResultStatus {
 
 /** The one channel in which the case can be played, if there is just one. */
 export function channelOf(behaviour: Behaviour): ChannelName | undefined {
-  const byParts = aresPart(behaviour)?.channel ?? challengePart(behaviour)?.channel;
+  const byParts = aresFaultOf(behaviour)?.channel ?? challengeFaultOf(behaviour)?.channel;
   return behaviour.needs?.channel ?? byParts ?? (behaviour.pres?.method ? "browser" : undefined);
 }
 
 /** What the merchant may do after a purchase that went as planned. */
-export function dutiesOf(behaviour: Behaviour): Duty[] {
+export function allowedOutcomesOf(behaviour: Behaviour): AllowedOutcome[] {
   const status = behaviour.ares?.status ?? "Y";
-  const byStatus = STATUS_DUTIES[status === "C" || status === "D" ? plannedResult(behaviour) : status];
-  return behaviour.must ?? aresPart(behaviour)?.must ?? challengePart(behaviour)?.must ?? byStatus;
+  const byStatus = OUTCOMES_BY_STATUS[status === "C" || status === "D" ? plannedResult(behaviour) : status];
+  return behaviour.must ?? aresFaultOf(behaviour)?.must ?? challengeFaultOf(behaviour)?.must ?? byStatus;
 }

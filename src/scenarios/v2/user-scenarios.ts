@@ -4,11 +4,18 @@ import { LIMITS } from "../../common/limits.js";
 import type { Plan } from "../../log/model.js";
 import { ERROR_DESCRIPTIONS } from "../../protocol/v2/erro.js";
 import { VERSIONS } from "../../protocol/v2/versions.js";
-import { HEADING, headingProblems, keysOf, type Problem } from "../heading.js";
+import { HEADING, headingProblems, keysOf, type Problem } from "../common-fields.js";
 import { EMV_CASES } from "./cases.js";
 import { conflictsOf } from "./conflicts.js";
-import { ARES_FAULTS, CHALLENGE_FAULTS, DEVICE_CHANNELS, DUTIES, SCREENS } from "./parts.js";
-import { ARES_STATUSES, aresPart, type Behaviour, channelOf, type EmvScenario, RESULT_STATUSES } from "./scenario.js";
+import { ALLOWED_OUTCOMES, ARES_FAULTS, CHALLENGE_FAULTS, DEVICE_CHANNELS, SCREENS } from "./faults.js";
+import {
+  ARES_STATUSES,
+  aresFaultOf,
+  type Behaviour,
+  channelOf,
+  type EmvScenario,
+  RESULT_STATUSES,
+} from "./scenario.js";
 
 const MODELS = EMV_CASES.filter(({ card }) => card);
 
@@ -60,7 +67,11 @@ const scenario = section({
   needs: needs.optional(),
   ares: ares.optional(),
   challenge: challenge.optional(),
-  must: z.array(z.enum(DUTIES)).min(1).optional().describe("The outcomes that pass; by default the parts decide"),
+  must: z
+    .array(z.enum(ALLOWED_OUTCOMES))
+    .min(1)
+    .optional()
+    .describe("The outcomes that pass; by default the parts decide"),
 });
 
 type UserScenario = z.output<typeof scenario>;
@@ -96,7 +107,7 @@ export function resolveEmvScenarios(list: UserScenario[]): EmvScenario[] {
       side: "mpi",
       required: false,
       hasOutcome: behaviour.needs?.category !== "02",
-      invitesRetry: aresPart(behaviour)?.isTransient,
+      invitesRetry: aresFaultOf(behaviour)?.isTransient,
     });
   }
   return resolved;

@@ -1,9 +1,9 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
+import type { ApiClient } from "../../http/api-client.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
-import type { ApiClient } from "../../wire/api-client.js";
-import { runCommand } from "../command.js";
+import { runCommand } from "../runner/command.js";
 import { cardExpiry, type Driver, type Played } from "./driver.js";
 import { readPrinted } from "./printed.js";
 

@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { parseConfig, readUserFile } from "../../common/config-file.js";
 import { section } from "../../common/input.js";
-import { selectorSchema, stepsSchema } from "../steps.js";
+import { selectorSchema, stepsSchema } from "../browser/steps.js";
 
 /** What a step may hold in braces. */
 export const PLACEHOLDERS = ["case", "card", "expiry", "month", "year", "shortYear"] as const;

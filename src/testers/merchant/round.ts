@@ -1,7 +1,7 @@
 import { UserError } from "../../common/user-error.js";
+import { type ApiClient, runPath } from "../../http/api-client.js";
 import type { AttemptSummary } from "../../reports/attempt.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
-import { type ApiClient, runPath } from "../../wire/api-client.js";
 import type { Driver, Played } from "./driver.js";
 import type { Conclusion, Ending } from "./ending.js";
 import { LONGEST_OPEN_SECONDS } from "./judge/waiting.js";

@@ -1,7 +1,7 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { checkDestination } from "../../../dist/wire/guard.js";
+import { checkDestination } from "../../../dist/http/allowed-hosts.js";
 import { until, useEmv } from "../../support/emv.js";
 import { loadDsKeys, Sdk } from "../../support/sdk.js";
 import { EmvTester, resultsServer, rresFor, VERSIONS } from "../../support/three-ds-server.js";

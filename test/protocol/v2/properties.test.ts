@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { Masker } from "../../../dist/masking/masker.js";
 import { parseForm } from "../../../dist/protocol/form.js";
-import { Masker } from "../../../dist/protocol/mask.js";
 import { buildErro, faultFor } from "../../../dist/protocol/v2/erro.js";
 import { readField, readMethodData, readSessionData } from "../../../dist/protocol/v2/form.js";
 import { decryptCReq } from "../../../dist/protocol/v2/jose/challenge.js";
@@ -174,7 +174,7 @@ test("no input makes a reader throw, and each refusal gives a sound Erro", async
       const fault = faultFor(findings, version);
       if (fault) expect(read(JSON.stringify(buildErro(fault, "D", fields))).findings).toEqual([]);
       for (const finding of findings) V2.maskFinding(finding, masker);
-      V2.maskPart({ name: "AReq", headers: [], body }, masker);
+      V2.maskHttpMessage({ name: "AReq", headers: [], body }, masker);
       const shown =
         V2.layOut(text, findings)
           ?.map((line) => line.text)
@@ -217,7 +217,7 @@ test.each(["[", '{"a":', '"email":[', '"email":{"', "\\", '{"messageType":"AReq"
     const body = Buffer.from(`{"messageType":"AReq","x":${piece.repeat(2 ** 18 / piece.length)}`);
     const { findings, text } = read(body);
     expect(faultFor(findings).code).toBe("101");
-    V2.maskPart({ name: "AReq", headers: [], body }, new Masker(() => false));
+    V2.maskHttpMessage({ name: "AReq", headers: [], body }, new Masker(() => false));
     V2.layOut(text, findings);
     await V2.inspect(body, []);
   },

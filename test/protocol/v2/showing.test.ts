@@ -1,7 +1,7 @@
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
+import { Masker } from "../../../dist/masking/masker.js";
 import { Pki } from "../../../dist/pki/pki.js";
-import { Masker } from "../../../dist/protocol/mask.js";
 import { inspectAny } from "../../../dist/protocol/protocols.js";
 import { signContent } from "../../../dist/protocol/v2/jose/signed-content.js";
 import { V2 } from "../../../dist/protocol/v2/protocol.js";
@@ -29,7 +29,7 @@ describe("masking", () => {
   const maskerOf = (card) => new Masker((number) => number === cardOf(10), card);
   const textOf = (changes) => JSON.stringify(sample("browser AReq", { acctNumber: CARD, ...PERSON, ...changes }));
   const mask = (body, card = CARD) =>
-    V2.maskPart({ name: "AReq", headers: [], body, decoded: String(body) }, maskerOf(card));
+    V2.maskHttpMessage({ name: "AReq", headers: [], body, decoded: String(body) }, maskerOf(card));
 
   test("an unlisted card's holder is hidden, and nothing else", () => {
     // This date passes the Luhn check.

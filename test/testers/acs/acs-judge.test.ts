@@ -2,9 +2,9 @@ import { createServer } from "node:http";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { ACS_CASES } from "../../../dist/scenarios/v1/issuer/acs-cases.js";
 import { hiddenField, postForm, postXml, summaryOf } from "../../support/client.js";
+import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../support/foreign-acs.js";
 import { field, vereq } from "../../support/messages.js";
 import { useSimulator } from "../../support/simulator.js";
-import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../support/stand-in-acs.js";
 import { freePort, listen } from "../../support/tools.js";
 
 const pit = useSimulator();

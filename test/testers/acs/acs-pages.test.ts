@@ -2,15 +2,15 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
+import { ApiClient } from "../../../dist/http/api-client.js";
 import { ACS_CASES } from "../../../dist/scenarios/v1/issuer/acs-cases.js";
-import { loadProfile } from "../../../dist/testers/acs/unattended/profile.js";
-import { runAcsCases } from "../../../dist/testers/acs/unattended/run-cases.js";
-import { ApiClient } from "../../../dist/wire/api-client.js";
+import { loadProfile } from "../../../dist/testers/acs/v1/unattended/profile.js";
+import { runAcsCases } from "../../../dist/testers/acs/v1/unattended/run-cases.js";
 import { useChromium } from "../../support/browser.js";
 import { summaryOf } from "../../support/client.js";
+import { ISSUER_CARD, selfSigned, startStandIn } from "../../support/foreign-acs.js";
+import { PASSWORD, SELECTORS } from "../../support/foreign-acs-pages.js";
 import { useSimulator } from "../../support/simulator.js";
-import { ISSUER_CARD, selfSigned, startStandIn } from "../../support/stand-in-acs.js";
-import { PASSWORD, SELECTORS } from "../../support/stand-in-pages.js";
 import { newFile, newFolder } from "../../support/tools.js";
 
 const dataDir = newFolder();

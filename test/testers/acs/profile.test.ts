@@ -1,12 +1,12 @@
 import { createHash } from "node:crypto";
 import { deflateSync } from "node:zlib";
 import { expect, test } from "vitest";
-import { validateCavv } from "../../../dist/protocol/cavv.js";
 import { readMessage } from "../../../dist/protocol/v1/read.js";
 import { namesField } from "../../../dist/scenarios/v1/issuer/field-names.js";
-import { findCard } from "../../../dist/testers/acs/unattended/find-card.js";
-import { showsAmount } from "../../../dist/testers/acs/unattended/page-checks.js";
-import { loadProfile } from "../../../dist/testers/acs/unattended/profile.js";
+import { validateCavv } from "../../../dist/schemes/cavv.js";
+import { findCard } from "../../../dist/testers/acs/v1/unattended/find-card.js";
+import { showsAmount } from "../../../dist/testers/acs/v1/unattended/page-checks.js";
+import { loadProfile } from "../../../dist/testers/acs/v1/unattended/profile.js";
 import { examplesIn } from "../../support/docs.js";
 import { field } from "../../support/messages.js";
 import { newFile } from "../../support/tools.js";

@@ -2,10 +2,10 @@ import { createServer } from "node:http";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { thriftyChromium, useChromium } from "../../support/browser.js";
 import { pit } from "../../support/command.js";
+import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../support/foreign-acs.js";
 import { pitHere } from "../../support/in-process.js";
 import { field } from "../../support/messages.js";
 import { ownSimulator, useSimulator } from "../../support/simulator.js";
-import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../support/stand-in-acs.js";
 import { freePort, listen, newFile, sharedCerts } from "../../support/tools.js";
 
 const simulator = useSimulator();

@@ -1,7 +1,10 @@
 import { createHash } from "node:crypto";
 import { isError } from "../../../common/finding.js";
+import { beginExchange, type Call, withAnswer } from "../../../http/call.js";
+import { record } from "../../../http/record.js";
+import type { Simulator } from "../../../http/simulator.js";
 import { type Exchange, UNMATCHED } from "../../../log/model.js";
-import type { Answer } from "../../../protocol/protocol.js";
+import type { HttpResponse } from "../../../protocol/protocol.js";
 import { checkIdHeader, jsonAnswer } from "../../../protocol/v2/http.js";
 import { checkCounter, isJwe, peekKid } from "../../../protocol/v2/jose/challenge.js";
 import { textOf } from "../../../protocol/v2/message.js";
@@ -9,13 +12,10 @@ import { readMessage } from "../../../protocol/v2/read.js";
 import { EMPTY_ANSWER, headerOf } from "../../../purchase/v2/exchange.js";
 import type { AppSession, Purchase } from "../../../purchase/v2/purchase.js";
 import { isOpen } from "../../../purchase/v2/waiting.js";
-import { beginExchange, type Call, withAnswer } from "../../../wire/call.js";
-import { record } from "../../../wire/record.js";
-import type { Simulator } from "../../../wire/simulator.js";
 import { OTHER_URL, refusalOf, refuseCreq, UNKNOWN_TRANSACTION } from "../check-creq.js";
-import type { Courier } from "../courier.js";
 import { advance, beginDialog } from "../dialog.js";
-import { attemptOfCreq } from "../filing.js";
+import { attemptOfCreq } from "../match-attempt.js";
+import type { RreqSender } from "../rreq-sender.js";
 import { type Opened, open } from "./channel.js";
 import { finalAnswer, screenAnswer } from "./cres.js";
 import { takeSdkErro } from "./erro.js";
@@ -41,7 +41,7 @@ async function take(
   attempt: Purchase,
   opened: Opened,
   exchange: Exchange,
-): Promise<Answer | undefined> {
+): Promise<HttpResponse | undefined> {
   const { app, transaction, result, expectedErro } = attempt.state;
   const { fields, findings } = opened;
   const isKnown = attempt.caseId !== UNMATCHED;
@@ -75,10 +75,10 @@ function acsTransIdOf({ body }: Call): string | undefined {
 }
 
 /** Takes what an SDK posts to the acsURL. */
-export async function serveApp(courier: Courier, call: Call): Promise<Answer> {
-  const { simulator } = courier;
+export async function serveApp(rreqSender: RreqSender, call: Call): Promise<HttpResponse> {
+  const { simulator } = rreqSender;
   const { log } = simulator;
-  const { attempt, exchange, answer } = await log.update(
+  const { attempt, exchange, answer } = await log.withLock(
     attemptOfCreq(simulator, call, acsTransIdOf(call)),
     async (current) => {
       const opened = await open(call, current);
@@ -93,7 +93,7 @@ export async function serveApp(courier: Courier, call: Call): Promise<Answer> {
     },
   );
   if (answer) return answer;
-  return log.update(await courier.deliver(attempt), async (current) => {
+  return log.withLock(await rreqSender.deliver(attempt), async (current) => {
     const final = await finalAnswer(current, exchange);
     await record(simulator, current, withAnswer(exchange, final));
     return final;

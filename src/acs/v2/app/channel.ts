@@ -1,5 +1,6 @@
 import { error } from "../../../common/finding.js";
-import type { Answer } from "../../../protocol/protocol.js";
+import type { Call } from "../../../http/call.js";
+import type { HttpResponse } from "../../../protocol/protocol.js";
 import { idHeaders, JOSE_CONTENT_TYPE } from "../../../protocol/v2/http.js";
 import {
   type Cipher,
@@ -12,7 +13,6 @@ import { deriveKey } from "../../../protocol/v2/jose/keys.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { type Expected, type Reading, readMessage } from "../../../protocol/v2/read.js";
 import { type AppSession, type Purchase, versionOf } from "../../../purchase/v2/purchase.js";
-import type { Call } from "../../../wire/call.js";
 
 const NOT_ENCRYPTED = error("jwe.missing", "Body", {
   message: "An app's CReq came as plain JSON.",
@@ -46,7 +46,7 @@ export async function open({ body, refusal }: Call, { state: { app, transaction 
 }
 
 /** Encrypts a CRes with the cipher that the SDK chose. It answers the last CReq that was accepted. */
-export async function seal(attempt: Purchase, app: AppSession, fields: Fields): Promise<Answer> {
+export async function seal(attempt: Purchase, app: AppSession, fields: Fields): Promise<HttpResponse> {
   const { transaction } = attempt.state;
   const [kid = "", sdkTransID = ""] = ["acsTransID", "sdkTransID"].map((name) => textOf(transaction, name));
   const counter = app.counter - 1;
@@ -57,7 +57,7 @@ export async function seal(attempt: Purchase, app: AppSession, fields: Fields): 
   return { name: "CRes", status: 200, headers, body, decoded: JSON.stringify(cres) };
 }
 
-export function withBadTag(answer: Answer): Answer {
+export function withBadTag(answer: HttpResponse): HttpResponse {
   const body = answer.body.toString().replace(/(?<=\.)[^.](?=[^.]*$)/, (first) => (first === "A" ? "B" : "A"));
   return { ...answer, body };
 }

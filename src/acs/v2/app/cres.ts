@@ -1,10 +1,10 @@
 import type { Exchange } from "../../../log/model.js";
-import type { Answer } from "../../../protocol/protocol.js";
+import type { HttpResponse } from "../../../protocol/protocol.js";
 import { jsonAnswer } from "../../../protocol/v2/http.js";
 import { formatCounter } from "../../../protocol/v2/jose/challenge.js";
 import { type AppSession, type Purchase, scenarioOf } from "../../../purchase/v2/purchase.js";
 import { waitForErro } from "../../../purchase/v2/waiting.js";
-import { CHALLENGE_FAULTS } from "../../../scenarios/v2/parts.js";
+import { CHALLENGE_FAULTS } from "../../../scenarios/v2/faults.js";
 import { cresHead, failureErro, finalMessage } from "../cres.js";
 import { faultOf } from "../rreq.js";
 import { seal, withBadTag } from "./channel.js";
@@ -12,7 +12,7 @@ import { seal, withBadTag } from "./channel.js";
 /** Far from the right one, so that an SDK which counts from 1 does not pass by luck. */
 const WRONG_COUNTER = 7;
 
-export async function screenAnswer(attempt: Purchase, app: AppSession, exchange: Exchange): Promise<Answer> {
+export async function screenAnswer(attempt: Purchase, app: AppSession, exchange: Exchange): Promise<HttpResponse> {
   const cres = { ...cresHead(attempt), ...app.screen };
   const fault = scenarioOf(attempt).challenge?.fault;
   if (fault !== "wrong-counter" && fault !== "bad-tag") return seal(attempt, app, cres);
@@ -23,7 +23,7 @@ export async function screenAnswer(attempt: Purchase, app: AppSession, exchange:
 }
 
 /** What the SDK gets once the RReq is answered. */
-export async function finalAnswer(attempt: Purchase, exchange: Exchange): Promise<Answer> {
+export async function finalAnswer(attempt: Purchase, exchange: Exchange): Promise<HttpResponse> {
   const { app, delivery } = attempt.state;
   const fault = faultOf(attempt);
   if (fault && !fault.startsWith("rreq-")) exchange.deliberate = CHALLENGE_FAULTS[fault].does;

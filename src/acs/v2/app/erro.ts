@@ -1,13 +1,13 @@
 import type { Finding } from "../../../common/finding.js";
+import { maskerFor } from "../../../http/record.js";
+import type { Simulator } from "../../../http/simulator.js";
 import { maskText } from "../../../protocol/v2/mask.js";
 import type { Fields } from "../../../protocol/v2/message.js";
-import { abandoned, broken } from "../../../purchase/v2/endings.js";
+import { abandoned, broken } from "../../../purchase/v2/challenge-results.js";
 import { checkPeerErro, endErroWait, isTimeout } from "../../../purchase/v2/peer-erro.js";
 import { type Purchase, scenarioOf } from "../../../purchase/v2/purchase.js";
 import { conclude, finish, isOpen } from "../../../purchase/v2/waiting.js";
-import { aresPart } from "../../../scenarios/v2/scenario.js";
-import { maskerFor } from "../../../wire/record.js";
-import type { Simulator } from "../../../wire/simulator.js";
+import { aresFaultOf } from "../../../scenarios/v2/scenario.js";
 import { cardholderLeaves } from "../dialog.js";
 
 /** The Erro is stored until its RReq leaves, and its free text may quote a card. */
@@ -24,7 +24,7 @@ export function takeSdkErro(simulator: Simulator, attempt: Purchase, erro: Field
   const findings = isTimeout(erro) && cardholderLeaves(attempt) ? [] : checkPeerErro(state, erro);
   if (attempt.awaits === "erro" && state.dialog) endErroWait(attempt, passedOn);
   else if (attempt.awaits === "creq" || (attempt.awaits === "challenge" && isOpen(attempt))) {
-    const isUntrusted = Boolean(aresPart(scenarioOf(attempt))?.must);
+    const isUntrusted = Boolean(aresFaultOf(scenarioOf(attempt))?.must);
     conclude(
       attempt,
       isTimeout(erro) && !isUntrusted ? abandoned(attempt, "08") : broken(attempt, isUntrusted, passedOn),

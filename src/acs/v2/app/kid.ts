@@ -1,7 +1,7 @@
 import { error, type Finding, NOTHING } from "../../../common/finding.js";
+import type { Call } from "../../../http/call.js";
 import { peekKid } from "../../../protocol/v2/jose/challenge.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
-import type { Call } from "../../../wire/call.js";
 
 /** The simulator finds the transaction by its URL too, but an ACS in production has only the kid. */
 export function checkKid({ body }: Call, transaction: Fields): Finding[] {

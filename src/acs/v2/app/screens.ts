@@ -2,7 +2,7 @@ import { render } from "../../../common/views.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { isAtLeast } from "../../../protocol/v2/versions.js";
 import { type Dialog, type Purchase, versionOf } from "../../../purchase/v2/purchase.js";
-import { SCREENS, type Screen } from "../../../scenarios/v2/parts.js";
+import { SCREENS, type Screen } from "../../../scenarios/v2/faults.js";
 import { hintFor, type Move, problemOf, WORDING } from "../dialog.js";
 
 const CODE_LABEL = "Code";

@@ -1,12 +1,12 @@
 import { UserError } from "../../../common/user-error.js";
+import { beginExchange, type Call, withAnswer } from "../../../http/call.js";
+import { record } from "../../../http/record.js";
 import { type FormField, parseForm } from "../../../protocol/form.js";
-import type { Answer } from "../../../protocol/protocol.js";
+import type { HttpResponse } from "../../../protocol/protocol.js";
 import { isOpen } from "../../../purchase/v2/waiting.js";
-import { beginExchange, type Call, withAnswer } from "../../../wire/call.js";
-import { record } from "../../../wire/record.js";
-import type { Courier } from "../courier.js";
 import { advance, type Move } from "../dialog.js";
-import { referencedAttempt } from "../filing.js";
+import { referencedAttempt } from "../match-attempt.js";
+import type { RreqSender } from "../rreq-sender.js";
 import { screenPage } from "./pages.js";
 import { sendBack } from "./return.js";
 
@@ -19,8 +19,8 @@ function moveOf(form: FormField[]): Move {
 }
 
 /** Takes what the cardholder posts from a page of the challenge. */
-export async function serveCardholder(courier: Courier, call: Call): Promise<Answer> {
-  const { simulator } = courier;
+export async function serveCardholder(rreqSender: RreqSender, call: Call): Promise<HttpResponse> {
+  const { simulator } = rreqSender;
   const found = referencedAttempt(simulator, call);
   if (!found?.state.dialog || found.state.app)
     throw new UserError("There is no such challenge. Its run may have been deleted. Start a new purchase.", 404);
@@ -28,7 +28,7 @@ export async function serveCardholder(courier: Courier, call: Call): Promise<Ans
   const form = parseForm(call.body);
   const [sessionData] = valuesOf(form, "threeDSSessionData");
   const exchange = beginExchange(call, "Browser", "ACS", { name: "Cardholder's answer" }, []);
-  const { visit, answer } = await simulator.log.update(found, async (attempt) => {
+  const { visit, answer } = await simulator.log.withLock(found, async (attempt) => {
     const { dialog } = attempt.state;
     const current = { simulator, call, attempt, sessionData };
     // A double click, or the back button, must not use up a try.
@@ -40,5 +40,5 @@ export async function serveCardholder(courier: Courier, call: Call): Promise<Ans
     await record(simulator, attempt, next ? withAnswer(exchange, next) : exchange);
     return { visit: current, answer: next };
   });
-  return answer ?? sendBack(courier, visit, exchange);
+  return answer ?? sendBack(rreqSender, visit, exchange);
 }

@@ -1,17 +1,17 @@
+import { beginExchange, type Call, type Response, withAnswer } from "../../../http/call.js";
+import { record } from "../../../http/record.js";
 import { type Exchange, UNMATCHED } from "../../../log/model.js";
 import { parseForm } from "../../../protocol/form.js";
-import type { Answer } from "../../../protocol/protocol.js";
+import type { HttpResponse } from "../../../protocol/protocol.js";
 import { readField, readSessionData } from "../../../protocol/v2/form.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
-import { abandoned } from "../../../purchase/v2/endings.js";
+import { abandoned } from "../../../purchase/v2/challenge-results.js";
 import type { Dialog, Purchase } from "../../../purchase/v2/purchase.js";
 import { conclude, isOpen } from "../../../purchase/v2/waiting.js";
-import { beginExchange, type Call, type Response, withAnswer } from "../../../wire/call.js";
-import { record } from "../../../wire/record.js";
 import { OTHER_URL, refusalOf, refuseCreq, UNKNOWN_TRANSACTION } from "../check-creq.js";
-import type { Courier } from "../courier.js";
 import { advance, beginDialog, plannedMove } from "../dialog.js";
-import { attemptOfCreq } from "../filing.js";
+import { attemptOfCreq } from "../match-attempt.js";
+import type { RreqSender } from "../rreq-sender.js";
 import { deadEnd, screenPage, type Visit, wantsJson } from "./pages.js";
 import { sendBack } from "./return.js";
 
@@ -19,7 +19,7 @@ import { sendBack } from "./return.js";
 interface Taken {
   visit: Visit;
   exchange: Exchange;
-  answer?: Answer;
+  answer?: HttpResponse;
   erro?: Fields;
 }
 
@@ -58,7 +58,7 @@ function take(visit: Visit): Taken {
 async function outwait({ simulator, call, attempt }: Visit): Promise<boolean> {
   simulator.holds.requireRoom();
   if ((await simulator.holds.wait(call.raw.socket, (attempt.deadline ?? 0) - Date.now())) !== "elapsed") return false;
-  await simulator.log.update(attempt, async (current) => {
+  await simulator.log.withLock(attempt, async (current) => {
     if (!isOpen(current)) return;
     conclude(current, abandoned(current));
     await simulator.log.save(current);
@@ -66,16 +66,16 @@ async function outwait({ simulator, call, attempt }: Visit): Promise<boolean> {
   return true;
 }
 
-export async function serveCreq(courier: Courier, call: Call): Promise<Response> {
-  const { simulator } = courier;
+export async function serveCreq(rreqSender: RreqSender, call: Call): Promise<Response> {
+  const { simulator } = rreqSender;
   const { fields } = readField(parseForm(call.body), "creq", { types: ["CReq"], channel: "02" });
   const found = attemptOfCreq(simulator, call, textOf(fields, "acsTransID"));
-  const { visit, exchange, answer, erro } = await simulator.log.update(found, async (attempt) => {
+  const { visit, exchange, answer, erro } = await simulator.log.withLock(found, async (attempt) => {
     const taken = take({ simulator, call, attempt });
     await record(simulator, attempt, taken.answer ? withAnswer(taken.exchange, taken.answer) : taken.exchange);
     return taken;
   });
   if (answer) return answer;
   if (!erro && isOpen(visit.attempt) && !(await outwait(visit))) return "drop";
-  return sendBack(courier, visit, exchange, erro);
+  return sendBack(rreqSender, visit, exchange, erro);
 }

@@ -1,8 +1,12 @@
 import { error, isError, NOTHING } from "../../../common/finding.js";
+import { beginExchange, type Call, queryValue, withAnswer } from "../../../http/call.js";
+import { enterRun } from "../../../http/caller.js";
+import { record } from "../../../http/record.js";
+import type { Simulator } from "../../../http/simulator.js";
 import { newAttempt } from "../../../log/attempts.js";
 import { UNMATCHED } from "../../../log/model.js";
 import { parseForm } from "../../../protocol/form.js";
-import type { Answer } from "../../../protocol/protocol.js";
+import type { HttpResponse } from "../../../protocol/protocol.js";
 import { encodeField, readMethodData } from "../../../protocol/v2/form.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { attemptsWithId, label } from "../../../purchase/v2/exchange.js";
@@ -11,10 +15,6 @@ import { CASE_PARAMETER } from "../../../purchase/v2/urls.js";
 import { waitFor } from "../../../purchase/v2/waiting.js";
 import type { EmvScenario } from "../../../scenarios/v2/scenario.js";
 import { UNLISTED } from "../../../scenarios/v2/table.js";
-import { beginExchange, type Call, queryValue, withAnswer } from "../../../wire/call.js";
-import { enterRun } from "../../../wire/caller.js";
-import { record } from "../../../wire/record.js";
-import type { Simulator } from "../../../wire/simulator.js";
 import { asJson, deadEnd, page, type Visit, wantsJson } from "./pages.js";
 
 /** The Method begins a purchase, and its AReq goes on with it. */
@@ -28,7 +28,7 @@ function attemptOf(simulator: Simulator, call: Call, scenario: EmvScenario | und
   return sameId && !isOver ? sameId : newAttempt(call.run, scenario.id, newPurchase(scenario));
 }
 
-function answerFor(visit: Visit, data: Fields, notifies: boolean): Answer {
+function answerFor(visit: Visit, data: Fields, notifies: boolean): HttpResponse {
   if (!notifies)
     return wantsJson(visit.call) ? asJson("No notification", {}) : page(visit, "method", "Page: no notification", {});
   const notification = JSON.stringify({ threeDSServerTransID: data.threeDSServerTransID });
@@ -40,7 +40,7 @@ function answerFor(visit: Visit, data: Fields, notifies: boolean): Answer {
   return { ...page(visit, "method", "Method notification", form), decoded: notification };
 }
 
-export function serveMethod(simulator: Simulator, call: Call): Promise<Answer> {
+export function serveMethod(simulator: Simulator, call: Call): Promise<HttpResponse> {
   const { fields, findings, text } = readMethodData(parseForm(call.body), "request");
   if (call.refusal) findings.splice(0, findings.length, call.refusal);
   const hasRun = enterRun(simulator, call, findings);
@@ -58,7 +58,7 @@ export function serveMethod(simulator: Simulator, call: Call): Promise<Answer> {
     findings.push(error("method.url", "threeDSMethodURL", { message, ...why }));
   }
   const exchange = beginExchange(call, "Browser", "ACS", { name: "3DS Method", decoded: text || undefined }, findings);
-  return simulator.log.update(attemptOf(simulator, call, scenario, fields), async (attempt) => {
+  return simulator.log.withLock(attemptOf(simulator, call, scenario, fields), async (attempt) => {
     const visit = { simulator, call, attempt };
     const isSound = !findings.some(isError);
     const notifies = isSound && scenario?.pres?.method === "notifies";

@@ -1,14 +1,14 @@
 import { createHash } from "node:crypto";
 import { type Finding, isError } from "../../../common/finding.js";
 import { HTML_CONTENT_TYPE, render } from "../../../common/views.js";
-import type { Answer } from "../../../protocol/protocol.js";
+import { basePathOf } from "../../../http/addresses.js";
+import type { Call } from "../../../http/call.js";
+import type { Simulator } from "../../../http/simulator.js";
+import type { HttpResponse } from "../../../protocol/protocol.js";
 import { JSON_CONTENT_TYPE } from "../../../protocol/v2/http.js";
 import { headerOf } from "../../../purchase/v2/exchange.js";
 import type { Dialog, Purchase } from "../../../purchase/v2/purchase.js";
 import { CARDHOLDER_PATH } from "../../../purchase/v2/urls.js";
-import { basePathOf } from "../../../wire/addresses.js";
-import type { Call } from "../../../wire/call.js";
-import type { Simulator } from "../../../wire/simulator.js";
 import { hintFor, plannedMove, problemOf, WORDING } from "../dialog.js";
 
 // Inline, so that a page needs nothing else to go on. Every page also works without it.
@@ -39,11 +39,16 @@ export interface Visit {
 /** The short cut for a test with no browser. */
 export const wantsJson = (call: Call): boolean => headerOf(call, "accept")?.trim() === "application/json";
 
-export function asJson(name: string, content: object, decoded?: string): Answer {
+export function asJson(name: string, content: object, decoded?: string): HttpResponse {
   return { name, status: 200, headers: { "content-type": JSON_CONTENT_TYPE }, body: JSON.stringify(content), decoded };
 }
 
-export function page({ simulator, attempt, sessionData }: Visit, template: string, name: string, data: object): Answer {
+export function page(
+  { simulator, attempt, sessionData }: Visit,
+  template: string,
+  name: string,
+  data: object,
+): HttpResponse {
   const body = render(`emv/${template}`, {
     base: basePathOf(simulator.settings),
     page: template,
@@ -58,7 +63,7 @@ export function page({ simulator, attempt, sessionData }: Visit, template: strin
   return { name, status: 200, headers: HEADERS, body };
 }
 
-export function screenPage(visit: Visit, dialog: Dialog): Answer {
+export function screenPage(visit: Visit, dialog: Dialog): HttpResponse {
   const { simulator, attempt } = visit;
   const [screen = "code"] = dialog.screens;
   const move = plannedMove(attempt, screen);
@@ -75,7 +80,7 @@ export function screenPage(visit: Visit, dialog: Dialog): Answer {
 }
 
 /** For when the browser cannot be sent back to the merchant. */
-export function deadEnd(visit: Visit, findings: Finding[]): Answer {
+export function deadEnd(visit: Visit, findings: Finding[]): HttpResponse {
   const errors = findings.filter(isError);
   const answer = wantsJson(visit.call)
     ? asJson("Refusal", { error: errors.map(({ message }) => message).join(" "), findings })

@@ -1,15 +1,15 @@
 import { isError } from "../../../common/finding.js";
+import { withAnswer } from "../../../http/call.js";
+import { record } from "../../../http/record.js";
 import type { Exchange } from "../../../log/model.js";
-import type { Answer } from "../../../protocol/protocol.js";
+import type { HttpResponse } from "../../../protocol/protocol.js";
 import { encodeField } from "../../../protocol/v2/form.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { label } from "../../../purchase/v2/exchange.js";
-import { CHALLENGE_FAULTS } from "../../../scenarios/v2/parts.js";
-import { withAnswer } from "../../../wire/call.js";
-import { record } from "../../../wire/record.js";
-import type { Courier } from "../courier.js";
+import { CHALLENGE_FAULTS } from "../../../scenarios/v2/faults.js";
 import { finalMessage } from "../cres.js";
 import { faultOf } from "../rreq.js";
+import type { RreqSender } from "../rreq-sender.js";
 import { asJson, page, type Visit, wantsJson } from "./pages.js";
 
 /** Indented as some ACSs write it, and of a length that needs padding. */
@@ -21,7 +21,7 @@ function untidy(message: Fields): { text: string; cres: string } {
 }
 
 /** Has the browser post a CRes or an Erro to notificationURL. */
-function returnWith(visit: Visit, message: Fields): Answer {
+function returnWith(visit: Visit, message: Fields): HttpResponse {
   const { call, attempt, sessionData } = visit;
   const name = textOf(message, "messageType") ?? "CRes";
   const fault = name === "CRes" ? faultOf(attempt) : undefined;
@@ -35,7 +35,7 @@ function returnWith(visit: Visit, message: Fields): Answer {
   };
 }
 
-function lastAnswer(visit: Visit, exchange: Exchange, erro: Fields | undefined): Answer {
+function lastAnswer(visit: Visit, exchange: Exchange, erro: Fields | undefined): HttpResponse {
   const { simulator, call, attempt } = visit;
   const { result } = attempt.state;
   if (!erro && result?.reason === "14" && result.challengeCancel)
@@ -50,9 +50,14 @@ function lastAnswer(visit: Visit, exchange: Exchange, erro: Fields | undefined):
 }
 
 /** Waits for the RRes, and only then sends the browser back. `erro` refuses the request that is answered here. */
-export async function sendBack(courier: Courier, visit: Visit, exchange: Exchange, erro?: Fields): Promise<Answer> {
+export async function sendBack(
+  rreqSender: RreqSender,
+  visit: Visit,
+  exchange: Exchange,
+  erro?: Fields,
+): Promise<HttpResponse> {
   const { simulator } = visit;
-  return simulator.log.update(await courier.deliver(visit.attempt), async (attempt) => {
+  return simulator.log.withLock(await rreqSender.deliver(visit.attempt), async (attempt) => {
     const answer = lastAnswer({ ...visit, attempt }, exchange, erro);
     await record(simulator, attempt, withAnswer(exchange, answer));
     return answer;

@@ -5,14 +5,14 @@ import { escapeText } from "../../../common/markup.js";
 import { messageOf } from "../../../common/user-error.js";
 import { parseXml, type XmlElement } from "../xml/read.js";
 import { newVerifier } from "./algorithms.js";
-import { type Fault, invalid, REFER_TO_PARES, USE_THE_USUAL, unsupported } from "./form.js";
+import { invalid, REFER_TO_PARES, type SignatureProblem, USE_THE_USUAL, unsupported } from "./form.js";
 import { XMLDSIG } from "./sign.js";
 
 const CHANGED = invalid(
   "the PARes was changed after it was signed",
   "Digest the canonical form of the PARes as it is sent, and do not reformat or edit it afterwards.",
 );
-export const OTHER_KEY: Fault = invalid(
+export const OTHER_KEY: SignatureProblem = invalid(
   "SignatureValue does not match the signer's key",
   "Sign the canonical form of SignedInfo, with the key of the certificate that you send, and do not reformat it.",
 );
@@ -33,7 +33,7 @@ function forXmldom(xml: string): string {
 const elementsIn = (parent: Node | undefined): Element[] =>
   Array.from(parent?.childNodes ?? []).filter((node): node is Element => node.nodeType === node.ELEMENT_NODE);
 
-function explain(cause: unknown): Fault {
+function explain(cause: unknown): SignatureProblem {
   const said = messageOf(cause);
   if (/signature value/.test(said)) return OTHER_KEY;
   const algorithm = /algorithm '(.*)' is not supported/s.exec(said)?.[1];
@@ -41,7 +41,7 @@ function explain(cause: unknown): Fault {
 }
 
 /** The elements that the Message's Signature covers, or why it does not verify with this certificate. */
-export function signedBy(signer: X509Certificate, xml: string): XmlElement[] | Fault {
+export function signedBy(signer: X509Certificate, xml: string): XmlElement[] | SignatureProblem {
   try {
     const source = forXmldom(xml);
     const { documentElement } = new DOMParser().parseFromString(source);

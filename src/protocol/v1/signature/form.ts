@@ -4,7 +4,7 @@ import type { Message } from "../message.js";
 import { elementAt, localName, type XmlElement } from "../xml/read.js";
 
 /** `unsupported` is for a signature that may well be sound, but that the simulator cannot verify. */
-export interface Fault {
+export interface SignatureProblem {
   status: "invalid" | "unsupported";
   reason: string;
   fix: string;
@@ -20,11 +20,11 @@ const LAYOUTS: Record<string, RegExp> = {
   Transforms: /^(Transform ?)*$/,
 };
 
-export const invalid = (reason: string, fix: string): Fault => ({ status: "invalid", reason, fix });
-export const unsupported = (reason: string, fix: string): Fault => ({ status: "unsupported", reason, fix });
+export const invalid = (reason: string, fix: string): SignatureProblem => ({ status: "invalid", reason, fix });
+export const unsupported = (reason: string, fix: string): SignatureProblem => ({ status: "unsupported", reason, fix });
 export const allIn = (element: XmlElement): XmlElement[] => [element, ...element.children.flatMap(allIn)];
 
-function checkElement(element: XmlElement): Fault | undefined {
+function checkElement(element: XmlElement): SignatureProblem | undefined {
   const name = localName(element);
   const children = element.children.map(localName).join(" ");
   const fix = "Write the Signature with an XML signature library.";
@@ -37,7 +37,7 @@ function checkElement(element: XmlElement): Fault | undefined {
   return invalid(`${name} is not base64`, "Write the value in standard base64, with its padding.");
 }
 
-function checkReference({ attributes: { URI = "" } }: XmlElement, all: XmlElement[]): Fault | undefined {
+function checkReference({ attributes: { URI = "" } }: XmlElement, all: XmlElement[]): SignatureProblem | undefined {
   if (URI.startsWith("#xpointer(")) return unsupported(`its Reference is the XPointer ${URI}`, REFER_TO_PARES);
   if (URI !== "" && !/^#./.test(URI))
     return invalid(`the Reference ${URI} is not to a part of the message`, REFER_TO_PARES);
@@ -53,7 +53,7 @@ export function algorithmsOf(signature: XmlElement): string[] {
   return signedInfo ? allIn(signedInfo).flatMap(({ attributes }) => attributes.Algorithm ?? []) : [];
 }
 
-export function checkForm(signature: XmlElement, { envelope }: Message, xml: string): Fault | undefined {
+export function checkForm(signature: XmlElement, { envelope }: Message, xml: string): SignatureProblem | undefined {
   if ((xml.match(/<|=\s*["']/g)?.length ?? 0) > LIMITS.signedMarkup)
     return unsupported(`the message has over ${LIMITS.signedMarkup} tags and attributes`, "Send a smaller Extension.");
   const parts = [signature, ...signature.children.slice(0, 2).flatMap(allIn)];

@@ -1,15 +1,15 @@
 import { X509Certificate } from "node:crypto";
 import { error, type Finding, NOTHING, warning } from "../../../common/finding.js";
-import { leavesOf } from "../../chain.js";
+import { leavesOf } from "../../certificate-chain.js";
 import type { Message } from "../message.js";
 import { contentKey, elementAt, findElement, localName, type XmlElement } from "../xml/read.js";
 import {
   algorithmsOf,
   allIn,
   checkForm,
-  type Fault,
   invalid,
   REFER_TO_PARES,
+  type SignatureProblem,
   USE_THE_USUAL,
   unsupported,
 } from "./form.js";
@@ -46,7 +46,7 @@ function certificatesIn(signature: XmlElement): X509Certificate[] {
     });
 }
 
-function withoutCertificate(signature: XmlElement): Fault {
+function withoutCertificate(signature: XmlElement): SignatureProblem {
   return findElement(signature, "X509Certificate")
     ? invalid("it carries no readable certificate", SEND_CHAIN)
     : unsupported("it carries no certificate", SEND_CHAIN);
@@ -57,7 +57,7 @@ export async function verifySignature(xml: string, pares: Message): Promise<Veri
   if (!signature) return { status: "absent", certificates: [], signed: [] };
   const certificates = certificatesIn(signature);
   const leaves = leavesOf(certificates);
-  const failed = (fault: Fault): Verification => ({ ...fault, certificates, signer: leaves[0], signed: [] });
+  const failed = (fault: SignatureProblem): Verification => ({ ...fault, certificates, signer: leaves[0], signed: [] });
   let fault = checkForm(signature, pares, xml);
   if (fault) return failed(fault);
   const { signedBy, OTHER_KEY } = await import("./digests.js");

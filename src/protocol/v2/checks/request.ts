@@ -1,6 +1,6 @@
 import { error, type Finding, warning } from "../../../common/finding.js";
+import { passesLuhn } from "../../../masking/masker.js";
 import { currencyOf } from "../../iso-codes.js";
-import { passesLuhn } from "../../mask.js";
 import { EXPIRY } from "../fields/areq-cardholder.js";
 import type { Context } from "../fields/rule.js";
 import { CURRENCY } from "../fields/standards.js";

@@ -3,7 +3,7 @@ import { CompactSign } from "jose/jws/compact/sign";
 import { compactVerify } from "jose/jws/compact/verify";
 import { error, type Finding, NOTHING } from "../../../common/finding.js";
 import { isHttpUrl } from "../../../common/urls.js";
-import { buildChain, type Chain } from "../../chain.js";
+import { buildChain, type Chain } from "../../certificate-chain.js";
 import { parseJson } from "../json/parse.js";
 import { type Fields, isFields, quote, textOf, textsOf } from "../message.js";
 import { headerOf } from "./jwe.js";

@@ -54,7 +54,7 @@ export const ANSWERS = {
   refused: "a refused connection",
   "dead-end": "a page that goes no further",
 };
-export type Answer = keyof typeof ANSWERS;
+export type HttpResponse = keyof typeof ANSWERS;
 
 /** A DS that no ACS may serve. Each completes "a DS that …". */
 export const STRANGERS = {
@@ -120,11 +120,11 @@ export interface AcsCase extends Case {
   judges: "VERes" | "PARes";
   cardholder: Action[];
   /** The first is the expected one, and the built-in ACS gives it. The others pass too. */
-  answers: Answer[];
+  answers: HttpResponse[];
   /** An answer that passes with a warning, and why. */
-  tolerated?: { answer: Answer; because: string };
+  tolerated?: { answer: HttpResponse; because: string };
   /** An answer that passes from an ACS with this feature. */
-  withFeature?: { answer: Answer; feature: Feature };
+  withFeature?: { answer: HttpResponse; feature: Feature };
   isRecurring?: boolean;
   /** ISO 4217 numeric, in place of the tester's own. */
   currency?: string;

@@ -3,9 +3,9 @@ import {
   ACTIONS,
   type AcsCase,
   ANSWERS,
-  type Answer,
   DEFAULT_CARDS,
   FEATURES,
+  type HttpResponse,
   PAGE_CHECKS,
   SIGNER_CHECKS,
   STRANGERS,
@@ -20,7 +20,7 @@ export function describeCardholder({ cardholder, change, answers }: AcsCase): st
 }
 
 export function describeAnswers({ answers, judges, tolerated, withFeature, cavvKeys, signer, pages }: AcsCase): string {
-  const describe = (answer: Answer): string =>
+  const describe = (answer: HttpResponse): string =>
     /^[YNUA]/.test(answer) ? `${judges} ${ANSWERS[answer]}` : ANSWERS[answer];
   const parts = [
     `Answer with ${answers.map(describe).join(", or ")}`,

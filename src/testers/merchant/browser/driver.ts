@@ -1,7 +1,7 @@
 import type { Browser, BrowserContext, Page } from "playwright-core";
 import { messageOf, UserError } from "../../../common/user-error.js";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
-import { faultInSelector, playSteps, type Step, StepFailure } from "../../steps.js";
+import { faultInSelector, playSteps, type Step, StepFailure } from "../../browser/steps.js";
 import { cardExpiry, type Driver, type Played } from "../driver.js";
 import type { PLACEHOLDERS, ShopProfile } from "../profile.js";
 import { Shopper } from "./shopper.js";

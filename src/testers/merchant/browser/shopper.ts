@@ -1,7 +1,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import type { BrowserContext, Frame, Page } from "playwright-core";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
-import { until } from "../../steps.js";
+import { until } from "../../browser/steps.js";
 import type { Ending, Shown } from "../ending.js";
 import type { ShopProfile } from "../profile.js";
 import { look, type Sight } from "./frames.js";

@@ -1,13 +1,13 @@
 import type { Socket } from "node:net";
 import { decisionOf, inferDecline, type Outcome, reportOutcome, takesOutcome } from "../../../acquirer/outcome.js";
 import type { Finding } from "../../../common/finding.js";
+import { maskerFor, record } from "../../../http/record.js";
+import type { Simulator } from "../../../http/simulator.js";
 import { newAttempt } from "../../../log/attempts.js";
 import { addFindings } from "../../../log/log.js";
 import { type Attempt, verdictOf } from "../../../log/model.js";
-import { caseNamed } from "../../../reports/selection.js";
 import { type CaseInfo, describeCase } from "../../../scenarios/catalogue.js";
-import { maskerFor, record } from "../../../wire/record.js";
-import type { Simulator } from "../../../wire/simulator.js";
+import { caseNamed } from "../../../verdict/selection.js";
 import type { Conclusion } from "../ending.js";
 import { attemptElsewhere, attemptsCaused, strayAuthorization } from "./attempts.js";
 import { authorizationAstray, driverFailed, neverReached, outcomeNotLast, unfinished } from "./driver-findings.js";
@@ -44,7 +44,7 @@ class Judging {
   }
 
   private note(attempt: Attempt, findings: Finding[], changes: Partial<Attempt> = {}): Promise<void> {
-    return this.simulator.log.update(attempt, (current) => {
+    return this.simulator.log.withLock(attempt, (current) => {
       addFindings(current, findings);
       return record(this.simulator, Object.assign(current, changes));
     });

@@ -1,7 +1,7 @@
 import type { Socket } from "node:net";
 import { UserError } from "../../../common/user-error.js";
+import type { Simulator } from "../../../http/simulator.js";
 import { type Attempt, verdictOf } from "../../../log/model.js";
-import type { Simulator } from "../../../wire/simulator.js";
 
 const POLL_EVERY = 100;
 /** Enough for the 30 s in which a first CReq may come. A longer wait is one for a cardholder who has left. */
@@ -17,7 +17,7 @@ function isUnderWay(attempt: Attempt): boolean {
 
 /** Waits until nothing is under way, and then `seconds` more, in which a shop may still authorize. */
 export async function waitUntilSettled(
-  { holds, stalls }: Simulator,
+  { holds, lag }: Simulator,
   socket: Socket,
   seconds: number,
   read: () => Attempt[],
@@ -27,7 +27,7 @@ export async function waitUntilSettled(
   for (;;) {
     if (Date.now() < giveUpAt && read().some(isUnderWay)) quietSince = Date.now();
     // While we were stalled, an authorization may have lain unread.
-    else if (Date.now() - quietSince >= seconds * 1000 + Math.min(stalls.since(quietSince), SOON)) return;
+    else if (Date.now() - quietSince >= seconds * 1000 + Math.min(lag.since(quietSince), SOON)) return;
     holds.requireRoom();
     if ((await holds.wait(socket, POLL_EVERY)) !== "elapsed") throw new UserError("The wait was cut short.", 503);
   }

@@ -1,0 +1,64 @@
+import { type Received, send } from "../../http/client.js";
+import { clientContext } from "../../http/client-context.js";
+import type { Simulator } from "../../http/simulator.js";
+import type { Exchange } from "../../log/model.js";
+import { checkIdHeader, describeBody, idHeaders, JSON_CONTENT_TYPE, readJson } from "../../protocol/v2/http.js";
+import { textOf } from "../../protocol/v2/message.js";
+import { type Purchase, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
+import { SECONDS } from "../../purchase/v2/waiting.js";
+import { challengeFaultOf } from "../../scenarios/v2/scenario.js";
+import { checkAnswer, undelivered } from "./check-rres.js";
+import type { Rreq } from "./rreq.js";
+
+function headersFor(attempt: Purchase): Record<string, string> {
+  const dsTransID = textOf(attempt.state.transaction, "dsTransID") ?? "";
+  return { "content-type": JSON_CONTENT_TYPE, ...idHeaders(versionOf(attempt), dsTransID) };
+}
+
+export function beginCallback(attempt: Purchase, rreq: Rreq, isFaulty: boolean): Exchange {
+  return {
+    protocol: "v2",
+    from: "DS",
+    to: "3DS Server",
+    at: Date.now(),
+    method: "POST",
+    url: attempt.state.threeDSServerURL ?? "",
+    request: { name: "RReq", headers: Object.entries(headersFor(attempt)).flat(), body: JSON.stringify(rreq.fields) },
+    deliberate: isFaulty ? challengeFaultOf(scenarioOf(attempt))?.does : undefined,
+    findings: [],
+  };
+}
+
+function judge(simulator: Simulator, attempt: Purchase, rreq: Rreq, exchange: Exchange, received: Received): void {
+  const { transaction } = attempt.state;
+  const reading = readJson(received, { types: ["RRes", "Erro"], transaction });
+  const at = received.headers.findIndex((name, index) => index % 2 === 0 && name.toLowerCase() === "x-response-id");
+  const responseId = at < 0 ? undefined : received.headers[at + 1];
+  if (reading.type === "RRes")
+    reading.findings.push(
+      ...checkIdHeader(reading, "X-Response-ID", responseId, textOf(transaction, "threeDSServerTransID")),
+    );
+  exchange.status = received.status;
+  exchange.response = describeBody(received.body, received.headers, reading);
+  const milliseconds = Date.now() - exchange.at - simulator.lag.since(exchange.at);
+  exchange.findings.push(...checkAnswer(attempt, rreq, received.status, reading, milliseconds));
+}
+
+/** Sends an RReq where the guard allows it, and completes its exchange with the answer and what is wrong with that. */
+export async function callBack(
+  simulator: Simulator,
+  attempt: Purchase,
+  rreq: Rreq,
+  exchange: Exchange,
+  signal: AbortSignal,
+): Promise<void> {
+  const guard = { hosts: simulator.settings.allowCallbacks, flag: "--allow-callbacks", caller: attempt.state.caller };
+  const tls = { secureContext: clientContext(simulator.pki, { roots: simulator.callbackRoots, hasPublicRoots: true }) };
+  const outgoing = { headers: headersFor(attempt), body: exchange.request.body, tls, seconds: SECONDS.rres, signal };
+  exchange.at = Date.now();
+  const received = await send(exchange.url, guard, outgoing).catch((cause) => {
+    exchange.findings.push(undelivered(cause, exchange.url));
+  });
+  exchange.durationMs = Date.now() - exchange.at;
+  if (received) judge(simulator, attempt, rreq, exchange, received);
+}

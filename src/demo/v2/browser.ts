@@ -1,0 +1,57 @@
+import { CHOSEN } from "../../http/allowed-hosts.js";
+import { FORM_HEADERS, send } from "../../http/client.js";
+import { parseForm } from "../../protocol/form.js";
+import { encodeField } from "../../protocol/v2/form.js";
+import { type Fields, textOf } from "../../protocol/v2/message.js";
+import type { Form } from "../sale.js";
+import type { Order } from "./order.js";
+import { browserFields } from "./requests.js";
+import type { ThreeDSServer } from "./server.js";
+
+/** An ACS waits ten minutes for a cardholder who has left. */
+const LONGEST_VISIT_SECONDS = 660;
+
+export function methodForm({ id, methodUrl = "" }: Order, threeDSMethodNotificationURL: string): Form {
+  const threeDSMethodData = encodeField({ threeDSServerTransID: id, threeDSMethodNotificationURL });
+  return { url: methodUrl, fields: { threeDSMethodData } };
+}
+
+/** The challenge is to be shown at 390 by 400. */
+export function challengeForm(order: Order, threeDSSessionData: string): Form {
+  const { id, version, ares = {} } = order;
+  const ids = { threeDSServerTransID: id, acsTransID: ares.acsTransID };
+  const creq = encodeField({ messageType: "CReq", messageVersion: version, ...ids, challengeWindowSize: "02" });
+  order.hasSentCreq = true;
+  return { url: textOf(ares, "acsURL") ?? "", fields: { creq, threeDSSessionData } };
+}
+
+/** Sends a browser's AReq, once the Method has had its time. */
+export function authenticateBrowser(server: ThreeDSServer, order: Order): Promise<void> {
+  const isComplete = order.notified.hasFired || !server.care.checks.includes("Method's notification");
+  return server.authenticate(order, browserFields(order, !order.methodUrl ? "U" : isComplete ? "Y" : "N"));
+}
+
+/** Posts a form to the ACS, which answers in JSON with the form that its last page would post. */
+async function visit({ tls }: ThreeDSServer, { url, fields }: Form): Promise<Fields> {
+  const headers = { ...FORM_HEADERS, accept: "application/json" };
+  const outgoing = { body: String(new URLSearchParams(fields)), headers, tls, seconds: LONGEST_VISIT_SECONDS };
+  const { status, body } = await send(url, CHOSEN, outgoing);
+  if (status !== 200) throw new Error(`the ACS answered HTTP ${status}`);
+  return JSON.parse(body.toString());
+}
+
+const asPosted = (name: string, page: Fields): ReturnType<typeof parseForm> =>
+  parseForm(Buffer.from(String(new URLSearchParams({ [name]: textOf(page, name) ?? "" }))));
+
+/** Plays the browser's part of a purchase, with no browser. */
+export async function payInBrowser(server: ThreeDSServer, order: Order): Promise<void> {
+  if (order.methodUrl) {
+    const page = await visit(server, methodForm(order, order.returnUrl));
+    server.takeNotification(asPosted("threeDSMethodData", page));
+  }
+  await authenticateBrowser(server, order);
+  if (order.settlement || order.ares?.transStatus !== "C") return;
+  const page = await visit(server, challengeForm(order, order.id));
+  await server.takeCres(order, asPosted("cres", page));
+  if (page.postTwice) await server.takeCres(order, asPosted("cres", page));
+}

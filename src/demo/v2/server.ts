@@ -1,0 +1,147 @@
+import type { OutcomeResult } from "../../acquirer/outcome.js";
+import { type ApiClient, runPath } from "../../http/api-client.js";
+import type { TlsOptions } from "../../http/client.js";
+import type { FormField } from "../../protocol/form.js";
+import type { Content, HttpResponse } from "../../protocol/protocol.js";
+import { buildErro } from "../../protocol/v2/erro.js";
+import { readField, readMethodData } from "../../protocol/v2/form.js";
+import { jsonAnswer, readJson } from "../../protocol/v2/http.js";
+import { type Fields, idsOf, textOf } from "../../protocol/v2/message.js";
+import { LATEST, type Version } from "../../protocol/v2/versions.js";
+import type { CaseInfo } from "../../scenarios/catalogue.js";
+import type { EmvPlay } from "../../scenarios/v2/describe.js";
+import type { Decision, Settled } from "../settlement.js";
+import { type Care, FULL_CARE, noticed } from "./care.js";
+import { Directory } from "./directory.js";
+import { decideBy, decline, newOrder, type Order, unauthenticated } from "./order.js";
+import { RangeCache } from "./ranges.js";
+import { areqFields } from "./requests.js";
+import { answerRreq } from "./results.js";
+
+const MOST_ORDERS = 2000;
+
+export interface Setup {
+  api: ApiClient;
+  run: string;
+  /** Its threeDSServerURL, whose owner passes each body on to `takeRreq`. */
+  resultsUrl: string;
+  /** The highest that it speaks. */
+  version?: Version;
+  care?: Care;
+}
+
+/** Our own 3DS Server. It reaches the simulator over HTTP, as any other does. */
+export class ThreeDSServer {
+  readonly care: Care;
+  private readonly version: Version;
+  private readonly directory: Directory;
+  private readonly cache: RangeCache;
+  private readonly orders = new Map<string, Order>();
+
+  private constructor(
+    readonly setup: Setup,
+    readonly tls: TlsOptions,
+  ) {
+    this.care = setup.care ?? FULL_CARE;
+    this.version = setup.version ?? LATEST;
+    this.directory = new Directory(`${setup.api.url}/3DS2/DS/${encodeURIComponent(setup.run)}`, tls, this.care);
+    this.cache = new RangeCache(this.directory, this.version);
+  }
+
+  static async connect(setup: Setup): Promise<ThreeDSServer> {
+    const { api } = setup;
+    const identity = api.url.startsWith("https:") ? await api.text("/certs/client.pem") : undefined;
+    return new ThreeDSServer(setup, { ...api.tls, cert: identity, key: identity });
+  }
+
+  /** Purchases go by what this has loaded. */
+  refreshRanges(): Promise<string> {
+    return this.cache.refresh();
+  }
+
+  /** Plays a case of card ranges, with a cache of its own. */
+  async tryRanges({ ranges, dsQuery }: EmvPlay): Promise<string> {
+    const cache = new RangeCache(this.directory, this.version, dsQuery);
+    const loaded = await cache.refresh();
+    return ranges === "changes" || ranges === "large" ? `${loaded} ${await cache.refresh()}` : loaded;
+  }
+
+  open(each: CaseInfo, returnUrl: string): Order {
+    const order = newOrder(each, returnUrl, this.cache.find(each.card ?? ""), this.version, this.care);
+    const [oldest = ""] = this.orders.keys();
+    if (this.orders.size >= MOST_ORDERS) this.orders.delete(oldest);
+    this.orders.set(order.id, order);
+    return order;
+  }
+
+  /** Takes what the Method's page posts. */
+  takeNotification(form: FormField[]): Order | undefined {
+    const order = this.orderOf(readMethodData(form, "notification").fields);
+    order?.notified.fire();
+    return order;
+  }
+
+  /** Sends the AReq. The order then has a settlement, or is turned away, or goes on by its ARes with C or D. */
+  async authenticate(order: Order, device: Fields): Promise<void> {
+    order.isTurnedAway = order.canFallBack && !order.isInRange;
+    if (order.isTurnedAway) return;
+    const areq = areqFields(order, this.setup.resultsUrl, device);
+    const { fields, problem, isRefused } = await this.directory.ask(areq, "ARes");
+    order.ares = fields;
+    order.transaction = { ...idsOf(fields), acsDecConInd: fields.acsDecConInd, ...areq };
+    order.isTurnedAway = order.canFallBack && !problem && fields.transStatus === "U";
+    if (problem) this.settle(order, isRefused ? decline(problem) : unauthenticated(order, problem));
+    else if (!order.isTurnedAway && !/^[CD]$/.test(textOf(fields, "transStatus") ?? ""))
+      this.settle(order, decideBy(order, fields));
+    order.answered.fire();
+    await order.settlement;
+  }
+
+  async takeRreq(content: Content): Promise<HttpResponse> {
+    const { fields } = readJson(content, { types: [] });
+    const order = this.orderOf(fields);
+    if (!order) return jsonAnswer(buildErro({ code: "301", detail: "threeDSServerTransID" }, "S", fields));
+    // An RReq may overtake its ARes.
+    await order.answered.wait(this.care.timerSeconds);
+    const answer = answerRreq(order, content, this.care);
+    // No CRes follows a decoupled authentication, nor a timeout.
+    if (order.ares?.transStatus === "D" || order.result?.transStatusReason === "14") this.finish(order);
+    return answer;
+  }
+
+  /** Takes the form that the browser brought back. */
+  takeCres(order: Order, form: FormField[]): Promise<Settled> {
+    if (!this.care.checks.includes("repeated CRes")) order.settlement = undefined;
+    const { fields, findings } = readField(form, "cres", { types: ["CRes", "Erro"], transaction: order.transaction });
+    return this.finish(order, noticed(this.care, findings).length === 0 ? fields : undefined);
+  }
+
+  /** A CRes only says that the challenge is over: it is unsigned, and anyone can post one. */
+  finish(order: Order, cres?: Fields): Promise<Settled> {
+    const isGullible = !this.care.checks.includes("result from the RReq alone") && cres?.transStatus === "Y";
+    const result = isGullible ? { ...order.result, ...cres, eci: order.scheme.eci.authenticated } : order.result;
+    return this.settle(order, result ? decideBy(order, result) : decline("No sound RReq came."));
+  }
+
+  /** The first decision stands. */
+  settle(order: Order, decision: Decision): Promise<Settled> {
+    order.settlement ??= this.report(order, decision);
+    // Whoever waits for the order learns of a failure. There may be nobody yet.
+    order.settlement.catch(() => {});
+    return order.settlement;
+  }
+
+  private async report({ id, card, play }: Order, settled: Decision): Promise<Settled> {
+    if (play.messageCategory !== "01") return settled;
+    const { decision, eci, cavv } = settled;
+    const outcome = { pan: card, threeDSServerTransID: id, decision, eci, authenticationValue: cavv };
+    return {
+      ...settled,
+      judged: await this.setup.api.json<OutcomeResult>(`${runPath(this.setup.run)}/outcomes`, outcome),
+    };
+  }
+
+  private orderOf(message: Fields): Order | undefined {
+    return this.orders.get(textOf(message, "threeDSServerTransID") ?? "");
+  }
+}

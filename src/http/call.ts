@@ -1,0 +1,55 @@
+import type { IncomingMessage } from "node:http";
+import type { Finding } from "../common/finding.js";
+import type { Exchange, Party } from "../log/model.js";
+import type { Content, HttpMessage, HttpResponse, ProtocolId } from "../protocol/protocol.js";
+
+/** A request to a protocol route, as it was sent. */
+export interface Call extends Content {
+  protocol: ProtocolId;
+  at: number;
+  /** The earliest that it can have come: it may have waited unread while the simulator was stalled. */
+  earliestAt: number;
+  raw: IncomingMessage;
+  url: string;
+  /** What follows the route's own path, such as the name of a run. */
+  tail: string;
+  /** The run that the call counts for, as far as that is known. */
+  run: string;
+}
+
+/** What a role does with a call: answer it, or end its connection. */
+export type Response = HttpResponse | "drop" | "reset";
+
+export function queryValue({ url }: Call, name: string): string | undefined {
+  const start = url.indexOf("?");
+  return start < 0 ? undefined : (new URLSearchParams(url.slice(start)).get(name) ?? undefined);
+}
+
+/** The exchange that a call begins. `request` names its message, and gives the text where the body is not that. */
+export function beginExchange(
+  call: Call,
+  from: Party,
+  to: Party,
+  request: Pick<HttpMessage, "name" | "decoded">,
+  findings: Finding[],
+): Exchange {
+  const { protocol, at, raw, url, body } = call;
+  return {
+    protocol,
+    from,
+    to,
+    at,
+    method: raw.method ?? "POST",
+    url,
+    request: { ...request, headers: raw.rawHeaders, body },
+    findings,
+  };
+}
+
+/** Completes an exchange with the answer that is about to leave. */
+export function withAnswer(exchange: Exchange, { name, status, headers, body, decoded }: HttpResponse): Exchange {
+  exchange.status = status;
+  exchange.response = { name, headers: Object.entries(headers).flat(), body, decoded };
+  exchange.durationMs = Date.now() - exchange.at;
+  return exchange;
+}

@@ -1,0 +1,126 @@
+import { isUtf8 } from "node:buffer";
+import iconv from "iconv-lite";
+import type { Finding } from "../common/finding.js";
+import { LIMITS } from "../common/limits.js";
+import { sniffEncoding } from "../common/text.js";
+import { digitsOf, findAnyCard, findCard, starsOver } from "./card-numbers.js";
+import { applyEdits, type Edit, HIDDEN } from "./edits.js";
+import { findInBase64, maskCompressed, type Room } from "./encoded.js";
+import { unescapeOnce } from "./escaped.js";
+import { namedSecrets } from "./named-secrets.js";
+
+export { passesLuhn } from "./card-numbers.js";
+export { HIDDEN };
+
+/** How many layers of escapes and encodings are looked through. */
+const MOST_LAYERS = 6;
+const SHORTEST_CARD = 12;
+
+const maskCard = (text: string): string => applyEdits(text, starsOver(text, 0));
+const newRoom = (): Room => ({ bytes: LIMITS.inflatedBytes });
+
+/** Either may be masked, and is then compared by the digits that it kept. */
+export function isSameCard(one: string, other: string): boolean {
+  const masked = (card: string): string => maskCard(card.replaceAll("*", "0"));
+  return one.includes("*") || other.includes("*") ? masked(one) === masked(other) : one === other;
+}
+
+/** Gives the same buffer where `mask` changes nothing. */
+function maskAsText(bytes: Buffer, mask: (text: string) => string): Buffer {
+  const sniffed = sniffEncoding(bytes)?.encoding ?? "utf-8";
+  if (sniffed !== "utf-8") {
+    const text = iconv.decode(bytes, sniffed, { stripBOM: false });
+    const masked = mask(text);
+    if (masked !== text) return iconv.encode(masked, sniffed);
+  }
+  // Latin-1 keeps every byte, and in it ASCII reads the same as in any other narrow encoding.
+  const text = bytes.toString("latin1");
+  const masked = mask(text);
+  return masked === text ? bytes : Buffer.from(masked, "latin1");
+}
+
+/** Hides passwords, and card numbers that are in no table, in whatever is about to be stored. */
+export class Masker {
+  /** Whether the attempt's own card is in a table. */
+  readonly hasTestCard: boolean;
+  private readonly ownCard: string | undefined;
+
+  /** `ownCard` is the attempt's, whole or masked. It is hidden wherever it stands, even if it fails the Luhn check. */
+  constructor(
+    private readonly isTestCard: (card: string) => boolean,
+    ownCard: string = "",
+  ) {
+    const card = ownCard.replace(/[^\d*]/g, "");
+    this.hasTestCard = card !== "" && isTestCard(card);
+    this.ownCard = card.length >= SHORTEST_CARD && (card.includes("*") || !this.mayShow(card)) ? card : undefined;
+  }
+
+  /** For text that is meant to be a card number. */
+  card(text: string): string {
+    return this.mayShow(text) ? text : maskCard(text);
+  }
+
+  /** For a merchant's id, which passes the Luhn check one time in ten. Only the attempt's own card is hidden. */
+  identifier(text: string): string {
+    return this.ownCard ? applyEdits(text, findCard(text, this.ownCard)) : text;
+  }
+
+  text(text: string): string {
+    return applyEdits(text, this.secretsIn(text, MOST_LAYERS, newRoom()));
+  }
+
+  /** Returns the same buffer where there is nothing to hide. */
+  bytes(bytes: Buffer, mask: (text: string) => string = (text) => this.text(text)): Buffer {
+    return maskCompressed(bytes, newRoom(), (plain) => maskAsText(plain, mask)) ?? maskAsText(bytes, mask);
+  }
+
+  /** A finding that is masked already stays as it is. */
+  finding(finding: Finding): Finding {
+    const { field, rule, actual } = finding;
+    const isPassword = /password$/i.test(field) && rule.startsWith("field.");
+    const quotesValue = !/^(\((nothing|empty)\)|\*{8} \(\d+ characters\))$/.test(actual);
+    const hide = (text: string): string =>
+      this.text(/(pan|acctNumber)$/i.test(field) && /^[\d\s.-]+$/.test(text) ? this.card(text) : text);
+    return {
+      ...finding,
+      field: this.text(field),
+      message: this.text(finding.message),
+      actual: isPassword && quotesValue ? `${HIDDEN} (${[...actual].length} characters)` : hide(actual),
+      expected: hide(finding.expected),
+      fix: this.text(finding.fix),
+    };
+  }
+
+  /** A test card, one that is masked already, or the zeros and last digits of a PARes. */
+  private mayShow(card: string): boolean {
+    const digits = digitsOf(card);
+    return digits.length <= 10 || this.isTestCard(digits) || /^0*$/.test(digits.slice(0, -4));
+  }
+
+  /** Each layer of escapes is searched: a value ends where its own layer says, but may be readable only further in. */
+  private secretsIn(text: string, layers: number, room: Room): Edit[] {
+    const inner = layers > 0 ? unescapeOnce(text) : undefined;
+    const found = this.plainSecretsIn(text, !inner);
+    if (inner) return found.concat(this.secretsIn(inner.text, layers - 1, room).map(inner.toSource));
+    return layers > 0 ? found.concat(findInBase64(text, (bytes) => this.decoded(bytes, layers - 1, room))) : found;
+  }
+
+  /** Until the last escape is undone, the digits in a card's field may be those of an escape. */
+  private plainSecretsIn(text: string, isUnescaped: boolean): Edit[] {
+    const named = namedSecrets(text).flatMap(({ start, end, isCard }): Edit[] => {
+      const value = text.slice(start, end);
+      if (!isCard) return value.trim() && value !== HIDDEN ? [{ start, end, text: HIDDEN }] : [];
+      return isUnescaped && !this.mayShow(value) ? starsOver(value, start) : [];
+    });
+    return named.concat(findAnyCard(text, this.isTestCard), this.ownCard ? findCard(text, this.ownCard) : []);
+  }
+
+  private decoded(bytes: Buffer, layers: number, room: Room): Buffer {
+    const mask = (plain: Buffer): Buffer => {
+      // What looks like an escape in a key or a certificate is none.
+      const depth = isUtf8(plain) ? layers : 0;
+      return maskAsText(plain, (text) => applyEdits(text, this.secretsIn(text, depth, room)));
+    };
+    return maskCompressed(bytes, room, mask) ?? mask(bytes);
+  }
+}

@@ -1,0 +1,51 @@
+// A profile's commands. Only the command line reads a profile, so nothing that reaches the API can name one.
+import * as z from "zod";
+import { section } from "../../../../common/input.js";
+import { printable } from "../../../../common/text.js";
+import { UserError } from "../../../../common/user-error.js";
+import { runCommand } from "../../../runner/command.js";
+
+const QUOTED_CHARACTERS = 300;
+const command = z.string().min(1).optional();
+
+export const commandsSchema = section({
+  code: command.describe("Prints the latest one-time code as its last line"),
+  approve: command.describe("Answers in the cardholder's app as `PIT_DECISION` says: `approve` or `deny`"),
+  resetCard: command.describe("Puts the card back as it was loaded"),
+  seconds: z.number().min(1).max(600).default(30).describe("How long each may take"),
+});
+type Given = z.output<typeof commandsSchema>;
+type Name = Exclude<keyof Given, "seconds">;
+
+/** The commands, for one case and its card. One that fails ends the round: it says nothing of the ACS. */
+export class Commands {
+  constructor(
+    private readonly given: Given,
+    private readonly cwd: string | undefined,
+    private readonly env: { PIT_CASE: string; PIT_CARD: string },
+  ) {}
+
+  has(name: Name): boolean {
+    return this.given[name] !== undefined;
+  }
+
+  async code(): Promise<string> {
+    const code = await this.run("code");
+    if (!code) throw new UserError(`${this.env.PIT_CASE}: The command commands.code printed nothing.`);
+    return code;
+  }
+
+  /** Does nothing where the profile has no such command. */
+  async run(name: Name, more: Record<string, string> = {}): Promise<string> {
+    const { [name]: line, seconds } = this.given;
+    if (line === undefined) return "";
+    const { problem, output, lastLine } = await runCommand(line, {
+      env: { ...this.env, ...more },
+      seconds,
+      cwd: this.cwd,
+    });
+    if (!problem) return lastLine;
+    const printed = output && ` It printed: ${printable(output.slice(-QUOTED_CHARACTERS))}`;
+    throw new UserError(`${this.env.PIT_CASE}: The command commands.${name} ${problem}.${printed}`);
+  }
+}

@@ -1,0 +1,79 @@
+import { setTimeout as sleep } from "node:timers/promises";
+import type { ApiClient } from "../../../../http/api-client.js";
+import type { AttemptSummary } from "../../../../reports/attempt.js";
+import { type AcsCase, FEATURES } from "../../../../scenarios/v1/issuer/acs-case.js";
+import { isOfAnotherRegion } from "../../../../scenarios/v1/issuer/need.js";
+import { issuerIn, type Profile } from "./profile.js";
+import { Round, type Setting } from "./round.js";
+
+const LONGEST_PAUSE = 1000;
+
+export interface Plan extends Setting {
+  cases: AcsCase[];
+  /** Those that the user named one by one. They are played even where they do not bind. */
+  named?: AcsCase[];
+  /** Called once the case waits for nothing more, so not always in the order of play. */
+  onSettled(each: AcsCase, attempt: AttemptSummary): void;
+  /** Called once, if every case has been played and this many still wait for their PATransReq. */
+  onWaiting?(count: number): void;
+}
+
+function reasonToSkip(acsCase: AcsCase, profile: Profile, isNamed: boolean): string | undefined {
+  const { byHandOnly, feature, cavvKeys, needsSecret, region } = acsCase;
+  if (byHandOnly) return `${byHandOnly} The case can only be run by hand.`;
+  if (!isNamed && isOfAnotherRegion(acsCase, profile))
+    return `It binds only ${region} issuers, and the profile's region is ${profile.region}.`;
+  if (feature && !profile.features.includes(feature))
+    return `The ACS does not ${FEATURES[feature]}: the profile's features lack "${feature}".`;
+  if (needsSecret && issuerIn(profile).appOnly) return "The profile's steps type neither a password nor a code.";
+  return cavvKeys === "issuer" && !profile.cavvKeys ? "The profile has no cavvKeys." : undefined;
+}
+
+/** Every ACS keeps an enrolment, and only some keep a lock. */
+const turnOf = ({ changesCard }: AcsCase): number => [undefined, "lock", "enrol"].indexOf(changesCard);
+
+export function needsBrowser({ cases, profile, named = [] }: Pick<Plan, "cases" | "profile" | "named">): boolean {
+  return cases.some((each) => each.judges === "PARes" && !reasonToSkip(each, profile, named.includes(each)));
+}
+
+/** The simulator keeps the time, and allows for its own lag. A second clock here could only cut that short. */
+async function afterHistory(api: ApiClient, played: AttemptSummary, signal: AbortSignal): Promise<AttemptSummary> {
+  let attempt = played;
+  for (let pause = 20; attempt.verdict === "incomplete" && attempt.awaits === "patransreq"; pause *= 2) {
+    await sleep(Math.min(pause, LONGEST_PAUSE), undefined, { signal });
+    attempt = await api.json(`/attempts/${attempt.id}`);
+  }
+  return attempt;
+}
+
+/** Plays the cases against an ACS, and resolves when none of them waits for it any more. */
+export async function runAcsCases(plan: Plan): Promise<void> {
+  const { api, cases, profile, named = [], onSettled, onWaiting } = plan;
+  const round = new Round(plan);
+  const stop = new AbortController();
+  const waits: Promise<void>[] = [];
+  let open = 0;
+  try {
+    for (const each of cases.toSorted((a, b) => turnOf(a) - turnOf(b))) {
+      const reason = reasonToSkip(each, profile, named.includes(each));
+      const played = await (reason ? round.skip(each, reason) : round.play(each));
+      open++;
+      const wait = afterHistory(api, played, stop.signal).then((attempt) => {
+        open--;
+        onSettled(each, attempt);
+      });
+      // Its failure is thrown below, and must not count as unhandled until then.
+      wait.catch(() => {});
+      waits.push(wait);
+    }
+    const notice = setTimeout(() => onWaiting?.(open), LONGEST_PAUSE);
+    await Promise.all(waits).finally(() => clearTimeout(notice));
+    await round.keepScreenshots();
+  } catch (cause) {
+    stop.abort();
+    await round.keepScreenshots().catch(() => {});
+    throw cause;
+  } finally {
+    await round.close();
+  }
+}

@@ -1,0 +1,101 @@
+// What acs-extra checks of all that passed through the browser.
+import { error, type Finding } from "../../../../common/finding.js";
+import { hostOf } from "../../../../common/urls.js";
+import { messageOf } from "../../../../common/user-error.js";
+import { send } from "../../../../http/client.js";
+import { rootsOf } from "../../../../http/client-context.js";
+import { trustFor } from "../call-acs.js";
+import { findCard } from "./find-card.js";
+import type { Sent, Traffic } from "./traffic.js";
+import { withoutQuery } from "./views.js";
+
+export interface Passed {
+  traffic: Traffic;
+  /** Where the merchant's side is. */
+  termUrl: string;
+  card: string;
+  /** The passwords and codes that the cardholder typed. */
+  secrets: string[];
+  tlsRoots: string | undefined;
+  tlsCa(): Promise<string>;
+}
+
+const isToMerchant = ({ url }: Sent, { termUrl }: Passed): boolean => url.startsWith(termUrl);
+const originOf = (url: string): string => new URL(url).origin;
+
+/** The test browser takes any certificate, since it cannot be given the user's roots. So each host is asked again. */
+async function checkCertificate(origin: string, { tlsRoots, tlsCa }: Passed): Promise<Finding[]> {
+  const guard = { hosts: [hostOf(origin)], flag: "--allow-acs" };
+  const tls = { ca: rootsOf(await tlsCa(), trustFor(origin, tlsRoots)) };
+  const reason = await send(origin, guard, { tls }).then(() => undefined, messageOf);
+  // A server can hang up on a request only after its certificate has passed.
+  if (reason === undefined || reason === "socket hang up") return [];
+  return [
+    error("page.certificate", "VERes.url", {
+      message: `The certificate of ${origin} did not pass: ${reason.trim()}.`,
+      actual: reason.trim(),
+      expected: "a current certificate for that host, with its chain to a trusted root",
+      fix: "Serve one that covers the host, with every intermediate. Give a private root as the profile's tlsRoots.",
+    }),
+  ];
+}
+
+export async function checkHttps(passed: Passed): Promise<Finding[]> {
+  const toAcs = passed.traffic.sent.filter((sent) => !isToMerchant(sent, passed));
+  const plain = toAcs.find(({ url }) => url.startsWith("http:"));
+  const origins = new Set(
+    toAcs.filter(({ url, isPage }) => isPage && url.startsWith("https:")).map(({ url }) => originOf(url)),
+  );
+  const findings = (await Promise.all([...origins].map((origin) => checkCertificate(origin, passed)))).flat();
+  if (!plain) return findings;
+  const why = {
+    actual: withoutQuery(plain.url),
+    expected: "https",
+    fix: "Give an https url in the VERes, and use https in every form, script and redirect.",
+  };
+  return [
+    error("page.plain-http", "VERes.url", { ...why, message: "The browser was sent to plain HTTP." }),
+    ...findings,
+  ];
+}
+
+export async function checkCardHidden({ traffic, card }: Passed): Promise<Finding[]> {
+  const places = [
+    ...traffic.sent.map(({ url }) => ({ url, text: url, place: "a URL" })),
+    ...traffic.sent.map(({ url, body }) => ({ url, text: body, place: "what the browser posted" })),
+    ...(await traffic.received()).map((answer) => ({ ...answer, place: "a page, a header or a cookie" })),
+  ];
+  for (const { url, text, place } of places) {
+    const how = findCard(text, card);
+    if (!how) continue;
+    const why = {
+      actual: `the card number ${how}`,
+      expected: "a random reference",
+      fix: "Keep the card on the server. Look at the acctID, the url, hidden fields and cookies.",
+    };
+    return [
+      error("page.card-sent", "Browser", {
+        ...why,
+        message: `The card number is in ${place} at ${originOf(url)}, ${how}.`,
+      }),
+    ];
+  }
+  return [];
+}
+
+export function checkPasswordHidden(passed: Passed): Finding[] {
+  const holdsOne = (query: string): boolean =>
+    [...new URLSearchParams(query).values()].some((value) => passed.secrets.includes(value));
+  const placeOf = (sent: Sent): string | false =>
+    holdsOne(URL.canParse(sent.url) ? new URL(sent.url).search : "")
+      ? "a URL"
+      : isToMerchant(sent, passed) && holdsOne(sent.body) && "the form for the merchant";
+  const place = passed.traffic.sent.map(placeOf).find(Boolean);
+  if (!place) return [];
+  const why = {
+    actual: `in ${place}`,
+    expected: "in the body of a POST to the ACS alone",
+    fix: "Post the field to the ACS, and send the merchant only PaRes and MD.",
+  };
+  return [error("page.password-sent", "Browser", { ...why, message: `What the cardholder typed is in ${place}.` })];
+}

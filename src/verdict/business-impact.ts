@@ -1,0 +1,34 @@
+import { error, type Finding } from "../common/finding.js";
+import type { Scheme } from "../schemes/schemes.js";
+
+/** Each completes "In production, …". */
+const COSTS = {
+  lostSale: "this turns away a good customer.",
+  fraud:
+    "the goods would go to someone who failed or faked authentication, and the merchant would bear the chargeback.",
+  falseClaim: "this claims a liability shift that the merchant does not have: expect a downgrade, and the chargeback.",
+  lostShift: "the merchant would lose the liability shift that it had earned.",
+  badData: "the acquirer may refuse or downgrade the authorization.",
+  noAuthentication: "no purchase would be authenticated while the primary DS is down.",
+  doubleCharge: "the cardholder would be charged twice.",
+};
+
+export type Cost = keyof typeof COSTS;
+
+/** The finding on a wrong outcome, with what it would cost. */
+export function wrong(
+  rule: string,
+  field: string,
+  problem: string,
+  cost: Cost,
+  why: Pick<Finding, "actual" | "expected" | "fix">,
+): Finding {
+  return error(`outcome.${rule}`, `Outcome.${field}`, { ...why, message: `${problem} In production, ${COSTS[cost]}` });
+}
+
+/** What an ECI costs that is none of the `allowed` ones. A shift is lost only where each of those earns one. */
+export function costOfEci(claimed: string | undefined, allowed: (string | undefined)[], { eci }: Scheme): Cost {
+  const rank = (each: string | undefined): number => [eci.attempt, eci.authenticated].indexOf(each ?? "");
+  if (allowed.every((each) => rank(claimed) > rank(each))) return "falseClaim";
+  return allowed.every((each) => rank(each) >= 0) ? "lostShift" : "badData";
+}
