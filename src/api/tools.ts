@@ -3,8 +3,8 @@ import { VEREQ_PATH } from "../acs/v1/vereq.js";
 import { VERSION } from "../common/version.js";
 import type { Simulator } from "../http/simulator.js";
 import { inspectWithOwnRoots } from "../inspect/with-own-roots.js";
+import { certificateRequestSchema } from "../pki/certificate-request.js";
 import { PEM_CONTENT_TYPE } from "../pki/credential.js";
-import { certificateRequestSchema } from "../testers/acs/v1/certificate-request.js";
 import * as schemas from "./schemas.js";
 
 const text = z.string();

@@ -3,9 +3,10 @@ import { readUserFile } from "../common/config-file.js";
 import { isError } from "../common/finding.js";
 import { decodeText, printable } from "../common/text.js";
 import { UserError } from "../common/user-error.js";
+import { inspectAny } from "../inspect/inspect.js";
+import type { Inspection } from "../inspect/inspection.js";
 import { readCertificates } from "../pki/credential.js";
-import type { Inspection } from "../protocol/protocol.js";
-import { inspectAny, PROTOCOLS } from "../protocol/protocols.js";
+import { PROTOCOLS } from "../protocol/protocols.js";
 import { describeFinding } from "../reports/describe.js";
 import { EXIT } from "./exit.js";
 

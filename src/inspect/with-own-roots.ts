@@ -1,7 +1,7 @@
 import type { X509Certificate } from "node:crypto";
 import type { Pki } from "../pki/pki.js";
-import type { Inspection } from "../protocol/protocol.js";
-import { inspectAny } from "../protocol/protocols.js";
+import { inspectAny } from "./inspect.js";
+import type { Inspection } from "./inspection.js";
 
 export const emvRootsOf = (pki: Pki): X509Certificate[] =>
   pki.whyMissing("ds-root") ? [] : [pki.credential("ds-root").certificate];

@@ -1,4 +1,3 @@
-import type { X509Certificate } from "node:crypto";
 import type { Finding } from "../common/finding.js";
 import type { Masker } from "../masking/masker.js";
 
@@ -47,22 +46,6 @@ export interface MarkedLine {
   findings: Finding[];
 }
 
-export interface Inspection {
-  protocol: ProtocolId;
-  /** Null where no message could be made out. */
-  type: string | null;
-  /** Where in the input the message stood, unless it was all of it. */
-  foundIn: string | null;
-  fields: Record<string, string>;
-  findings: Finding[];
-  signature: "valid" | "invalid" | "unsupported" | "absent";
-  /** From the signer upwards. */
-  chain: { subject: string; validFrom: string; validTo: string; isTrustedRoot: boolean }[];
-  cryptogram: Record<string, string>;
-  /** The decoded message. */
-  text: string;
-}
-
 /** All that the log, the reports, the wire and the pages know of a protocol. */
 export interface Protocol {
   id: ProtocolId;
@@ -76,8 +59,6 @@ export interface Protocol {
   maskFinding(finding: Finding, masker: Masker): Finding;
   /** A message as lines to show, with each finding on its line. Undefined where the text is no such message. */
   layOut(text: string, findings: Finding[]): MarkedLine[] | undefined;
-  /** Finds a message in whatever a person pasted, and checks it. Undefined where it holds none of this protocol's. */
-  inspect(input: Buffer | string, roots: X509Certificate[]): Promise<Inspection | undefined>;
   /** The protocol's own answer to a request that the simulator cannot serve just now. */
   errorAnswer(request: Buffer, problem: string): HttpResponse;
 }

@@ -7,6 +7,7 @@ import { parseInput } from "../common/input.js";
 import { UserError } from "../common/user-error.js";
 import { HTML_CONTENT_TYPE } from "../common/views.js";
 import type { Simulator } from "../http/simulator.js";
+import { inspectMessage } from "../inspect/inspect.js";
 import { emvRootsOf } from "../inspect/with-own-roots.js";
 import { type Attempt, type Exchange, verdictOf } from "../log/model.js";
 import { parseCertificates } from "../pki/credential.js";
@@ -32,7 +33,7 @@ async function viewOfPart(
   const raw = showBytes(part.body);
   const text = part.decoded ?? part.body.toString();
   const lines = protocol.layOut(text, findings);
-  const inspection = lines && (await protocol.inspect(text, roots));
+  const inspection = lines && (await inspectMessage(protocol.id, text, roots));
   // Masking breaks a signature that held on the wire.
   const isTrue = !part.isMasked || inspection?.signature !== "invalid";
   const hasMore = inspection && (inspection.signature !== "absent" || inspection.cryptogram.Hex);

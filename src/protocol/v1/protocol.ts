@@ -2,7 +2,6 @@ import { decodeText } from "../../common/text.js";
 import type { Protocol } from "../protocol.js";
 import { writeError } from "./errors.js";
 import { xmlAnswer } from "./http.js";
-import { inspect } from "./inspect.js";
 import { markLines } from "./mark-lines.js";
 import { maskHttpMessage } from "./mask.js";
 import { WAITS } from "./waits.js";
@@ -15,7 +14,6 @@ export const V1: Protocol = {
   maskHttpMessage,
   maskFinding: (finding, masker) => masker.finding(finding),
   layOut: markLines,
-  inspect,
   errorAnswer: (request, detail) =>
     xmlAnswer("Error", writeError({ xml: decodeText(request), findings: [] }, { code: 98, detail })),
 };

@@ -1,7 +1,6 @@
 import type { HttpResponse, Protocol } from "../protocol.js";
 import { buildErro } from "./erro.js";
 import { jsonAnswer } from "./http.js";
-import { inspect } from "./inspect.js";
 import { isJwe, peekKid } from "./jose/challenge.js";
 import { markLines } from "./mark-lines.js";
 import { maskFinding, maskHttpMessage } from "./mask.js";
@@ -27,6 +26,5 @@ export const V2: Protocol = {
   maskHttpMessage,
   maskFinding,
   layOut: markLines,
-  inspect,
   errorAnswer,
 };

@@ -1,5 +1,6 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { inspectAny } from "../../../dist/inspect/inspect.js";
 import { Masker } from "../../../dist/masking/masker.js";
 import { parseForm } from "../../../dist/protocol/form.js";
 import { buildErro, faultFor } from "../../../dist/protocol/v2/erro.js";
@@ -181,7 +182,7 @@ test("no input makes a reader throw, and each refusal gives a sound Erro", async
           .join("") ?? text;
       expect(shown.replace(/\s/g, "")).toBe(text.replace(/\s/g, ""));
       expect(JSON.parse(V2.errorAnswer(body, "The log is full.").body).errorCode).toBe("403");
-      await V2.inspect(body, []);
+      await inspectAny(body, []);
       for (const value of [body.toString("base64"), body.toString("latin1")]) {
         const form = parseForm(Buffer.from(`creq=${value}&threeDSMethodData=${value}&threeDSSessionData=${value}`));
         readField(form, "creq", { types: ["CReq"] });
@@ -219,6 +220,6 @@ test.each(["[", '{"a":', '"email":[', '"email":{"', "\\", '{"messageType":"AReq"
     expect(faultFor(findings).code).toBe("101");
     V2.maskHttpMessage({ name: "AReq", headers: [], body }, new Masker(() => false));
     V2.layOut(text, findings);
-    await V2.inspect(body, []);
+    await inspectAny(body, []);
   },
 );

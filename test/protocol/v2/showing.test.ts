@@ -1,8 +1,8 @@
 import iconv from "iconv-lite";
 import { describe, expect, test } from "vitest";
+import { inspectAny } from "../../../dist/inspect/inspect.js";
 import { Masker } from "../../../dist/masking/masker.js";
 import { Pki } from "../../../dist/pki/pki.js";
-import { inspectAny } from "../../../dist/protocol/protocols.js";
 import { signContent } from "../../../dist/protocol/v2/jose/signed-content.js";
 import { V2 } from "../../../dist/protocol/v2/protocol.js";
 import { readMessage } from "../../../dist/protocol/v2/read.js";

@@ -1,9 +1,9 @@
 import { beforeAll, expect, test } from "vitest";
-import { findMessage } from "../../../dist/protocol/v1/find.js";
-import { postForm, summaryOf } from "../../support/client.js";
-import { pit as command } from "../../support/command.js";
-import { decode, encode, pareq, patransreq, SUCCESS, vereq } from "../../support/messages.js";
-import { useSimulator } from "../../support/simulator.js";
+import { findMessage } from "../../dist/inspect/v1/find.js";
+import { postForm, summaryOf } from "../support/client.js";
+import { pit as command } from "../support/command.js";
+import { decode, encode, pareq, patransreq, SUCCESS, vereq } from "../support/messages.js";
+import { useSimulator } from "../support/simulator.js";
 
 const pit = useSimulator();
 const inspect = async (input) => (await pit.tester().api("/inspect", input)).json();

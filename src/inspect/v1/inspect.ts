@@ -1,15 +1,15 @@
 import type { X509Certificate } from "node:crypto";
 import type { Finding } from "../../common/finding.js";
+import { buildChain, type Chain, checkChain, checkDates, nameOf } from "../../protocol/certificate-chain.js";
+import type { Message } from "../../protocol/v1/message.js";
+import { peekType } from "../../protocol/v1/peek.js";
+import { checkSignature, checkSignedElement, verifySignature } from "../../protocol/v1/signature/verify.js";
+import { parseTimestamp } from "../../protocol/v1/timestamps.js";
+import type { XmlElement } from "../../protocol/v1/xml/read.js";
 import { isAav } from "../../schemes/aav.js";
 import { parseCavv } from "../../schemes/cavv.js";
-import { buildChain, type Chain, checkChain, checkDates, nameOf } from "../certificate-chain.js";
-import type { Inspection } from "../protocol.js";
+import type { Inspection } from "../inspection.js";
 import { findMessage } from "./find.js";
-import type { Message } from "./message.js";
-import { peekType } from "./peek.js";
-import { checkSignature, checkSignedElement, verifySignature } from "./signature/verify.js";
-import { parseTimestamp } from "./timestamps.js";
-import type { XmlElement } from "./xml/read.js";
 
 const CAVV_MEANINGS: Record<string, string> = { "00": "authenticated", "07": "attempt", "08": "attempt by a stand-in" };
 const VALID_THEN = "It was valid at the time in the PARes, so in an old capture this is no fault.";

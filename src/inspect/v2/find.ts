@@ -1,11 +1,11 @@
 // Finds the EMV message in whatever a person pasted.
 import type { Finding } from "../../common/finding.js";
-import { type Candidate, candidatesIn, pastedText } from "../pasted.js";
-import { checkMethodData, decodeField } from "./form.js";
-import { headerOf } from "./jose/jwe.js";
-import { parseJson } from "./json/parse.js";
-import { type Fields, isFields, MESSAGE_TYPES } from "./message.js";
-import { type Reading, readMessage, readObject } from "./read.js";
+import { checkMethodData, decodeField } from "../../protocol/v2/form.js";
+import { headerOf } from "../../protocol/v2/jose/jwe.js";
+import { parseJson } from "../../protocol/v2/json/parse.js";
+import { type Fields, isFields, MESSAGE_TYPES } from "../../protocol/v2/message.js";
+import { type Reading, readMessage, readObject } from "../../protocol/v2/read.js";
+import { type Candidate, candidatesIn, pastedText } from "../candidates.js";
 
 export const METHOD_DATA_NAME = "threeDSMethodData";
 

@@ -1,11 +1,11 @@
 // The parts of pasted text that are 1.0.2 messages. One message may be cut out in several ways.
 import { LIMITS } from "../../common/limits.js";
 import { decodeText } from "../../common/text.js";
-import { type Candidate, candidatesIn } from "../pasted.js";
-import { lineCounter } from "../pasted-loose.js";
-import { decodePayload, readPayload } from "./payload.js";
-import { type Reading, readMessage } from "./read.js";
-import { readSaved } from "./saved.js";
+import { decodePayload, readPayload } from "../../protocol/v1/payload.js";
+import { type Reading, readMessage } from "../../protocol/v1/read.js";
+import { type Candidate, candidatesIn } from "../candidates.js";
+import { lineCounter } from "../unstructured-text.js";
+import { readSaved } from "./saved-file.js";
 
 export interface Found {
   reading: Reading;

@@ -2,10 +2,10 @@
 
 import { undoBackslashes } from "../../common/escapes.js";
 import { error, NOTHING, warning } from "../../common/finding.js";
-import { candidatesIn, pastedText } from "../pasted.js";
-import { type Cut, type Found, isPayloadName, messagesIn, readValue } from "./cuts.js";
-import { readMessage } from "./read.js";
-import { savedSo } from "./saved.js";
+import { readMessage } from "../../protocol/v1/read.js";
+import { candidatesIn, pastedText } from "../candidates.js";
+import { type Cut, type Found, isPayloadName, messagesIn, readValue } from "./candidates.js";
+import { savedSo } from "./saved-file.js";
 
 const NO_MESSAGE = error("input.no-message", "Input", {
   message: "No 3-D Secure message was found.",

@@ -1,6 +1,6 @@
 // The parts of pasted text that has no structure that we know, such as a log.
 import { undoBackslashes, undoEntities, undoPercents } from "../common/escapes.js";
-import type { Candidate } from "./pasted.js";
+import type { Candidate } from "./candidates.js";
 
 /** Whatever escaped a < or a { escaped each + too, so one that is left is a space. */
 const undoUrlEncoding = (text: string): string =>

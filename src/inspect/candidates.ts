@@ -3,8 +3,8 @@
 import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { decodeText, sniffEncoding } from "../common/text.js";
-import { encodedRuns, unescaped } from "./pasted-loose.js";
-import { formFields, httpBodies, jsonValues, markupValues } from "./pasted-structured.js";
+import { formFields, httpBodies, jsonValues, markupValues } from "./structured-text.js";
+import { encodedRuns, unescaped } from "./unstructured-text.js";
 
 export interface Candidate {
   /** Trimmed, and with the escapes of whatever held it undone. */

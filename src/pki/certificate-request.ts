@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { hostList, section } from "../../../common/input.js";
+import { hostList, section } from "../common/input.js";
 
 /** What an issuer gives to have the simulator certify its ACS. */
 export const certificateRequestSchema = section({

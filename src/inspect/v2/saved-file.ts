@@ -2,7 +2,7 @@
 import { isUtf8 } from "node:buffer";
 import { type Finding, warning } from "../../common/finding.js";
 import { sniffEncoding } from "../../common/text.js";
-import { pastedText } from "../pasted.js";
+import { pastedText } from "../candidates.js";
 
 /** Warns where the guess touches the message, and not only the text around it. */
 export function checkCodePage(input: Buffer | string, message: string): Finding[] {

@@ -1,13 +1,13 @@
 import type { X509Certificate } from "node:crypto";
 import { error, type Finding, warning } from "../../common/finding.js";
 import { LIMITS } from "../../common/limits.js";
-import { checkChain, nameOf } from "../certificate-chain.js";
-import type { Inspection } from "../protocol.js";
+import { checkChain, nameOf } from "../../protocol/certificate-chain.js";
+import { headerOf, readJwe } from "../../protocol/v2/jose/jwe.js";
+import { checkPayload, verifyContent } from "../../protocol/v2/jose/signed-content.js";
+import { type Json, pathTo, quote, textOf } from "../../protocol/v2/message.js";
+import type { Inspection } from "../inspection.js";
 import { findMessage } from "./find.js";
-import { headerOf, readJwe } from "./jose/jwe.js";
-import { checkPayload, verifyContent } from "./jose/signed-content.js";
-import { type Json, pathTo, quote, textOf } from "./message.js";
-import { checkCodePage } from "./saved.js";
+import { checkCodePage } from "./saved-file.js";
 
 const SIGNED = "acsSignedContent";
 

@@ -3,8 +3,8 @@ import { type Node, parseTree } from "jsonc-parser";
 import { undoEntities } from "../common/escapes.js";
 import { shorten } from "../common/finding.js";
 import { LIMITS } from "../common/limits.js";
-import { parseForm } from "./form.js";
-import type { Candidate } from "./pasted.js";
+import { parseForm } from "../protocol/form.js";
+import type { Candidate } from "./candidates.js";
 
 const LONGEST_NAME = 80;
 const HTTP_START = /^(?:[A-Z]{3,7} \S+ HTTP\/[\d.]+|HTTP\/[\d.]+ \d{3}\b.*)\r?$/m;

@@ -2,9 +2,9 @@
 import { isUtf8 } from "node:buffer";
 import { type Finding, warning } from "../../common/finding.js";
 import { sniffEncoding } from "../../common/text.js";
-import { pastedText } from "../pasted.js";
-import { type Reading, readMessage } from "./read.js";
-import { decodeXml } from "./xml/charset.js";
+import { type Reading, readMessage } from "../../protocol/v1/read.js";
+import { decodeXml } from "../../protocol/v1/xml/charset.js";
+import { pastedText } from "../candidates.js";
 
 export function savedSo(message: string, actual: string, expected: string): Finding {
   const fix = "If copying or saving it did that, nothing is wrong. In a message as it is sent, it is an error.";
