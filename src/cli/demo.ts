@@ -4,7 +4,7 @@ import { VERSIONS, type Version } from "../protocol/v2/versions.js";
 import type { CaseInfo } from "../scenarios/catalogue.js";
 import type { SettingsInput } from "../server/settings.js";
 import { printReport, type RemoteOptions, selectCases, withRemote, withSettings } from "./options.js";
-import { freshRunName, progressPrinter, withSimulator } from "./remote.js";
+import { freshRunName, progressPrinter, withSimulator } from "./simulator.js";
 
 /** The server notes an MPI's hang-up a moment after the MPI is done. */
 const SETTLE_SECONDS = 5;
@@ -22,7 +22,7 @@ function hostName(text: string): string {
 }
 
 async function demo(options: DemoOptions): Promise<void> {
-  const { playDemo } = await import("../demo/demo.js");
+  const { playDemo } = await import("../testers/merchant/built-in.js");
   const { run = freshRunName("demo"), scenarios, signature } = options;
   await withSimulator(options, { scenarios, signature }, async (api) => {
     const { cases: all } = await api.json<{ cases: CaseInfo[] }>(`/cases?plan=all&run=${run}`);

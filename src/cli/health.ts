@@ -5,7 +5,7 @@ import { send } from "../http/client.js";
 import type { SettingsInput } from "../server/settings.js";
 import { EXIT } from "./exit.js";
 import { withSettings } from "./options.js";
-import { localUrl } from "./remote.js";
+import { localUrl } from "./simulator.js";
 
 const ANSWER_SECONDS = 3;
 

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import type { ReportOptions } from "../http/api-client.js";
 import { DEFAULT_RUN } from "../log/model.js";
 import { mergeLists, printReport, type RemoteOptions, withRemote } from "./options.js";
-import { connect, localUrl } from "./remote.js";
+import { connect, localUrl } from "./simulator.js";
 
 async function report(options: RemoteOptions & ReportOptions): Promise<void> {
   const { PIT_HOST: host, PIT_PORT: port } = process.env;

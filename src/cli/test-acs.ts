@@ -20,7 +20,7 @@ import {
   withRemote,
   withSettings,
 } from "./options.js";
-import { freshRunName, progressPrinter, withSimulator } from "./remote.js";
+import { freshRunName, progressPrinter, withSimulator } from "./simulator.js";
 
 const OWN_SERVER = ["host", "port", "tlsPort", "publicUrl", "tlsNames", "certsDir", "dataDir"] satisfies OptionName[];
 

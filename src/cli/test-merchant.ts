@@ -7,14 +7,14 @@ import { defaultOf, type OptionName, type SettingsInput } from "../server/settin
 import type { SavePicture } from "../testers/merchant/browser/driver.js";
 import type { Driver } from "../testers/merchant/driver.js";
 import { LONGEST_SETTLE_SECONDS } from "../testers/merchant/ending.js";
-import { pictureFolder } from "../testers/merchant/pictures.js";
+import { pictureFolder } from "../testers/runner/screenshots.js";
 import { loadShopProfile, type ShopProfile } from "../testers/merchant/profile.js";
 import { playRound } from "../testers/merchant/round.js";
 import type { JudgedReport } from "../verdict/gate.js";
 import { EXIT } from "./exit.js";
-import { resultPrinter } from "./merchant-progress.js";
+import { resultPrinter } from "../testers/merchant/progress.js";
 import { mergeLists, printReport, type RemoteOptions, selectCases, withRemote, withSettings } from "./options.js";
-import { withSimulator } from "./remote.js";
+import { withSimulator } from "./simulator.js";
 
 const OWN_SERVER = [
   ...["host", "port", "tlsPort", "publicUrl", "tlsNames", "certsDir", "dataDir"],

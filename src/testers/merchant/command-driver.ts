@@ -3,7 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { ApiClient } from "../../http/api-client.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
-import { runCommand } from "../runner/command.js";
+import { runCommand } from "../runner/shell.js";
 import { cardExpiry, type Driver, type Played } from "./driver.js";
 import { readPrinted } from "./printed.js";
 

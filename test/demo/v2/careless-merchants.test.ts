@@ -1,7 +1,7 @@
 import { createDecipheriv } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { playDemo } from "../../../dist/demo/demo.js";
+import { playDemo } from "../../../dist/testers/merchant/built-in.js";
 import { FULL_CARE } from "../../../dist/demo/v2/care.js";
 import { ApiClient } from "../../../dist/http/api-client.js";
 import { useSimulator } from "../../support/simulator.js";

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { section } from "../../../../common/input.js";
 import { printable } from "../../../../common/text.js";
 import { UserError } from "../../../../common/user-error.js";
-import { runCommand } from "../../../runner/command.js";
+import { runCommand } from "../../../runner/shell.js";
 
 const QUOTED_CHARACTERS = 300;
 const command = z.string().min(1).optional();

@@ -4,7 +4,7 @@ import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
-import { runCommand } from "../../../dist/testers/runner/command.js";
+import { runCommand } from "../../../dist/testers/runner/shell.js";
 
 const folder = mkdtempSync(join(tmpdir(), "pit-command-"));
 afterAll(() => rmSync(folder, { recursive: true }));

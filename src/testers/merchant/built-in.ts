@@ -1,10 +1,10 @@
-import type { CaseInfo } from "../scenarios/catalogue.js";
-import { type OnPlayed, playSideBySide } from "./side-by-side.js";
-import { Mpi } from "./v1/mpi.js";
-import { playCase } from "./v1/play-case.js";
-import { listenForResults } from "./v2/listener.js";
-import { playEmvCase } from "./v2/pay.js";
-import { type Setup, ThreeDSServer } from "./v2/server.js";
+import type { CaseInfo } from "../../scenarios/catalogue.js";
+import { type OnPlayed, playSideBySide } from "../../demo/side-by-side.js";
+import { Mpi } from "../../demo/v1/mpi.js";
+import { playCase } from "../../demo/v1/play-case.js";
+import { listenForResults } from "../../demo/v2/listener.js";
+import { playEmvCase } from "../../demo/v2/pay.js";
+import { type Setup, ThreeDSServer } from "../../demo/v2/server.js";
 
 export interface DemoSetup extends Omit<Setup, "resultsUrl"> {
   /** The name by which the simulator reaches this machine, where that is not the address that it is called from. */

@@ -2,7 +2,7 @@ import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf } from "../../common/user-error.js";
-import type { SavePicture } from "./browser/driver.js";
+import type { SavePicture } from "../merchant/browser/driver.js";
 
 /** Saves into `given`, or else into a temporary folder that is made when the first picture comes. */
 export function pictureFolder(given: string | undefined): SavePicture {

@@ -1,8 +1,8 @@
-import { printable } from "../common/text.js";
-import type { Verdict } from "../log/model.js";
-import type { SavePicture } from "../testers/merchant/browser/driver.js";
-import type { Result } from "../testers/merchant/round.js";
-import { progressPrinter } from "./remote.js";
+import { printable } from "../../common/text.js";
+import type { Verdict } from "../../log/model.js";
+import type { SavePicture } from "./browser/driver.js";
+import type { Result } from "./round.js";
+import { progressPrinter } from "../../cli/simulator.js";
 
 const OUTPUT_LINES = 20;
 const LONGEST_LINE = 300;
