@@ -3,11 +3,14 @@ import { type Command, InvalidArgumentError, Option } from "commander";
 import { VERSIONS, type Version } from "../protocol/v2/versions.js";
 import type { CaseInfo } from "../scenarios/catalogue.js";
 import type { SettingsInput } from "../server/settings.js";
+import type { ProcessContext } from "../testers/runner/context.js";
+import { freshRunName, type OwnServer, runTester } from "../testers/runner/runner.js";
+import type { BindAction } from "./exit.js";
 import { printReport, type RemoteOptions, selectCases, withRemote, withSettings } from "./options.js";
-import { freshRunName, progressPrinter, withSimulator } from "./simulator.js";
+import { startOwnServer } from "./simulator.js";
 
 /** The server notes an MPI's hang-up a moment after the MPI is done. */
-const SETTLE_SECONDS = 5;
+const HANG_UP_SECONDS = 5;
 
 interface DemoOptions extends RemoteOptions, Pick<SettingsInput, "scenarios" | "signature"> {
   cases?: string;
@@ -21,28 +24,27 @@ function hostName(text: string): string {
   return text;
 }
 
-async function demo(options: DemoOptions): Promise<void> {
+async function demo(options: DemoOptions, context: ProcessContext): Promise<number> {
   const { playDemo } = await import("../testers/merchant/built-in.js");
-  const { run = freshRunName("demo"), scenarios, signature } = options;
-  await withSimulator(options, { scenarios, signature }, async (api) => {
+  const { run = freshRunName("demo"), scenarios, signature, token } = options;
+  const startServer = (): Promise<OwnServer> => startOwnServer({ scenarios, signature, token });
+  const report = await runTester(context, { ...options, run, startServer }, async ({ api, progress, finalReport }) => {
     const { cases: all } = await api.json<{ cases: CaseInfo[] }>(`/cases?plan=all&run=${run}`);
     const cases = selectCases(
       options.cases ?? "all",
       all.filter(({ side }) => side === "mpi"),
       "mpi",
     );
-    const print = progressPrinter(cases.length);
+    progress.start(cases.length);
     const setup = { api, run, version: options.emvVersion, callbackHost: options.callbackHost };
-    await playDemo(setup, cases, ({ id }, what) => print(id, what));
-    const ids = cases.map(({ id }) => id).join();
-    printReport(
-      await api.report(run, { require: ids, requireOutcomes: true, wait: ids, waitSeconds: SETTLE_SECONDS }),
-      options.format,
-    );
+    await playDemo(setup, cases, ({ id }, what) => progress.caseDone(id, what));
+    const wait = cases.map(({ id }) => id).join();
+    return finalReport(cases, { requireOutcomes: true, wait, waitSeconds: HANG_UP_SECONDS });
   });
+  return printReport(report, options.format, context.stdout);
 }
 
-export function addDemo(program: Command): void {
+export function addDemo(program: Command, bind: BindAction): void {
   const command = program.command("demo").description("Have the built-in merchant play cases");
   withSettings(withRemote(command, "The simulator (default: a throwaway one)", "The run (default: a new one)"), [
     "scenarios",
@@ -59,5 +61,5 @@ export function addDemo(program: Command): void {
       "How the simulator reaches this machine with an RReq, if not by its address",
       hostName,
     )
-    .action(demo);
+    .action(bind(demo));
 }

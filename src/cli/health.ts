@@ -3,25 +3,26 @@ import { messageOf } from "../common/user-error.js";
 import { CHOSEN } from "../http/allowed-hosts.js";
 import { send } from "../http/client.js";
 import type { SettingsInput } from "../server/settings.js";
-import { EXIT } from "./exit.js";
+import type { ProcessContext } from "../testers/runner/context.js";
+import { type BindAction, EXIT } from "./exit.js";
 import { withSettings } from "./options.js";
 import { localUrl } from "./simulator.js";
 
 const ANSWER_SECONDS = 3;
 
 /** A dead server is exit code 1 here: Docker reserves 2. */
-async function health(options: SettingsInput): Promise<void> {
+async function health(options: SettingsInput, { stdout, stderr }: ProcessContext): Promise<number> {
   const url = `${localUrl(options)}/healthz`;
   const problem = await send(url, CHOSEN, { seconds: ANSWER_SECONDS }).then(
     ({ status, body }) => (status === 200 ? undefined : `HTTP ${status} ${body.subarray(0, 500)}`),
     messageOf,
   );
-  if (problem) console.error(`${url} is not healthy: ${problem}`);
-  else console.log("ok");
-  process.exitCode = problem ? EXIT.failed : EXIT.passed;
+  if (problem) stderr.write(`${url} is not healthy: ${problem}\n`);
+  else stdout.write("ok\n");
+  return problem ? EXIT.failed : EXIT.passed;
 }
 
-export function addHealth(program: Command): void {
+export function addHealth(program: Command, bind: BindAction): void {
   const command = program.command("health").description("Exit 0 if this machine's simulator can serve, and 1 if not");
-  withSettings(command, ["host", "port", "publicUrl"]).action(health);
+  withSettings(command, ["host", "port", "publicUrl"]).action(bind(health));
 }

@@ -1,11 +1,11 @@
 #!/usr/bin/env node
 import { UserError } from "../common/user-error.js";
-import { fail, runPit } from "./program.js";
+import { EXIT } from "./exit.js";
+import { reportFailure, runPit } from "./program.js";
 
 // Node's own exit code for a crash is 1, which here would mean that a test failed.
 process.on("uncaughtException", (cause) => {
-  fail(cause);
-  process.exit();
+  process.exit(reportFailure(cause, process.stderr));
 });
 // A reader such as `head` may leave early. The exit code still tells the verdict.
 for (const stream of [process.stdout, process.stderr]) {
@@ -15,9 +15,16 @@ for (const stream of [process.stdout, process.stderr]) {
   });
 }
 
-// For a service named pit, Kubernetes and Docker's links set PIT_PORT to an address such as tcp://10.0.0.1:9080.
-for (const name of ["PIT_PORT", "PIT_TLS_PORT"]) {
-  if (/^(tcp|udp|sctp):\/\//.test(process.env[name] ?? "")) delete process.env[name];
+const stop = new AbortController();
+
+function stopSignal(): AbortSignal {
+  for (const name of ["SIGINT", "SIGTERM", "SIGHUP"]) process.on(name, () => stop.abort());
+  return stop.signal;
 }
 
-void runPit(process.argv.slice(2));
+const { stdout, stderr, env } = process;
+void runPit(process.argv.slice(2), { stdout, stderr, env, stopSignal }).then((code) => {
+  if (code !== EXIT.passed) process.exitCode = code;
+  // Work that was interrupted may still hold a timer or a connection.
+  if (stop.signal.aborted) process.exit();
+});

@@ -5,6 +5,7 @@ import type { Case, Plan } from "../log/model.js";
 import { RUN_NAME } from "../log/runs.js";
 import { REPORT_FORMAT_NAMES, REPORT_FORMATS, type ReportFormat } from "../reports/formats.js";
 import { defaultOf, flagOf, OPTIONS, type OptionName, variableOf } from "../server/settings.js";
+import type { Environment, Output } from "../testers/runner/context.js";
 import type { JudgedReport } from "../verdict/gate.js";
 import { casesNamed } from "../verdict/selection.js";
 import { EXIT } from "./exit.js";
@@ -17,13 +18,36 @@ export interface RemoteOptions {
   format: ReportFormat;
 }
 
+/** A flag that a variable can set too. Commander's own `env` would read `process.env`, and not the command's context. */
+class VariableOption extends Option {
+  constructor(
+    flags: string,
+    help: string,
+    readonly variable: string,
+  ) {
+    super(flags, `${help} (env: ${variable})`);
+  }
+}
+
+/** A flag wins over its variable. */
+export function applyVariables(command: Command, env: Environment): void {
+  for (const option of command.options) {
+    const name = option.attributeName();
+    if (option instanceof VariableOption && option.variable in env && command.getOptionValue(name) === undefined)
+      command.setOptionValue(name, env[option.variable]);
+  }
+}
+
+export const chromiumOption = (): Option =>
+  new VariableOption("--chromium <path>", "The browser (default: the one on PATH)", "PIT_CHROMIUM");
+
 /** Adds flags of `pit serve`, each with its twin variable. */
 export function withSettings(command: Command, names: OptionName[]): Command {
   for (const name of names) {
     const { value, help } = OPTIONS[name];
     const usual = String(defaultOf(name) ?? "");
     command.addOption(
-      new Option(`${flagOf(name)} <${value}>`, usual ? `${help} (default: ${usual})` : help).env(variableOf(name)),
+      new VariableOption(`${flagOf(name)} <${value}>`, usual ? `${help} (default: ${usual})` : help, variableOf(name)),
     );
   }
   return command;
@@ -64,7 +88,8 @@ export function selectCases<Each extends Case>(list: string, cases: Each[], usua
 export const mergeLists = (list: string, earlier: string | undefined): string =>
   earlier !== undefined ? `${earlier},${list}` : list;
 
-export function printReport(report: JudgedReport, format: ReportFormat): void {
-  process.exitCode = report.gate.passed ? EXIT.passed : EXIT.failed;
-  process.stdout.write(REPORT_FORMATS[format].write(report));
+/** Returns the exit code that the report's gate calls for. */
+export function printReport(report: JudgedReport, format: ReportFormat, stdout: Output): number {
+  stdout.write(REPORT_FORMATS[format].write(report));
+  return report.gate.passed ? EXIT.passed : EXIT.failed;
 }

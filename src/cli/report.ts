@@ -1,18 +1,21 @@
 import type { Command } from "commander";
 import type { ReportOptions } from "../http/api-client.js";
 import { DEFAULT_RUN } from "../log/model.js";
+import type { ProcessContext } from "../testers/runner/context.js";
+import { connect } from "../testers/runner/runner.js";
+import type { BindAction } from "./exit.js";
 import { mergeLists, printReport, type RemoteOptions, withRemote } from "./options.js";
-import { connect, localUrl } from "./simulator.js";
+import { localUrl } from "./simulator.js";
 
-async function report(options: RemoteOptions & ReportOptions): Promise<void> {
-  const { PIT_HOST: host, PIT_PORT: port } = process.env;
+async function report(options: RemoteOptions & ReportOptions, { env, stdout }: ProcessContext): Promise<number> {
+  const { PIT_HOST: host, PIT_PORT: port } = env;
   const { url = localUrl({ host, port }), run = DEFAULT_RUN, format } = options;
   const { require, requireOutcomes, strict, wait, waitSeconds } = options;
   const asked = { require, requireOutcomes, strict, wait, waitSeconds, screenshots: format === "html" || undefined };
-  printReport(await connect(url, options).report(run, asked), format);
+  return printReport(await connect(url, options).report(run, asked), format, stdout);
 }
 
-export function addReport(program: Command): void {
+export function addReport(program: Command, bind: BindAction): void {
   const command = program.command("report").description("Print a run's report, and exit 1 unless it passes");
   withRemote(command, "The simulator (default: this machine's, by PIT_HOST and PIT_PORT)", "The run (default: default)")
     .option(
@@ -24,5 +27,5 @@ export function addReport(program: Command): void {
     .option("--strict", "For CI: no attempt may have failed, and each must be finished and have its outcome")
     .option("--wait <cases>", "First wait for these case ids to finish", mergeLists)
     .option("--wait-seconds <seconds>", "The longest wait, up to 300 (default: 30)", Number)
-    .action(report);
+    .action(bind(report));
 }

@@ -4,6 +4,8 @@ import type { Command } from "commander";
 import { VERSION } from "../common/version.js";
 import type { Simulator } from "../http/simulator.js";
 import { OPTIONS, type OptionName, resolveSettings, type SettingsInput } from "../server/settings.js";
+import { type ProcessContext, whenAborted } from "../testers/runner/context.js";
+import { type BindAction, EXIT } from "./exit.js";
 import { withSettings } from "./options.js";
 
 function bannerOf({ settings: { publicUrl, certsDir }, origins }: Simulator): string {
@@ -19,21 +21,21 @@ function bannerOf({ settings: { publicUrl, certsDir }, origins }: Simulator): st
 `;
 }
 
-async function serve(options: SettingsInput): Promise<void> {
+async function serve(options: SettingsInput, context: ProcessContext): Promise<number> {
   const settings = resolveSettings(options);
   // As process 1 of a container, Node would ignore a signal that has no handler yet.
-  const stopped = new Promise((resolve) => process.on("SIGINT", resolve).on("SIGTERM", resolve));
+  const stopped = whenAborted(context.stopSignal());
   // On a machine with much memory, V8 would let the heap grow fourfold between collections.
   setFlagsFromString("--heap-growing-percent=60");
   const { start } = await import("../server/start.js");
   const { simulator, close } = await start(settings);
-  console.log(bannerOf(simulator));
+  context.stdout.write(`${bannerOf(simulator)}\n`);
   await stopped;
   await close();
-  process.exit();
+  return EXIT.passed;
 }
 
-export function addServe(program: Command): void {
+export function addServe(program: Command, bind: BindAction): void {
   const command = program.command("serve").description("Serve the roles of both protocols, and the test log");
-  withSettings(command, Object.keys(OPTIONS) as OptionName[]).action(serve);
+  withSettings(command, Object.keys(OPTIONS) as OptionName[]).action(bind(serve));
 }

@@ -1,12 +1,10 @@
-import { printable } from "../common/text.js";
 import { originOf } from "../common/urls.js";
+import { UserError } from "../common/user-error.js";
 import { basePathOf } from "../http/addresses.js";
-import { ApiClient } from "../http/api-client.js";
-import type { RunningSimulator } from "../index.js";
-import { readCertificates } from "../pki/credential.js";
-import { resolveSettings, type SettingsInput } from "../server/settings.js";
-import { EXIT } from "./exit.js";
-import type { RemoteOptions } from "./options.js";
+import { defaultOf, type OptionName, resolveSettings, type SettingsInput } from "../server/settings.js";
+import type { OwnServer } from "../testers/runner/runner.js";
+
+export const USE_URL = "If a simulator is running there, use it with --url.";
 
 /** Where `pit serve` listens if it has the same flags and variables. */
 export function localUrl(input: Pick<SettingsInput, "host" | "port" | "publicUrl">): string {
@@ -14,36 +12,22 @@ export function localUrl(input: Pick<SettingsInput, "host" | "port" | "publicUrl
   return originOf("http", settings.host, settings.port) + basePathOf(settings);
 }
 
-export function connect(url: string, { token, ca }: RemoteOptions): ApiClient {
-  return new ApiClient({ url, token, ca: ca && readCertificates(ca).join("") });
+/** Those of the named settings that the user gave. */
+export function givenSettings(options: SettingsInput, names: readonly OptionName[]): SettingsInput {
+  return Object.fromEntries(names.flatMap((name) => (options[name] ? [[name, options[name]]] : [])));
 }
 
-/** Works with the simulator at `--url`, or else with one that lives only as long as the work. */
-export async function withSimulator(
-  options: RemoteOptions,
-  ownSettings: SettingsInput,
-  work: (api: ApiClient, own?: RunningSimulator) => Promise<void>,
-): Promise<void> {
-  if (options.url) return work(connect(options.url, options));
+/** The defaults of `pit serve`, where a command's own simulator would take free ports and new certificates. */
+export function serveDefaults(...names: OptionName[]): SettingsInput {
+  return Object.fromEntries(names.map((name) => [name, defaultOf(name)]));
+}
+
+export const isPortInUse = (cause: unknown): cause is UserError =>
+  cause instanceof UserError && cause.message.includes("it is in use");
+
+export async function startOwnServer(settings: SettingsInput): Promise<OwnServer> {
   const { startSimulator } = await import("../index.js");
-  const own = await startSimulator({ ...ownSettings, token: options.token });
-  const interrupt = (): Promise<never> => own.close().then(() => process.exit(EXIT.couldNotRun));
-  process.once("SIGINT", interrupt).once("SIGTERM", interrupt);
-  try {
-    await work(connect(own.url, options), own);
-  } finally {
-    await own.close();
-  }
-}
-
-/** A run of its own, so that no command's attempts pass or hide a user's. */
-export function freshRunName(prefix: string): string {
-  return `${prefix}-${new Date().toISOString().replace(/[-:Z]/g, "").replace(/[T.]/g, "-")}`;
-}
-
-/** Progress goes to standard error, so that standard output holds the report alone. */
-export function progressPrinter(total: number): (id: string, what: string) => void {
-  let done = 0;
-  return (id, what) =>
-    console.error(printable(`[${String(++done).padStart(String(total).length)}/${total}] ${id.padEnd(9)} ${what}`));
+  return startSimulator(settings).catch((cause) => {
+    throw isPortInUse(cause) ? new UserError(`${cause.message} ${USE_URL}`) : cause;
+  });
 }

@@ -1,17 +1,18 @@
-import { type Command, Option } from "commander";
-import type { Browser } from "playwright-core";
+import type { Command } from "commander";
 import { hostOf } from "../common/urls.js";
-import { UserError } from "../common/user-error.js";
 import type { ApiClient } from "../http/api-client.js";
-import type { ReportFormat } from "../reports/formats.js";
 import type { AcsCase } from "../scenarios/v1/issuer/acs-case.js";
 import { ACS_CASES } from "../scenarios/v1/issuer/acs-cases.js";
 import { STRICT } from "../scenarios/v1/issuer/issuer-cards.js";
 import { type Issuer, isRequiredOf } from "../scenarios/v1/issuer/need.js";
-import { defaultOf, type OptionName, type SettingsInput } from "../server/settings.js";
-import type { JudgedReport } from "../verdict/gate.js";
+import type { OptionName, SettingsInput } from "../server/settings.js";
+import { findChromium } from "../testers/browser/chromium.js";
+import type { ProcessContext } from "../testers/runner/context.js";
+import { freshRunName, type OwnServer, runTester } from "../testers/runner/runner.js";
 import { splitList } from "../verdict/selection.js";
+import type { BindAction } from "./exit.js";
 import {
+  chromiumOption,
   httpUrl,
   mergeLists,
   printReport,
@@ -20,7 +21,7 @@ import {
   withRemote,
   withSettings,
 } from "./options.js";
-import { freshRunName, progressPrinter, withSimulator } from "./simulator.js";
+import { givenSettings, serveDefaults, startOwnServer } from "./simulator.js";
 
 const OWN_SERVER = ["host", "port", "tlsPort", "publicUrl", "tlsNames", "certsDir", "dataDir"] satisfies OptionName[];
 
@@ -33,20 +34,10 @@ interface Options extends RemoteOptions, Pick<SettingsInput, (typeof OWN_SERVER)
 
 /** Another party's ACS is set up beforehand with the AHS's port and the CA to trust, so neither may be made up anew. */
 function settingsFor(options: Options, acsUrl: string | undefined, cases: AcsCase[]): SettingsInput {
-  const given = Object.fromEntries(OWN_SERVER.flatMap((name) => (options[name] ? [[name, options[name]]] : [])));
+  const given = givenSettings(options, [...OWN_SERVER, "token"]);
   if (!acsUrl) return given;
-  const usual = (name: "port" | "tlsPort" | "certsDir"): object => ({ [name]: defaultOf(name) });
-  const ports = cases.some(({ judges }) => judges === "PARes") ? { ...usual("port"), ...usual("tlsPort") } : {};
-  return { ...ports, ...usual("certsDir"), ...given, allowAcs: [hostOf(acsUrl)] };
-}
-
-/** Only a case that does not bind this ACS may be skipped, and none may be left open. */
-async function finalReport(api: ApiClient, run: string, cases: AcsCase[], format: ReportFormat): Promise<JudgedReport> {
-  const ids = cases.map(({ id }) => id);
-  const mustPass = (await api.report(run, {})).cases.filter(
-    ({ id, required, verdict }) => ids.includes(id) && (required || verdict !== "skipped"),
-  );
-  return api.report(run, { require: mustPass.map(({ id }) => id).join() || "none", screenshots: format === "html" });
+  const ports = cases.some(({ judges }) => judges === "PARes") ? serveDefaults("port", "tlsPort") : {};
+  return { ...ports, ...serveDefaults("certsDir"), ...given, allowAcs: [hostOf(acsUrl)] };
 }
 
 /** `required` means what binds this issuer. */
@@ -63,46 +54,41 @@ async function builtInAcsUrl(api: ApiClient, cases: AcsCase[]): Promise<string> 
   return cases.some(({ plan }) => plan === "acs-extra") ? url + STRICT : url;
 }
 
-async function testAcs(options: Options): Promise<void> {
-  const [{ builtInProfile, issuerIn, loadProfile }, { needsBrowser, runAcsCases }, { findChromium, launchChromium }] =
-    await Promise.all([
-      import("../testers/acs/v1/unattended/profile.js"),
-      import("../testers/acs/v1/unattended/run-cases.js"),
-      import("../testers/browser/chromium.js"),
-    ]);
+async function testAcs(options: Options, context: ProcessContext): Promise<number> {
+  const [{ builtInProfile, issuerIn, loadProfile }, { needsBrowser, runAcsCases }] = await Promise.all([
+    import("../testers/acs/v1/unattended/profile.js"),
+    import("../testers/acs/v1/unattended/run-cases.js"),
+  ]);
   const { run = freshRunName("acs"), chromium, format } = options;
   const loaded = options.profile === undefined ? undefined : await loadProfile(options.profile);
   const { cases, named } = choose(options.cases ?? "all", loaded && issuerIn(loaded));
   const givenUrl = options.acsUrl ?? loaded?.acsUrl;
-  const testing = withSimulator(options, settingsFor(options, givenUrl, cases), async (api, own) => {
-    if (own && givenUrl) console.error(`The ACS must send its PATransReq to ${own.ahsUrl} or ${own.tlsUrl}/PIT/AHS.`);
+  const startServer = (): Promise<OwnServer> => startOwnServer(settingsFor(options, givenUrl, cases));
+  const report = await runTester(context, { ...options, run, startServer }, async (session) => {
+    const { api, ownServer, progress } = session;
+    if (ownServer && givenUrl)
+      progress.note(`The ACS must send its PATransReq to ${ownServer.url}/PIT/AHS or ${ownServer.tlsUrl}/PIT/AHS.`);
     const acsUrl = givenUrl ?? (await builtInAcsUrl(api, cases));
     const profile = { ...(loaded ?? builtInProfile(acsUrl)), acsUrl };
-    if (needsBrowser({ cases, named, profile })) findChromium(chromium);
-    const print = progressPrinter(cases.length);
-    let browser: Browser | undefined;
+    if (needsBrowser({ cases, named, profile })) findChromium(chromium, context.env);
+    progress.start(cases.length);
     await runAcsCases({
-      api,
-      run,
+      ...session,
       profile,
       cases,
       named,
-      browser: async () => (browser ??= await launchChromium(chromium)),
-      onSettled: ({ id, title }, { verdict }) => print(id, `${verdict.padEnd(10)} ${title}`),
+      onSettled: (each, { verdict }) => progress.verdict(each, verdict),
       onWaiting: (count) =>
-        console.error(
+        progress.note(
           `Waiting up to ${profile.historySeconds} s for the PATransReq of ${count} ${count === 1 ? "case" : "cases"}.`,
         ),
-    }).finally(() => browser?.close());
-    printReport(await finalReport(api, run, cases, format), format);
+    });
+    return session.finalReport(cases);
   });
-  await testing.catch((cause) => {
-    if (!(cause instanceof UserError && cause.message.includes("it is in use"))) throw cause;
-    throw new UserError(`${cause.message} If a simulator is running there, use it with --url.`);
-  });
+  return printReport(report, format, context.stdout);
 }
 
-export function addTestAcs(program: Command): void {
+export function addTestAcs(program: Command, bind: BindAction): void {
   const command = program
     .command("test-acs")
     .description("Run the ACS cases unattended; with neither --acs-url nor --profile, against the built-in ACS")
@@ -113,9 +99,9 @@ export function addTestAcs(program: Command): void {
       "all, required, a plan (acs, acs-extra) or ids, comma-separated (default: all, of the plan acs)",
       mergeLists,
     )
-    .addOption(new Option("--chromium <path>", "The browser (default: the one on PATH)").env("PIT_CHROMIUM"));
+    .addOption(chromiumOption());
   withSettings(
     withRemote(command, "The simulator (default: one of the command's own)", "The run (default: a new one)"),
     OWN_SERVER,
-  ).action(testAcs);
+  ).action(bind(testAcs));
 }

@@ -14,23 +14,21 @@ const NAMES = [
 ];
 const ON_MACOS = "/Applications/Google Chrome.app/Contents/MacOS/Google Chrome";
 
-/** So that the browser talks to the ACS and the simulator alone. */
+/** The browser talks to the system under test and the simulator alone, and needs no GPU. No flag here changes a page. */
 export const QUIET_FLAGS = [
   "--disable-background-networking",
   "--disable-component-update",
   "--disable-sync",
   "--no-first-run",
   "--disable-quic",
+  "--disable-gpu",
 ];
-
-/** Nobody watches, and a new process at each change of site is slow. */
-export const LIGHT_FLAGS = ["--disable-gpu", "--disable-site-isolation-trials"];
 
 /** With a context's ignoreHTTPSErrors alone, Chromium first breaks off each handshake, and the server logs a failure. */
 const ANY_CERTIFICATE = "--ignore-certificate-errors";
 
-export function findChromium(given: string | undefined): string {
-  const onPath = NAMES.flatMap((name) => (process.env.PATH ?? "").split(delimiter).map((folder) => join(folder, name)));
+export function findChromium(given: string | undefined, env: NodeJS.ProcessEnv = process.env): string {
+  const onPath = NAMES.flatMap((name) => (env.PATH ?? "").split(delimiter).map((folder) => join(folder, name)));
   const found = (given ? [given] : [...onPath, ON_MACOS]).find((path) => existsSync(path));
   if (found) return found;
   const problem = given
@@ -39,10 +37,17 @@ export function findChromium(given: string | undefined): string {
   throw new UserError(`${problem} Install Chromium, or name one with --chromium or PIT_CHROMIUM.`);
 }
 
-export async function launchChromium(given: string | undefined): Promise<Browser> {
-  const executablePath = findChromium(given);
+/** The caller closes the browser, also on Ctrl-C. */
+export async function launchChromium(
+  given: string | undefined,
+  env: NodeJS.ProcessEnv = process.env,
+): Promise<Browser> {
+  const executablePath = findChromium(given, env);
   const { chromium } = await import("playwright-core");
-  return chromium.launch({ executablePath, args: [...QUIET_FLAGS, ...LIGHT_FLAGS, ANY_CERTIFICATE] }).catch((cause) => {
+  const options = { executablePath, env, handleSIGINT: false, handleSIGTERM: false, handleSIGHUP: false };
+  try {
+    return await chromium.launch({ ...options, args: [...QUIET_FLAGS, ANY_CERTIFICATE] });
+  } catch (cause) {
     throw new UserError(`Cannot start ${executablePath}: ${messageOf(cause).split("\n")[0]}`);
-  });
+  }
 }

@@ -1,10 +1,16 @@
-import type { CaseInfo } from "../../scenarios/catalogue.js";
-import { type OnPlayed, playSideBySide } from "../../demo/side-by-side.js";
+import { messageOf, UserError } from "../../common/user-error.js";
 import { Mpi } from "../../demo/v1/mpi.js";
 import { playCase } from "../../demo/v1/play-case.js";
 import { listenForResults } from "../../demo/v2/listener.js";
 import { playEmvCase } from "../../demo/v2/pay.js";
 import { type Setup, ThreeDSServer } from "../../demo/v2/server.js";
+import type { CaseInfo } from "../../scenarios/catalogue.js";
+import { playCases } from "../runner/pool.js";
+
+/** Enough for the cases that only wait to do so side by side. */
+const AT_ONCE = 16;
+
+export type OnPlayed = (each: CaseInfo, what: string) => void;
 
 export interface DemoSetup extends Omit<Setup, "resultsUrl"> {
   /** The name by which the simulator reaches this machine, where that is not the address that it is called from. */
@@ -12,6 +18,19 @@ export interface DemoSetup extends Omit<Setup, "resultsUrl"> {
 }
 
 const beginsWithEmv = ({ emv, afterEmv }: CaseInfo): boolean => emv !== undefined || afterEmv !== undefined;
+
+/** A case that cannot be played stays unpassed, and the rest go on. */
+export function playSideBySide(
+  cases: CaseInfo[],
+  play: (each: CaseInfo) => Promise<string>,
+  onPlayed: OnPlayed,
+): Promise<void> {
+  const describe = (cause: unknown): string => {
+    if (cause instanceof UserError) throw cause;
+    return `Could not be played: ${messageOf(cause)}.`;
+  };
+  return playCases(cases, { parallel: AT_ONCE, play: (each) => play(each).catch(describe), finish: onPlayed });
+}
 
 /** Has our own merchant play cases of either protocol, with no browser. */
 export async function playDemo(setup: DemoSetup, cases: CaseInfo[], onPlayed: OnPlayed): Promise<void> {

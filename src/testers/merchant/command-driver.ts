@@ -1,9 +1,8 @@
 import { mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import type { ApiClient } from "../../http/api-client.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
-import { runCommand } from "../runner/shell.js";
+import type { Session } from "../runner/runner.js";
 import { cardExpiry, type Driver, type Played } from "./driver.js";
 import { readPrinted } from "./printed.js";
 
@@ -12,17 +11,16 @@ export interface CommandPlan {
   seconds: number;
   /** Where the shop reaches the simulator. */
   baseUrl: string;
-  run: string;
 }
 
 /** Runs the user's command once for each case. */
-export async function commandDriver(api: ApiClient, { command, seconds, baseUrl, run }: CommandPlan): Promise<Driver> {
+export async function commandDriver(session: Session, { command, seconds, baseUrl }: CommandPlan): Promise<Driver> {
+  const { api, run, shell } = session;
   const pem = await api.text("/certs/signing-roots.pem");
   const folder = mkdtempSync(join(tmpdir(), "pit-roots-"));
-  process.once("exit", () => rmSync(folder, { recursive: true, force: true }));
+  session.onClose(() => rmSync(folder, { recursive: true, force: true }));
   const roots = join(folder, "signing-roots.pem");
   writeFileSync(roots, pem);
-  const running = new Set<Promise<unknown>>();
 
   async function play({ id, card, emv }: CaseInfo): Promise<Played> {
     const env = {
@@ -35,12 +33,10 @@ export async function commandDriver(api: ApiClient, { command, seconds, baseUrl,
       PIT_ACQUIRER_URL: `${baseUrl}/PIT/Acquirer/${run}`,
       PIT_SIGNING_ROOTS: roots,
     };
-    const result = runCommand(command, { env, seconds });
-    running.add(result);
-    const { problem, output, lastLine } = await result.finally(() => running.delete(result));
+    const { problem, output, lastLine } = await shell.run(command, { env, seconds });
     const seen = problem ? { problem: `The command ${problem}.` } : readPrinted(lastLine, card);
     return { ending: async () => ({ driver: "command", output, ...seen }) };
   }
 
-  return { play, close: async () => void (await Promise.allSettled(running)) };
+  return { play };
 }

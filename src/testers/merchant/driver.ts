@@ -14,7 +14,6 @@ export interface Played {
 /** Has a shop make one purchase. It throws a UserError where no case could be played. */
 export interface Driver {
   play(each: CaseInfo): Promise<Played>;
-  close(): Promise<void>;
 }
 
 /** As YYMM. */

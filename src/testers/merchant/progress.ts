@@ -1,8 +1,7 @@
-import { printable } from "../../common/text.js";
 import type { Verdict } from "../../log/model.js";
-import type { SavePicture } from "./browser/driver.js";
+import type { Progress } from "../runner/progress.js";
+import type { SaveScreenshot } from "../runner/screenshots.js";
 import type { Result } from "./round.js";
-import { progressPrinter } from "../../cli/simulator.js";
 
 const OUTPUT_LINES = 20;
 const LONGEST_LINE = 300;
@@ -13,14 +12,13 @@ function verdictOf({ each, attempts }: Result): Verdict {
 }
 
 /** Prints a line for each case, and under a failed one what the report has no room for. */
-export function resultPrinter(total: number, save: SavePicture): (result: Result) => void {
-  const print = progressPrinter(total);
+export function resultPrinter(progress: Progress, save: SaveScreenshot): (result: Result) => void {
   return (result) => {
     const { each, ending, screenshot } = result;
     const verdict = verdictOf(result);
-    print(each.id, `${verdict.padEnd(10)} ${each.title}`);
+    progress.verdict(each, verdict);
     const lines = verdict === "failed" && ending.output ? ending.output.split(/\r?\n/).slice(-OUTPUT_LINES) : [];
-    for (const line of lines) console.error(`    | ${printable(line.slice(0, LONGEST_LINE))}`);
-    if (screenshot) console.error(printable(`    Screenshot: ${save(each.id, screenshot)}`));
+    for (const line of lines) progress.note(`    | ${line.slice(0, LONGEST_LINE)}`);
+    if (screenshot) progress.note(`    Screenshot: ${save(each.id, screenshot)}`);
   };
 }

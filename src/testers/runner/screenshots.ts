@@ -1,11 +1,28 @@
 import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { messageOf } from "../../common/user-error.js";
-import type { SavePicture } from "../merchant/browser/driver.js";
+import { messageOf, UserError } from "../../common/user-error.js";
+import type { ApiClient } from "../../http/api-client.js";
 
-/** Saves into `given`, or else into a temporary folder that is made when the first picture comes. */
-export function pictureFolder(given: string | undefined): SavePicture {
+export interface Screenshot {
+  caption: string;
+  png: Buffer;
+}
+
+/** Writes a screenshot where the user can open it, and returns its path. */
+export type SaveScreenshot = (name: string, png: Buffer) => string;
+
+/** Adds screenshots to an attempt in the log. One that is too large is left out, so that it cannot cost the verdict. */
+export async function storeScreenshots(api: ApiClient, attemptId: string, screenshots: Screenshot[]): Promise<void> {
+  for (const { caption, png } of screenshots) {
+    await api.json(`/attempts/${attemptId}/screenshots`, { caption, png: png.toString("base64") }).catch((cause) => {
+      if (!(cause instanceof UserError && cause.statusCode === 413)) throw cause;
+    });
+  }
+}
+
+/** Saves into `given`, or else into a temporary folder that is made when the first screenshot comes. */
+export function screenshotFolder(given: string | undefined): SaveScreenshot {
   let folder = given;
   return (name, png) => {
     try {

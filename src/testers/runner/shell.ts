@@ -1,17 +1,20 @@
 // Runs a user's shell command. Values reach it by environment, so none can ever be read as shell syntax.
-import { spawn } from "node:child_process";
+import { type ChildProcessByStdio, spawn } from "node:child_process";
 import { once } from "node:events";
+import type { Readable } from "node:stream";
 import { setTimeout as sleep } from "node:timers/promises";
 import { messageOf, UserError } from "../../common/user-error.js";
+import type { Environment } from "./context.js";
 import { newMark, ProcessTree } from "./process-tree.js";
 
 const KEPT_BYTES = 16 * 1024;
 /** A process that we cannot end may hold the pipes open for ever. */
 const DRAIN_MS = 1000;
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+
+type Child = ChildProcessByStdio<null, Readable, Readable>;
 
 export interface CommandOptions {
-  /** Added to this process's own environment. */
+  /** Added to the shell's environment. */
   env: Record<string, string>;
   seconds: number;
   cwd?: string;
@@ -26,55 +29,10 @@ export interface CommandResult {
   lastLine: string;
 }
 
-const running = new Set<ProcessTree>();
-let isInterrupted = false;
-
-function killAll(): void {
-  for (const tree of running) tree.kill();
-}
-
-/** A command has a process group of its own, so the terminal's Ctrl-C does not reach it. */
-async function interrupt(signal: NodeJS.Signals): Promise<void> {
-  const isOurs = process.listenerCount(signal) === 1;
-  isInterrupted = true;
-  await Promise.all([...running].map((tree) => tree.end()));
-  // Listening took away the signal's usual effect.
-  if (isOurs) process.off(signal, interrupt).kill(process.pid, signal);
-}
-
-/** Comes before the start of a command, or a signal could fall between the two. */
-function watch(): void {
-  if (process.listeners("exit").includes(killAll)) return;
-  process.on("exit", killAll);
-  for (const signal of SIGNALS) process.prependListener(signal, interrupt);
-}
-
-function forget(tree: ProcessTree): void {
-  running.delete(tree);
-  if (running.size > 0) return;
-  process.off("exit", killAll);
-  for (const signal of SIGNALS) process.off(signal, interrupt);
-}
-
 const withEnd = (kept: Buffer, more: Buffer): Buffer => Buffer.concat([kept, more]).subarray(-KEPT_BYTES);
 
-/** Resolves once the command and all that it started have ended. After Ctrl-C it throws, as the result says nothing. */
-export async function runCommand(command: string, { env, seconds, cwd }: CommandOptions): Promise<CommandResult> {
-  if (isInterrupted) throw new UserError("Interrupted.");
-  watch();
-  const mark = newMark();
-  const child = spawn(command, {
-    shell: true,
-    cwd,
-    env: { ...process.env, ...env, [mark]: "1" },
-    stdio: ["ignore", "pipe", "pipe"],
-    detached: process.platform !== "win32",
-  });
-  if (child.pid === undefined)
-    throw new UserError(`Cannot start a shell for the command: ${messageOf((await once(child, "error"))[0])}`);
-  const tree = new ProcessTree(child.pid, mark);
-  running.add(tree);
-
+/** Resolves once the command and all that it started have ended. */
+async function resultOf(child: Child, tree: ProcessTree, { seconds }: CommandOptions): Promise<CommandResult> {
   let output: Buffer = Buffer.alloc(0);
   let stdout: Buffer = output;
   child.stdout.on("data", (chunk: Buffer) => {
@@ -96,8 +54,6 @@ export async function runCommand(command: string, { env, seconds, cwd }: Command
   await Promise.race([closed, sleep(DRAIN_MS, undefined, { ref: false })]);
   child.stdout.destroy();
   child.stderr.destroy();
-  forget(tree);
-  if (isInterrupted) throw new UserError("Interrupted.");
   const lastLine =
     stdout
       .toString()
@@ -105,4 +61,50 @@ export async function runCommand(command: string, { env, seconds, cwd }: Command
       .split(/[\r\n]/)
       .at(-1) ?? "";
   return { problem, output: output.toString().trimEnd(), lastLine: lastLine.trim() };
+}
+
+/** Runs commands, each in a process group of its own. The terminal's Ctrl-C does not reach them, so call `close`. */
+export class Shell {
+  private readonly running = new Set<ProcessTree>();
+  private isClosed = false;
+
+  constructor(private readonly env: Environment) {}
+
+  /** Throws if the shell is closed meanwhile, since the result then says nothing about the command. */
+  async run(command: string, options: CommandOptions): Promise<CommandResult> {
+    this.throwIfClosed();
+    const mark = newMark();
+    const child = spawn(command, {
+      shell: true,
+      cwd: options.cwd,
+      env: { ...this.env, ...options.env, [mark]: "1" },
+      stdio: ["ignore", "pipe", "pipe"],
+      detached: process.platform !== "win32",
+    });
+    if (child.pid === undefined)
+      throw new UserError(`Cannot start a shell for the command: ${messageOf((await once(child, "error"))[0])}`);
+    const tree = new ProcessTree(child.pid, mark);
+    if (this.running.size === 0) process.on("exit", this.killAll);
+    this.running.add(tree);
+    const result = await resultOf(child, tree, options);
+    this.running.delete(tree);
+    if (this.running.size === 0) process.off("exit", this.killAll);
+    this.throwIfClosed();
+    return result;
+  }
+
+  /** Ends every command that is still running. */
+  async close(): Promise<void> {
+    this.isClosed = true;
+    await Promise.all([...this.running].map((tree) => tree.end()));
+  }
+
+  /** For a crash of this process, which leaves no time for `close`. */
+  private readonly killAll = (): void => {
+    for (const tree of this.running) tree.kill();
+  };
+
+  private throwIfClosed(): void {
+    if (this.isClosed) throw new UserError("Interrupted.");
+  }
 }

@@ -2,6 +2,7 @@ import type { Browser, BrowserContext, Page } from "playwright-core";
 import { messageOf, UserError } from "../../../common/user-error.js";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import { faultInSelector, playSteps, type Step, StepFailure } from "../../browser/steps.js";
+import type { SaveScreenshot } from "../../runner/screenshots.js";
 import { cardExpiry, type Driver, type Played } from "../driver.js";
 import type { PLACEHOLDERS, ShopProfile } from "../profile.js";
 import { Shopper } from "./shopper.js";
@@ -16,9 +17,6 @@ const NOT_BY_BROWSER = {
   ranges: "The shop did not ask for these card ranges. Give the profile cardRanges steps that make it, or use --exec.",
   fallback: "The shop did not call the dead DS URL. Make that its primary DS for this case.",
 };
-
-/** Keeps a picture where the user can open it, and says where. */
-export type SavePicture = (name: string, png: Buffer) => string;
 
 function valuesFor({ id, card = "" }: CaseInfo): Record<(typeof PLACEHOLDERS)[number], string> {
   const expiry = cardExpiry();
@@ -42,7 +40,7 @@ export class BrowserDriver implements Driver {
   constructor(
     private readonly browser: Browser,
     private readonly profile: ShopProfile,
-    private readonly save: SavePicture,
+    private readonly save: SaveScreenshot,
   ) {}
 
   async play(each: CaseInfo): Promise<Played> {
@@ -68,10 +66,6 @@ export class BrowserDriver implements Driver {
       if (cause instanceof UserError) throw cause;
       throw new UserError(`${each.id}: The browser failed: ${messageOf(cause).split("\n")[0]}`);
     }
-  }
-
-  close(): Promise<void> {
-    return this.browser.close();
   }
 
   /** What a browser saw as it crashed or was closed says nothing about the shop. */

@@ -3,7 +3,7 @@ import * as z from "zod";
 import { section } from "../../../../common/input.js";
 import { printable } from "../../../../common/text.js";
 import { UserError } from "../../../../common/user-error.js";
-import { runCommand } from "../../../runner/shell.js";
+import type { Shell } from "../../../runner/shell.js";
 
 const QUOTED_CHARACTERS = 300;
 const command = z.string().min(1).optional();
@@ -20,6 +20,7 @@ type Name = Exclude<keyof Given, "seconds">;
 /** The commands, for one case and its card. One that fails ends the round: it says nothing of the ACS. */
 export class Commands {
   constructor(
+    private readonly shell: Shell,
     private readonly given: Given,
     private readonly cwd: string | undefined,
     private readonly env: { PIT_CASE: string; PIT_CARD: string },
@@ -39,7 +40,7 @@ export class Commands {
   async run(name: Name, more: Record<string, string> = {}): Promise<string> {
     const { [name]: line, seconds } = this.given;
     if (line === undefined) return "";
-    const { problem, output, lastLine } = await runCommand(line, {
+    const { problem, output, lastLine } = await this.shell.run(line, {
       env: { ...this.env, ...more },
       seconds,
       cwd: this.cwd,

@@ -1,9 +1,10 @@
-import type { Browser } from "playwright-core";
 import { isError } from "../../../../common/finding.js";
 import { UserError } from "../../../../common/user-error.js";
-import { type ApiClient, runPath } from "../../../../http/api-client.js";
+import { runPath } from "../../../../http/api-client.js";
 import type { AttemptSummary } from "../../../../reports/attempt.js";
 import type { AcsCase } from "../../../../scenarios/v1/issuer/acs-case.js";
+import type { Session } from "../../../runner/runner.js";
+import { storeScreenshots } from "../../../runner/screenshots.js";
 import type { HandOff } from "../send-pareq.js";
 import { Cardholder } from "./cardholder.js";
 import { Commands } from "./commands.js";
@@ -12,11 +13,8 @@ import type { Trouble } from "./trouble.js";
 import type { Album } from "./views.js";
 import { Visit } from "./visit.js";
 
-export interface Setting {
-  api: ApiClient;
-  run: string;
+export interface Setting extends Pick<Session, "api" | "run" | "shell" | "browser"> {
   profile: Profile;
-  browser(): Promise<Browser>;
 }
 
 interface Played {
@@ -49,10 +47,10 @@ export class Round {
   }
 
   async play(acsCase: AcsCase): Promise<AttemptSummary> {
-    const { profile } = this.setting;
+    const { profile, shell } = this.setting;
     const account = accountFor(acsCase, profile);
     const { card } = account;
-    const commands = new Commands(profile.commands, profile.folder, { PIT_CASE: acsCase.id, PIT_CARD: card });
+    const commands = new Commands(shell, profile.commands, profile.folder, { PIT_CASE: acsCase.id, PIT_CARD: card });
     // The last round may have been cut short.
     if (!this.changedBy.has(card)) await commands.run("resetCard");
     const earlier = this.changedBy.get(card) ?? null;
@@ -75,7 +73,7 @@ export class Round {
     const { api } = this.setting;
     for (const [id, { pictures }] of this.albums) {
       if (pictures.length === 0 || (await api.json<AttemptSummary>(`/attempts/${id}`)).verdict !== "failed") continue;
-      for (const picture of pictures) await api.json(`/attempts/${id}/screenshots`, picture);
+      await storeScreenshots(api, id, pictures);
     }
   }
 

@@ -3,6 +3,7 @@ import type { ApiClient } from "../../../../http/api-client.js";
 import type { AttemptSummary } from "../../../../reports/attempt.js";
 import { type AcsCase, FEATURES } from "../../../../scenarios/v1/issuer/acs-case.js";
 import { isOfAnotherRegion } from "../../../../scenarios/v1/issuer/need.js";
+import { playCases } from "../../../runner/pool.js";
 import { issuerIn, type Profile } from "./profile.js";
 import { Round, type Setting } from "./round.js";
 
@@ -50,27 +51,30 @@ async function afterHistory(api: ApiClient, played: AttemptSummary, signal: Abor
 export async function runAcsCases(plan: Plan): Promise<void> {
   const { api, cases, profile, named = [], onSettled, onWaiting } = plan;
   const round = new Round(plan);
-  const stop = new AbortController();
-  const waits: Promise<void>[] = [];
-  let open = 0;
+  let unfinished = cases.length;
+  let notice: NodeJS.Timeout | undefined;
   try {
-    for (const each of cases.toSorted((a, b) => turnOf(a) - turnOf(b))) {
-      const reason = reasonToSkip(each, profile, named.includes(each));
-      const played = await (reason ? round.skip(each, reason) : round.play(each));
-      open++;
-      const wait = afterHistory(api, played, stop.signal).then((attempt) => {
-        open--;
-        onSettled(each, attempt);
-      });
-      // Its failure is thrown below, and must not count as unhandled until then.
-      wait.catch(() => {});
-      waits.push(wait);
-    }
-    const notice = setTimeout(() => onWaiting?.(open), LONGEST_PAUSE);
-    await Promise.all(waits).finally(() => clearTimeout(notice));
+    await playCases(
+      cases.toSorted((a, b) => turnOf(a) - turnOf(b)),
+      {
+        // The cases share their cards.
+        parallel: 1,
+        play(each) {
+          const reason = reasonToSkip(each, profile, named.includes(each));
+          return reason ? round.skip(each, reason) : round.play(each);
+        },
+        async finish(each, played, signal) {
+          const attempt = await afterHistory(api, played, signal);
+          unfinished--;
+          onSettled(each, attempt);
+        },
+        onAllPlayed() {
+          notice = setTimeout(() => onWaiting?.(unfinished), LONGEST_PAUSE);
+        },
+      },
+    ).finally(() => clearTimeout(notice));
     await round.keepScreenshots();
   } catch (cause) {
-    stop.abort();
     await round.keepScreenshots().catch(() => {});
     throw cause;
   } finally {

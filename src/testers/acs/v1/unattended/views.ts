@@ -1,6 +1,7 @@
 import type { Frame, Page } from "playwright-core";
 import { LIMITS } from "../../../../common/limits.js";
 import { MARKUP_PROBE, SCRIPT_PROBE } from "../../../../scenarios/v1/issuer/acs-extra-cases.js";
+import type { Screenshot } from "../../../runner/screenshots.js";
 import { ACS_FRAME, CHECKOUT_PATH } from "../checkout.js";
 import { cardPattern } from "./find-card.js";
 
@@ -64,7 +65,7 @@ export async function viewOf(page: Page): Promise<View> {
 /** The pages that one case saw. A case can fail long after they have gone, so each gets its picture at once. */
 export class Album {
   readonly views: View[] = [];
-  readonly pictures: { caption: string; png: string }[] = [];
+  readonly pictures: Screenshot[] = [];
 
   constructor(private readonly card: string) {}
 
@@ -84,7 +85,7 @@ export class Album {
     const place = Math.min(this.pictures.length, LIMITS.screenshotsPerAttempt - 1);
     this.pictures[place] = {
       caption: `${moment}: ${withoutQuery(acsFrameOf(page).url())}`,
-      png: png.toString("base64"),
+      png,
     };
     return view;
   }
