@@ -1,6 +1,5 @@
 import { defineConfig } from "@playwright/test";
-import { findChromium, LIGHT_FLAGS, QUIET_FLAGS } from "./dist/testers/browser/chromium.js";
-import { THRIFTY_FLAGS } from "./test/support/thrifty-flags.js";
+import { findChromium, QUIET_FLAGS } from "./dist/testers/browser/chromium.js";
 
 export default defineConfig({
   testDir: "e2e",
@@ -12,11 +11,9 @@ export default defineConfig({
   expect: { timeout: 20_000 },
   reporter: "list",
   use: {
-    // A new page is slow to open. This one is cleared between tests.
-    reuseContext: true,
     launchOptions: {
       executablePath: findChromium(process.env.PIT_CHROMIUM),
-      args: [...QUIET_FLAGS, ...LIGHT_FLAGS, ...THRIFTY_FLAGS],
+      args: QUIET_FLAGS,
     },
   },
 });

@@ -1,5 +1,4 @@
 import { defineConfig } from "vitest/config";
-import { LongFilesFirst } from "./test/support/sequencer.js";
 
 export default defineConfig({
   test: {
@@ -10,7 +9,6 @@ export default defineConfig({
     server: { deps: { external: [/\/dist\//] } },
     // Much of the time is spent waiting on the protocol's own timers.
     maxWorkers: 3,
-    sequence: { sequencer: LongFilesFirst },
     testTimeout: 120_000,
     hookTimeout: 120_000,
     expect: { poll: { timeout: 20_000 } },

@@ -12,7 +12,7 @@ const hasPassed = async (child) => (await once(child, "close"))[0] === 0;
 const certsDir = mkdtempSync(join(tmpdir(), "pit-test-certs-"));
 try {
   await (await startSimulator({ certsDir })).close();
-  const env = { ...process.env, TEST_CERTS: certsDir };
+  const env = { ...process.env, TEST_CERTS: certsDir, ...(process.argv.includes("--full") && { TEST_FULL: "1" }) };
   const vitest = spawn("vitest", ["run"], { env, stdio: "inherit" });
   const playwright = spawn("playwright", ["test", "--workers=1"], { env, stdio: ["ignore", "pipe", "inherit"] });
   // Its report is held back, so that the two do not mix.

@@ -7,7 +7,6 @@ import { pit, serve, serveVariables } from "../support/command.js";
 import { selfSigned } from "../support/foreign-acs.js";
 import { pitHere } from "../support/in-process.js";
 import { encode, errorMessage, NOT_ENROLLED, pareq, SILENT, SUCCESS, vereq } from "../support/messages.js";
-import { readyKeys } from "../support/ready-keys.js";
 import { useSimulator } from "../support/simulator.js";
 import { freePort, listen, mustRun, newFile, xpath } from "../support/tools.js";
 
@@ -16,7 +15,7 @@ const report = ({ run }, ...flags) => pitHere(["report", "--url", simulator.url,
 
 describe("pit demo", () => {
   test("passes all 91 MPI cases with their outcomes, and prints the report alone", async () => {
-    const { code, stdout, stderr } = await pit(["demo", "--format", "json"], { env: readyKeys() });
+    const { code, stdout, stderr } = await pit(["demo", "--format", "json"]);
     const played = JSON.parse(stdout).cases.filter(({ attempts }) => attempts > 0);
     expect(played.filter(({ verdict, findings }) => verdict === "passed" && findings.length === 0)).toHaveLength(91);
     expect(played.filter(({ outcomeChecked }) => !outcomeChecked).map(({ id }) => id)).toEqual(["MPI-01", "MPI-02"]);

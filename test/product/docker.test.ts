@@ -5,9 +5,9 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
 import { http } from "../support/client.js";
 import { whenServing } from "../support/command.js";
+import { FULL } from "../support/full.js";
 import { field } from "../support/messages.js";
 import { installVariables } from "../support/npm.js";
-import { readyKeys } from "../support/ready-keys.js";
 import { copyOfCerts, freePort, launch, mustRun, newFolder, run, UNPRIVILEGED } from "../support/tools.js";
 
 const OWNER = `${UNPRIVILEGED.uid ?? process.getuid()}:${UNPRIVILEGED.gid ?? process.getgid()}`;
@@ -76,32 +76,35 @@ async function container(variables) {
   return { start, exec: ([program, ...rest]) => run(program, rest, options) };
 }
 
-test("the image has production packages only, and runs as a user who is not root", () => {
+test.runIf(FULL)("the image has production packages only, and runs as a user who is not root", () => {
   expect([image.USER, image.env.PIT_HOST, image.VOLUME]).toEqual(["node", "0.0.0.0", '["/data", "/certs"]']);
   for (const name of ["typescript", "vitest", "esbuild"])
     expect(existsSync(join(image.cwd, "node_modules", name))).toBe(false);
 });
 
-test("with the compose file's settings it serves, is healthy, passes a demo, and keeps its roots and log", async () => {
-  const { environment, ports } = parse(readFileSync("docker-compose.yml", "utf8")).services.pit;
-  expect(ports.filter((port) => !port.startsWith("127.0.0.1:"))).toEqual([]);
-  const { PIT_TLS_NAMES } = environment;
-  const { start, exec } = await container({ PIT_TLS_NAMES, PIT_TOKEN: "", PIT_ALLOW_CALLBACKS: "", ...readyKeys() });
-  const healthCheck = JSON.parse(/\[.*\]/.exec(image.HEALTHCHECK)[0]);
-  expect((await exec(healthCheck)).code).toBe(1);
-  const first = await start();
-  expect((await exec(healthCheck)).code).toBe(0);
-  expect(readdirSync(image.env.PIT_CERTS_DIR)).toContain("tls-ca.pem");
-  expect((await exec(["pit", "demo", "--url", first.url, "--run", "kept", "--cases", "MPI-07,MPI-09"])).code).toBe(0);
-  const roots = (await http(`${first.url}/certs/signing-roots.pem`)).text;
-  expect((await first.stop()).code).toBe(0);
+test.runIf(FULL)(
+  "with the compose file's settings it serves, is healthy, passes a demo, and keeps its roots and log",
+  async () => {
+    const { environment, ports } = parse(readFileSync("docker-compose.yml", "utf8")).services.pit;
+    expect(ports.filter((port) => !port.startsWith("127.0.0.1:"))).toEqual([]);
+    const { PIT_TLS_NAMES } = environment;
+    const { start, exec } = await container({ PIT_TLS_NAMES, PIT_TOKEN: "", PIT_ALLOW_CALLBACKS: "" });
+    const healthCheck = JSON.parse(/\[.*\]/.exec(image.HEALTHCHECK)[0]);
+    expect((await exec(healthCheck)).code).toBe(1);
+    const first = await start();
+    expect((await exec(healthCheck)).code).toBe(0);
+    expect(readdirSync(image.env.PIT_CERTS_DIR)).toContain("tls-ca.pem");
+    expect((await exec(["pit", "demo", "--url", first.url, "--run", "kept", "--cases", "MPI-07,MPI-09"])).code).toBe(0);
+    const roots = (await http(`${first.url}/certs/signing-roots.pem`)).text;
+    expect((await first.stop()).code).toBe(0);
 
-  const second = await start();
-  expect((await http(`${second.url}/certs/signing-roots.pem`)).text).toBe(roots);
-  expect((await exec(["pit", "report", "--run", "kept", "--require", "MPI-09"])).code).toBe(0);
-});
+    const second = await start();
+    expect((await http(`${second.url}/certs/signing-roots.pem`)).text).toBe(roots);
+    expect((await exec(["pit", "report", "--run", "kept", "--require", "MPI-09"])).code).toBe(0);
+  },
+);
 
-test("read-only certificates serve, even under a new name; a read-only log stops the start", async () => {
+test.runIf(FULL)("read-only certificates serve, even under a new name; a read-only log stops the start", async () => {
   const folders = { PIT_CERTS_DIR: copyOfCerts(), PIT_DATA_DIR: newFolder() };
   await mustRun("chown", ["-R", OWNER, folders.PIT_CERTS_DIR]);
   await (await (await container(folders)).start()).stop();

@@ -5,7 +5,6 @@ import { parse } from "yaml";
 import { LIMITS } from "../../dist/common/limits.js";
 import { PIT } from "../support/command.js";
 import { examplesIn, PAGES } from "../support/docs.js";
-import { readyKeys } from "../support/ready-keys.js";
 import { ownSimulator } from "../support/simulator.js";
 import { mustRun, newFile, newFolder, sharedCerts } from "../support/tools.js";
 
@@ -22,7 +21,7 @@ test.each(PAGES.filter((page) => examplesIn(page, "sh").length > 0))(
 
     const examples = examplesIn(page, "sh");
     const script = onOurPorts(examples.map(({ code }) => code).join("printf '\\036'\n"));
-    const env = { PATH: `${cwd}:${process.env.PATH}`, PIT_PORT: port, PIT_CERTS_DIR: sharedCerts(), ...readyKeys() };
+    const env = { PATH: `${cwd}:${process.env.PATH}`, PIT_PORT: port, PIT_CERTS_DIR: sharedCerts() };
     const outputs = (await mustRun("bash", ["-e", "-o", "pipefail", "-c", script], { cwd, env })).split("\x1e");
     expect(outputs).toHaveLength(examples.length);
     for (const [index, { output = "" }] of examples.entries()) expect(outputs[index]).toContain(output.trim());

@@ -4,8 +4,8 @@ import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { http } from "../support/client.js";
 import { serveVariables, whenServing } from "../support/command.js";
 import { examplesIn } from "../support/docs.js";
+import { FULL } from "../support/full.js";
 import { installVariables } from "../support/npm.js";
-import { readyKeys } from "../support/ready-keys.js";
 import { launch, mustRun, newFolder } from "../support/tools.js";
 
 let env;
@@ -36,7 +36,7 @@ async function packed() {
   );
 }
 
-test.each([
+test.runIf(FULL).each([
   ["npm pack", packed],
   ["a git URL", () => `git+file://${clone}`],
 ])("installed from %s, the command and the library work", { timeout: 900_000 }, async (_, source) => {
@@ -47,7 +47,7 @@ test.each([
   await mustRun("npm", ["install", await source()], { cwd, env });
   const pit = join(cwd, "node_modules/.bin/pit");
 
-  const firstStart = serveVariables({ PIT_CERTS_DIR: newFolder(), ...readyKeys() });
+  const firstStart = serveVariables({ PIT_CERTS_DIR: newFolder() });
   const server = await whenServing(launch(pit, ["serve"], { cwd, env: firstStart }));
   onTestFinished(() => server.stop());
   expect(readdirSync(firstStart.PIT_CERTS_DIR)).toContain("tls-ca.pem");
@@ -58,7 +58,7 @@ test.each([
 
   const [example] = examplesIn("docs/library.md", "js");
   writeFileSync(join(cwd, "example.js"), example.code);
-  expect(await mustRun(process.execPath, ["example.js"], { cwd, env: readyKeys() })).toBe(example.output);
+  expect(await mustRun(process.execPath, ["example.js"], { cwd })).toBe(example.output);
 
   const typed = `import { startSimulator } from "pit-simulator";
     const passed: boolean = (await (await startSimulator({ acsPage: "auto" })).report()).gate.passed;

@@ -1,16 +1,7 @@
 import { cpSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
-import { ApiClient } from "../../dist/http/api-client.js";
-import { launchChromium } from "../../dist/testers/browser/chromium.js";
-import { BrowserDriver } from "../../dist/testers/merchant/browser/driver.js";
-import { commandDriver } from "../../dist/testers/merchant/command-driver.js";
-import { loadShopProfile } from "../../dist/testers/merchant/profile.js";
-import { playRound } from "../../dist/testers/merchant/round.js";
 import { pitHere } from "./in-process.js";
 import { launch, newFile, newFolder } from "./tools.js";
-
-/** Each process that calls fetch would spend 0.15 s on optimizing its parser. */
-const NO_WASM_OPTIMIZER = "--liftoff-only";
 
 /** A report's cases by id, and the words of those that failed. */
 function digest(report) {
@@ -29,16 +20,6 @@ export async function testMerchant(simulator, run, flags, { by = pitHere, env } 
   return { ...ended, ...digest(ended.stdout ? JSON.parse(ended.stdout) : { cases: [] }) };
 }
 
-/** What the command does, but side by side with other tests. Its file must call `useChromium`. */
-async function playHere(simulator, run, ids, driverFor) {
-  const api = new ApiClient({ url: simulator.url });
-  const cases = (await api.json(`/cases?plan=all&run=${run}`)).cases.filter(({ id }) => ids.split(",").includes(id));
-  const [since, driver] = [await api.mark(), await driverFor(api)];
-  await playRound({ api, run, since, driver, parallel: 2, settleSeconds: 0.2, onResult() {} }, cases);
-  const report = await api.report(run, { require: ids, since, strict: true });
-  return { passed: report.gate.passed, ...digest(report) };
-}
-
 /** A copy of the example shop in which each `[file, from, to]` is changed. */
 function copyOfShop(patches) {
   const folder = newFolder();
@@ -55,7 +36,7 @@ function copyOfShop(patches) {
 /** Opens such a copy, with a run of its own. `onTestFinished` is that of the test's context. */
 export async function openExampleShop(simulator, { onTestFinished }, patches = []) {
   const [folder, tester] = [copyOfShop(patches), simulator.tester()];
-  const { child, output, ended } = launch(process.execPath, [NO_WASM_OPTIMIZER, join(folder, "server.js")], {
+  const { child, output, ended } = launch(process.execPath, [join(folder, "server.js")], {
     env: {
       PORT: "0",
       PIT_DS_URL: `${simulator.dsUrl}/${tester.run}`,
@@ -71,17 +52,11 @@ export async function openExampleShop(simulator, { onTestFinished }, patches = [
   });
   const steps = readFileSync(join(folder, "profile.yaml"), "utf8").replaceAll("http://127.0.0.1:3000", url);
   const profile = newFile(steps, "profile.yaml");
-  const command = `SHOP_URL=${url} "${process.execPath}" ${NO_WASM_OPTIMIZER} "${join(folder, "buy.js")}"`;
+  const command = `SHOP_URL=${url} "${process.execPath}" "${join(folder, "buy.js")}"`;
   const { run } = tester;
   const flags = { command: ["--exec", command, "--parallel", "4"], browser: ["--profile", profile, "--parallel", "2"] };
-  const drivers = {
-    command: (api) => commandDriver(api, { command, seconds: 300, baseUrl: simulator.url, run }),
-    browser: async () =>
-      new BrowserDriver(await launchChromium(process.env.PIT_CHROMIUM), await loadShopProfile(profile), () => ""),
-  };
   return {
     tester,
     test: (driver, cases, options) => testMerchant(simulator, run, [...flags[driver], "--cases", cases], options),
-    play: (driver, ids) => playHere(simulator, run, ids, drivers[driver]),
   };
 }

@@ -105,21 +105,37 @@ test("what a restart may have caused or hidden neither fails nor passes", async 
   const dataDir = newFolder();
   const before = await ownSimulator({ dataDir });
   const tester = new EmvTester(before.url, emv.results);
-  await tester.setEmvScenarios({ id: "OWN", card: "4111111111111111", like: "EMV-76", challenge: { creqSeconds: 2 } });
   const [declined, authorized] = [await tester.buy(20), await tester.buy(20)];
   const buying = tester.buy(31);
   await until(async () => expect((await tester.case("EMV-31")).verdict).toBe("incomplete"));
-  const { purchase: untrusted } = await inApp(tester, "4111111111111111");
   await before.close();
-  const [dropped, wasCut] = [await buying, untrusted.rreqs.length === 0];
+  const dropped = await buying;
   tester.url = (await ownSimulator({ dataDir })).url;
 
   expect((await declined.decline()).verdict).toBe("incomplete");
   expect((await authorized.authorize({ eci: "05" })).verdict).toBe("failed");
-  // It was the simulator that ended this wait, and an SDK's CReq may have found it gone.
+  // It was the simulator that ended this wait.
   expect((await dropped.decline()).verdict).toBe("incomplete");
+});
+
+/** An app's purchase whose wait for a CReq a restart cut. If the wait ran out first, it is made again with more time. */
+async function cutByRestart(creqSeconds) {
+  const dataDir = newFolder();
+  const before = await ownSimulator({ dataDir });
+  const tester = new EmvTester(before.url, emv.results);
+  await tester.setEmvScenarios({ id: "OWN", card: "4111111111111111", like: "EMV-76", challenge: { creqSeconds } });
+  const startedAt = Date.now();
+  const { purchase } = await inApp(tester, "4111111111111111");
+  await before.close();
+  if (Date.now() - startedAt >= creqSeconds * 1000) return cutByRestart(creqSeconds * 2);
+  tester.url = (await ownSimulator({ dataDir })).url;
+  return purchase;
+}
+
+test("an SDK that must send no CReq does not pass where a restart may have hidden one", async () => {
+  const untrusted = await cutByRestart(2);
   await until(async () => expect((await untrusted.attempt()).exchanges).toContainEqual(ANSWERED_RREQ));
-  if (wasCut) expect((await untrusted.decline()).verdict).toBe("incomplete");
+  expect((await untrusted.decline()).verdict).toBe("incomplete");
 });
 
 test("no unlisted card and nothing of its holder reaches the disk, whichever message quotes it", async () => {

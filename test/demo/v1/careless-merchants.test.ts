@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { playSideBySide } from "../../../dist/demo/side-by-side.js";
 import { FULL_CARE, Mpi } from "../../../dist/demo/v1/mpi.js";
 import { playCase } from "../../../dist/demo/v1/play-case.js";
 import { ApiClient } from "../../../dist/http/api-client.js";
+import { playSideBySide } from "../../../dist/testers/merchant/built-in.js";
 import { pitHere } from "../../support/in-process.js";
 import { useSimulator } from "../../support/simulator.js";
 
@@ -78,7 +78,7 @@ test("the careful merchant passes every case", () => {
 });
 
 test.concurrent.for(MERCHANTS)(
-  "a merchant without its check of %s fails just the cases meant for it",
+  "a merchant without its check of %s fails the cases meant for it, and passes the others that reach the check",
   async ([name, care, caught], { expect }) => {
     const played = casesThatReach(name);
     const report = await play(played, care);

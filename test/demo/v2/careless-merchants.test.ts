@@ -1,9 +1,10 @@
 import { createDecipheriv } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { playDemo } from "../../../dist/testers/merchant/built-in.js";
 import { FULL_CARE } from "../../../dist/demo/v2/care.js";
 import { ApiClient } from "../../../dist/http/api-client.js";
+import { playDemo } from "../../../dist/testers/merchant/built-in.js";
+import { sample } from "../../support/full.js";
 import { useSimulator } from "../../support/simulator.js";
 
 const pit = useSimulator();
@@ -69,8 +70,10 @@ async function failedCases(plans, care) {
     .map(({ id, verdict }) => (verdict === "failed" ? id : `${id} ${verdict}`));
 }
 
-test.concurrent.for([...SERVERS.map((row) => [...row, "emv,emv-3ri"]), ...SDKS.map((row) => [...row, "emv-app"])])(
-  "a merchant without its check of %s fails just the cases meant for it",
+const ROWS = [...SERVERS.map((row) => [...row, "emv,emv-3ri"]), ...SDKS.map((row) => [...row, "emv-app"])];
+
+test.concurrent.for(sample(ROWS, "required fields", "result from the RReq alone", "chain"))(
+  "a merchant without its check of %s fails the cases meant for it, and no other that it plays",
   async ([, care, caught, plans], { expect }) => {
     expect(await failedCases(plans, care)).toEqual(caught);
   },

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { ACS_CASES } from "../../../dist/scenarios/v1/issuer/acs-cases.js";
 import { hiddenField, postForm, postXml, summaryOf } from "../../support/client.js";
 import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../support/foreign-acs.js";
+import { sample } from "../../support/full.js";
 import { field, vereq } from "../../support/messages.js";
 import { useSimulator } from "../../support/simulator.js";
 import { freePort, listen } from "../../support/tools.js";
@@ -115,33 +116,18 @@ test("a sound ACS that shares no design with ours passes all 94", async () => {
   expect(summary.passed).toBe(94);
 });
 
-// Two faults that share neither a case nor a rule can share one round of the plan.
-const PARTNERS = {
-  "has a wrong ECI": "names no field",
-  "leaves the card unmasked": "is too strict",
-  "has a wrong CAVV": "accepts the expired certificate",
-};
-const ROUNDS = FAULTS.filter(([name]) => !Object.values(PARTNERS).includes(name)).map(([name]) => {
-  const faults = FAULTS.filter(([each]) => each === name || each === PARTNERS[name]);
-  return [faults.map(([each]) => each).join(" and "), faults];
-});
+test.each(sample(FAULTS, "always answers Y", "has a bad signature"))(
+  "an ACS that %s fails just the cases that it should",
+  async (fault, failing, rule) => {
+    const { cases, summary } = await playAll(await standIn(fault), fault === "sends no PATransReq" ? 1 : 60);
+    const failed = cases.filter(({ verdict }) => verdict === "failed");
+    expect(failed.map(({ id }) => id).sort()).toEqual(failing.toSorted());
+    for (const { id, findings } of failed) expect(summaryOf(findings).join(), id).toMatch(rule);
+    expect(summary.passed).toBe(94 - failing.length);
+  },
+);
 
-test.each(ROUNDS)("an ACS that %s fails just the cases that it should", async (_, faults) => {
-  const names = faults.map(([name]) => name);
-  const { cases, summary } = await playAll(await standIn(names), names.includes("sends no PATransReq") ? 1 : 60);
-  const failing = faults.flatMap(([, ids]) => ids);
-  const failed = cases.filter(({ verdict }) => verdict === "failed");
-  expect(failed.map(({ id }) => id).sort()).toEqual(failing.toSorted());
-  for (const { id, findings } of failed)
-    for (const [, own, rule] of faults)
-      expect(rule.test(summaryOf(findings).join()), `${id} ${rule}`).toBe(own.includes(id));
-  // Nor may one of a pair hide behind the other, by failing its cases under a third rule.
-  const errors = failed.flatMap(({ findings }) => findings).filter(({ severity }) => severity === "error");
-  if (faults.length > 1) expect(errors.filter(({ rule }) => !faults.some(([, , own]) => own.test(rule)))).toEqual([]);
-  expect(summary.passed).toBe(94 - failing.length);
-});
-
-test("those faults make every one of the 94 fail", () => {
+test("the table of faults lists each of the 94 cases", () => {
   expect([...new Set(FAULTS.flatMap(([, failing]) => failing))].sort()).toEqual(CASES.map(({ id }) => id).sort());
 });
 

@@ -1,4 +1,4 @@
-// The cases that a browser plays, against the stand-in. ALL_CASES=1 plays all of acs-extra for each fault.
+// The cases that a browser plays, against an ACS that shares no code with ours. ALL_CASES=1 plays all of acs-extra for each fault.
 import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
@@ -6,10 +6,12 @@ import { ApiClient } from "../../../dist/http/api-client.js";
 import { ACS_CASES } from "../../../dist/scenarios/v1/issuer/acs-cases.js";
 import { loadProfile } from "../../../dist/testers/acs/v1/unattended/profile.js";
 import { runAcsCases } from "../../../dist/testers/acs/v1/unattended/run-cases.js";
+import { Shell } from "../../../dist/testers/runner/shell.js";
 import { useChromium } from "../../support/browser.js";
 import { summaryOf } from "../../support/client.js";
 import { ISSUER_CARD, selfSigned, startStandIn } from "../../support/foreign-acs.js";
 import { PASSWORD, SELECTORS } from "../../support/foreign-acs-pages.js";
+import { FULL, sample } from "../../support/full.js";
 import { useSimulator } from "../../support/simulator.js";
 import { newFile, newFolder } from "../../support/tools.js";
 
@@ -54,7 +56,8 @@ async function play(fault, cases, { pageSeconds = 60, steps, more = () => ({}) }
     run: tester.run,
     profile: await loadProfile(newFile(JSON.stringify(written))),
     cases: ACS_CASES.filter(({ id }) => cases.includes(id)),
-    browser: async () => browser,
+    browser,
+    shell: new Shell(process.env),
     onSettled: ({ id }, { verdict }) => Object.assign(progress, { [id]: verdict }),
   }).finally(acs.close);
   const played = (await tester.report("screenshots=true")).cases.filter(({ id }) => cases.includes(id));
@@ -104,8 +107,14 @@ const FAULTS = [
 ];
 
 describe("an ACS that", { concurrent: true, timeout: 600_000 }, () => {
-  test.each(FAULTS.map((row) => [...row, undefined, undefined].slice(0, 5)))(
-    "%s fails just %s",
+  const few = [
+    "hides the card in base64",
+    "refuses framing",
+    "does not escape the merchant's name",
+    "takes any TermUrl",
+  ];
+  test.each(sample(FAULTS, ...few).map((row) => [...row, undefined, undefined].slice(0, 5)))(
+    "%s fails %s",
     async (fault, failing, rule, near, options) => {
       const cases = [...ids(failing), ...(near ? ids(near) : []), ...(process.env.ALL_CASES ? EXTRA : [])];
       const { verdicts, played } = await play(fault, cases, options);
@@ -124,14 +133,17 @@ describe("an ACS that", { concurrent: true, timeout: 600_000 }, () => {
     ]);
   });
 
-  test("checks the password in the page for 2 s passes", () =>
-    expectToPass("checks the password in the page", "ACS-02 ACS-06"));
+  test.runIf(FULL)("checks the password in the page for 2 s passes", () =>
+    expectToPass("checks the password in the page", "ACS-02 ACS-06"),
+  );
 
   test("reports late is never shown as incomplete", () => expectToPass("reports late", "ACS-02"));
 
-  test("refuses a reload with a page of its own passes", () => expectToPass("refuses a reload", "22", IN_VAIN));
+  test.runIf(FULL)("refuses a reload with a page of its own passes", () =>
+    expectToPass("refuses a reload", "22", IN_VAIN),
+  );
 
-  test("ends the purchase at the fourth guess is not reloaded on its way back", async () => {
+  test.runIf(FULL)("ends the purchase at the fourth guess is not reloaded on its way back", async () => {
     const { verdicts, received } = await play("returns by itself after 4 s", ["XA-22"]);
     expect([verdicts, received.filter((xml) => xml.includes("<PAReq>")).length]).toEqual([{ "XA-22": "passed" }, 4]);
   });
@@ -146,8 +158,9 @@ describe("an ACS that", { concurrent: true, timeout: 600_000 }, () => {
     ]);
   });
 
-  test("locks a card passes with a card for the case", () =>
-    expectToPass("locks a card", "US001 US005", { more: () => ({ cases: { US001: { card: "4929000000004484" } } }) }));
+  test.runIf(FULL)("locks a card passes with a card for the case", () =>
+    expectToPass("locks a card", "US001 US005", { more: () => ({ cases: { US001: { card: "4929000000004484" } } }) }),
+  );
 
   test("locks a card passes with a command that resets it", () =>
     expectToPass("locks a card", "US001 US005", {

@@ -1,15 +1,14 @@
 import { createServer } from "node:http";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
-import { thriftyChromium, useChromium } from "../../support/browser.js";
 import { pit } from "../../support/command.js";
 import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../support/foreign-acs.js";
+import { FULL } from "../../support/full.js";
 import { pitHere } from "../../support/in-process.js";
 import { field } from "../../support/messages.js";
 import { ownSimulator, useSimulator } from "../../support/simulator.js";
 import { freePort, listen, newFile, sharedCerts } from "../../support/tools.js";
 
 const simulator = useSimulator();
-useChromium();
 const testAcsBy = (command, ...flags) =>
   command(["test-acs", "--format", "json", ...flags], { env: { PIT_CERTS_DIR: sharedCerts() } });
 const testAcs = (...flags) => testAcsBy(pitHere, ...flags);
@@ -56,10 +55,19 @@ async function againstStandIn({
     },
   };
   const flags = ["--profile", newFile(JSON.stringify(profile)), "--cases", cases, "--format", format];
-  return { ...(await testAcsBy(by, "--url", simulator.url, "--chromium", thriftyChromium(), ...flags)), acs };
+  return { ...(await testAcsBy(by, "--url", simulator.url, ...flags)), acs };
 }
 
-test("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, async () => {
+test("the built-in ACS passes a case of each kind, and skips ACS-07", async () => {
+  const { code, stdout } = await testAcsBy(
+    pit,
+    "--cases",
+    "ACS-01,ACS-02,ACS-07,ACS-09,ACS-15,US001,US012,XA-10,XA-20",
+  );
+  expect([code, JSON.parse(stdout).summary]).toMatchObject([0, { passed: 8, failed: 0, incomplete: 0, skipped: 1 }]);
+});
+
+test.runIf(FULL)("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, async () => {
   const { code, stdout, stderr } = await testAcsBy(pit);
   expect(JSON.parse(stdout).summary).toMatchObject({ passed: 94, failed: 0, incomplete: 0, skipped: 1 });
   expect(withVerdict(stdout, "skipped")).toMatchObject([{ id: "ACS-07", reason: expect.stringContaining("40-bit") }]);
@@ -67,7 +75,7 @@ test("the built-in ACS passes 94 cases and skips ACS-07", { timeout: 300_000 }, 
   expect(stderr).not.toMatch(/incomplete|could not connect/);
 });
 
-test("the built-in ACS passes acs-extra, with no warning", { timeout: 300_000 }, async () => {
+test.runIf(FULL)("the built-in ACS passes acs-extra, with no warning", { timeout: 300_000 }, async () => {
   const { code, stdout } = await testAcs("--url", simulator.url, "--cases", "acs-extra");
   expect(withVerdict(stdout, "failed")).toEqual([]);
   expect(withVerdict(stdout, "passed").map(({ plan, findings }) => [plan, ...findings])).toEqual(
@@ -97,18 +105,22 @@ test("a profile's merchant, currency and expiries reach the ACS, and its region 
   expect(sent("expiry")).toEqual(["3012", "3101"]);
 });
 
-test("an issuer outside the US passes the plan, with its 74 US cases and what it lacks skipped", {
-  timeout: 300_000,
-}, async () => {
-  const { code, stdout } = await againstStandIn({ cases: "all", more: { region: "AP", features: [] } });
-  expect(withVerdict(stdout, "skipped").filter(({ reason }) => reason.includes("only US issuers"))).toHaveLength(74);
-  const { run, cases } = JSON.parse(stdout);
-  const byId = Object.fromEntries(cases.map((each) => [each.id, each]));
-  for (const id of ["ACS-01", "ACS-06", "ACS-09", "ACS-10", "ACS-14", "ACS-15"])
-    expect(byId[id].verdict, id).toBe("passed");
-  expect(byId["ACS-03"]).toMatchObject({ verdict: "skipped", reason: expect.stringContaining("digits13") });
-  expect([code, (await simulator.tester(run).report("require=acs-required")).gate.passed]).toEqual([0, true]);
-});
+test.runIf(FULL)(
+  "an issuer outside the US passes the plan, with its 74 US cases and what it lacks skipped",
+  {
+    timeout: 300_000,
+  },
+  async () => {
+    const { code, stdout } = await againstStandIn({ cases: "all", more: { region: "AP", features: [] } });
+    expect(withVerdict(stdout, "skipped").filter(({ reason }) => reason.includes("only US issuers"))).toHaveLength(74);
+    const { run, cases } = JSON.parse(stdout);
+    const byId = Object.fromEntries(cases.map((each) => [each.id, each]));
+    for (const id of ["ACS-01", "ACS-06", "ACS-09", "ACS-10", "ACS-14", "ACS-15"])
+      expect(byId[id].verdict, id).toBe("passed");
+    expect(byId["ACS-03"]).toMatchObject({ verdict: "skipped", reason: expect.stringContaining("digits13") });
+    expect([code, (await simulator.tester(run).report("require=acs-required")).gate.passed]).toEqual([0, true]);
+  },
+);
 
 test("the sign-off report names the ACS, and shows the pages of a failed case", async () => {
   const more = { name: "Bank <One>" };

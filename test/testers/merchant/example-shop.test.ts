@@ -1,13 +1,12 @@
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
-import { useChromium } from "../../support/browser.js";
 import { http } from "../../support/client.js";
 import { pit } from "../../support/command.js";
 import { openExampleShop } from "../../support/example-shop.js";
+import { sample } from "../../support/full.js";
 import { useSimulator } from "../../support/simulator.js";
 
 const simulator = useSimulator();
-useChromium();
 const SLOW = { timeout: 600_000 };
 const DRIVERS = ["command", "browser"];
 
@@ -47,7 +46,7 @@ const MISTAKES = {
 };
 
 describe.concurrent("the example shop", SLOW, () => {
-  test("passes by its script", async (context) => {
+  test("passes the required cases, mpi-extra and emv-fallback by its script", async (context) => {
     const shop = await openExampleShop(simulator, context);
     const { code, failures, report, cases } = await shop.test(
       "command",
@@ -59,7 +58,7 @@ describe.concurrent("the example shop", SLOW, () => {
     expect(cases["MPI-09"]).toMatchObject({ outcomeChecked: true, outcomeInferred: false });
   });
 
-  test("passes in a browser", async (context) => {
+  test("passes six cases in a browser, which skips a case that has no checkout", async (context) => {
     const shop = await openExampleShop(simulator, context);
     const ids = "MPI-07,XF-08,EMV-01,EMV-21,EMV-25,EMV-26";
     const { code, failures, cases } = await shop.test("browser", `${ids},EMV-60`, { by: pit });
@@ -68,17 +67,24 @@ describe.concurrent("the example shop", SLOW, () => {
     expect(cases["EMV-60"]).toMatchObject({ verdict: "skipped", reason: expect.stringContaining("--exec") });
   });
 
-  test.for(Object.keys(MISTAKES))("fails if it %s, by either driver", async (mistake, context) => {
+  const rows = Object.keys(MISTAKES).flatMap((mistake) =>
+    DRIVERS.map((driver) => [`${mistake}, driven by a ${driver}`, mistake, driver]),
+  );
+  const few = [
+    "trusts the CRes, driven by a command",
+    "charges twice, driven by a command",
+    "loses its session on the return, driven by a browser",
+    "cancels a paid order on a second post, driven by a browser",
+  ];
+  test.for(sample(rows, ...few))("fails if it %s", async ([, mistake, driver], context) => {
     const { patches, fails, sound = [] } = MISTAKES[mistake];
     const shop = await openExampleShop(simulator, context, patches);
     const expected = Object.entries(fails).map(([id, words]) => [id, expect.stringMatching(words)]);
-    for (const driver of DRIVERS) {
-      const { passed, failures, cases } = await shop.play(driver, Object.keys(fails).concat(sound).join());
-      expect([failures, passed], driver).toEqual([Object.fromEntries(expected), false]);
-      const { latestAttempt } = cases[Object.keys(fails)[0]];
-      const picture = await http(`${simulator.url}/attempts/${latestAttempt}/screenshots/0`);
-      expect(picture.status).toBe(driver === "browser" ? 200 : 404);
-    }
+    const { code, failures, cases } = await shop.test(driver, Object.keys(fails).concat(sound).join());
+    expect([failures, code]).toEqual([Object.fromEntries(expected), 1]);
+    const { latestAttempt } = cases[Object.keys(fails)[0]];
+    const picture = await http(`${simulator.url}/attempts/${latestAttempt}/screenshots/0`);
+    expect(picture.status).toBe(driver === "browser" ? 200 : 404);
   });
 
   test("is followed into a pop-up that opens on a click, and asks for a password", async (context) => {
@@ -88,23 +94,23 @@ describe.concurrent("the example shop", SLOW, () => {
       ["profile.yaml", "success:", 'continue: "#go"\nsuccess:'],
     ]);
     await shop.tester.setScenarios({ id: "OWN-1", card: "4012001099000016", page: { dialog: "password" } });
-    const { passed, failures, cases } = await shop.play("browser", "OWN-1");
-    expect([failures, passed, cases["OWN-1"].outcomeInferred]).toEqual([{}, true, false]);
+    const { code, failures, cases } = await shop.test("browser", "OWN-1");
+    expect([failures, code, cases["OWN-1"].outcomeInferred]).toEqual([{}, 0, false]);
   });
 
   test("is followed into a frame", async (context) => {
     const shop = await openExampleShop(simulator, context, [
       ["shop.js", "pages.redirectPage(step.form)", "pages.challengePage(step.form)"],
     ]);
-    const { passed, failures } = await shop.play("browser", "XF-05,XF-09");
-    expect([failures, passed]).toEqual([{}, true]);
+    const { code, failures } = await shop.test("browser", "XF-05,XF-09");
+    expect([failures, code]).toEqual([{}, 0]);
   });
 
   test("fails where it shows no result", async (context) => {
     const shop = await openExampleShop(simulator, context, [
       ["profile.yaml", 'success: "#paid"', 'success: "#thanks"\nresultSeconds: 1'],
     ]);
-    expect((await shop.play("browser", "MPI-04")).failures).toEqual({
+    expect((await shop.test("browser", "MPI-04")).failures).toEqual({
       "MPI-04": expect.stringContaining("neither success (#thanks) nor failure (#failed)"),
     });
   });

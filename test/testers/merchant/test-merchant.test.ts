@@ -4,7 +4,7 @@ import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { readPrinted } from "../../../dist/testers/merchant/printed.js";
 import { loadShopProfile } from "../../../dist/testers/merchant/profile.js";
-import { batchesOf } from "../../../dist/testers/merchant/round.js";
+import { batchesOf } from "../../../dist/testers/runner/pool.js";
 import { http, summaryOf } from "../../support/client.js";
 import { PIT, pit } from "../../support/command.js";
 import { testMerchant } from "../../support/example-shop.js";
@@ -97,24 +97,27 @@ describe.concurrent("pit test-merchant --exec", () => {
     expect([code, stdout]).toEqual([0, expect.stringMatching(/passed +MPI-02[\s\S]*passed +EMV-20/)]);
   });
 
-  test.runIf(process.platform === "linux")("leaves no process and no file after Ctrl-C", async () => {
-    const file = join(newFolder(), "started");
-    const command = `sleep 100 & echo "$! $PIT_SIGNING_ROOTS" > ${file}; wait`;
-    const { child, ended } = launch(process.execPath, [
-      PIT,
-      "test-merchant",
-      "--url",
-      simulator.url,
-      "--exec",
-      command,
-    ]);
-    await expect.poll(() => existsSync(file) && readFileSync(file, "utf8"), { timeout: 100_000 }).toMatch(/\n$/);
-    child.kill("SIGINT");
-    expect(await ended).toMatchObject({ code: 2, stdout: "" });
-    const [pid, roots] = readFileSync(file, "utf8").trim().split(" ");
-    expect(existsSync(`/proc/${pid}`) ? readFileSync(`/proc/${pid}/cmdline`, "utf8") : "").toBe("");
-    expect(existsSync(roots)).toBe(false);
-  });
+  test.runIf(process.platform === "linux").for(["SIGINT", "SIGTERM", "SIGHUP"])(
+    "leaves no process and no file after %s",
+    async (signal) => {
+      const file = join(newFolder(), "started");
+      const command = `sleep 100 & echo "$! $PIT_SIGNING_ROOTS" > ${file}; wait`;
+      const { child, ended } = launch(process.execPath, [
+        PIT,
+        "test-merchant",
+        "--url",
+        simulator.url,
+        "--exec",
+        command,
+      ]);
+      await expect.poll(() => existsSync(file) && readFileSync(file, "utf8"), { timeout: 100_000 }).toMatch(/\n$/);
+      child.kill(signal);
+      expect(await ended).toMatchObject({ code: 2, stdout: "" });
+      const [pid, roots] = readFileSync(file, "utf8").trim().split(" ");
+      expect(existsSync(`/proc/${pid}`) ? readFileSync(`/proc/${pid}/cmdline`, "utf8") : "").toBe("");
+      expect(existsSync(roots)).toBe(false);
+    },
+  );
 
   test("needs exactly one driver", async () => {
     expect(await pit(["test-merchant"])).toMatchObject({ code: 2, stderr: expect.stringContaining("either --exec") });

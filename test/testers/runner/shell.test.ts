@@ -1,15 +1,13 @@
-import { spawn } from "node:child_process";
-import { once } from "node:events";
 import { existsSync, mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { afterAll, describe, expect, test } from "vitest";
-import { runCommand } from "../../../dist/testers/runner/shell.js";
+import { Shell } from "../../../dist/testers/runner/shell.js";
 
 const folder = mkdtempSync(join(tmpdir(), "pit-command-"));
 afterAll(() => rmSync(folder, { recursive: true }));
 
-const run = (command, env = {}, seconds = 60) => runCommand(command, { env, seconds });
+const run = (command, env = {}, seconds = 60) => new Shell(process.env).run(command, { env, seconds });
 const isRunning = (pid) => existsSync(`/proc/${pid}`) && !/\) Z /.test(readFileSync(`/proc/${pid}/stat`, "utf8"));
 
 describe.concurrent("a user's command", () => {
@@ -38,16 +36,13 @@ describe.concurrent("a user's command", () => {
     expect(output.split("\n").map(isRunning)).toEqual([false, false]);
   });
 
-  test.runIf(process.platform === "linux").for(["SIGINT", "SIGTERM"])("ends with us on %s", async (signal) => {
-    const file = join(folder, signal);
-    const script = `import { runCommand } from "${new URL("../../dist/testers/command.js", import.meta.url)}";
-      await runCommand('sleep 100 & echo $! > "$FILE"; wait', { env: {}, seconds: 100 });`;
-    const parent = spawn(process.execPath, ["--input-type=module", "-e", script], {
-      env: { ...process.env, FILE: file },
-    });
+  test.runIf(process.platform === "linux")("ends when its shell is closed, and gives no result", async () => {
+    const [shell, file] = [new Shell(process.env), join(folder, "pid")];
+    const start = () => shell.run('sleep 100 & echo $! > "$FILE"; wait', { env: { FILE: file }, seconds: 100 });
+    const running = start().catch(({ message }) => message);
     await expect.poll(() => existsSync(file) && readFileSync(file, "utf8"), { timeout: 30_000 }).toMatch(/^\d+\n/);
-    parent.kill(signal);
-    expect((await once(parent, "exit"))[0]).not.toBe(0);
-    expect(isRunning(Number(readFileSync(file, "utf8")))).toBe(false);
+    await shell.close();
+    expect([isRunning(Number(readFileSync(file, "utf8"))), await running]).toEqual([false, "Interrupted."]);
+    await expect(start()).rejects.toThrow("Interrupted.");
   });
 });
