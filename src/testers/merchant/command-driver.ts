@@ -4,7 +4,7 @@ import { join } from "node:path";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import type { Session } from "../runner/runner.js";
 import { cardExpiry, type Driver, type Played } from "./driver.js";
-import { readPrinted } from "./printed.js";
+import { PrintedOutcome } from "./printed.js";
 
 export interface CommandPlan {
   command: string;
@@ -33,8 +33,9 @@ export async function commandDriver(session: Session, { command, seconds, baseUr
       PIT_ACQUIRER_URL: `${baseUrl}/PIT/Acquirer/${run}`,
       PIT_SIGNING_ROOTS: roots,
     };
-    const { problem, output, lastLine } = await shell.run(command, { env, seconds });
-    const seen = problem ? { problem: `The command ${problem}.` } : readPrinted(lastLine, card);
+    const printed = new PrintedOutcome(card);
+    const { problem, output } = await shell.run(command, { env, seconds, onStdout: (text) => printed.add(text) });
+    const seen = problem ? { problem: `The command ${problem}.` } : printed.end();
     return { ending: async () => ({ driver: "command", output, ...seen }) };
   }
 

@@ -1,4 +1,5 @@
 import type { Verdict } from "../../log/model.js";
+import { maskOutput } from "../runner/masking.js";
 import type { Progress } from "../runner/progress.js";
 import type { SaveScreenshot } from "../runner/screenshots.js";
 import type { Result } from "./round.js";
@@ -17,7 +18,8 @@ export function resultPrinter(progress: Progress, save: SaveScreenshot): (result
     const { each, ending, screenshot } = result;
     const verdict = verdictOf(result);
     progress.verdict(each, verdict);
-    const lines = verdict === "failed" && ending.output ? ending.output.split(/\r?\n/).slice(-OUTPUT_LINES) : [];
+    const output = verdict === "failed" && maskOutput(ending.output ?? "", { testCards: [each.card] });
+    const lines = output ? output.split(/\r?\n/).slice(-OUTPUT_LINES) : [];
     for (const line of lines) progress.note(`    | ${line.slice(0, LONGEST_LINE)}`);
     if (screenshot) progress.note(`    Screenshot: ${save(each.id, screenshot)}`);
   };

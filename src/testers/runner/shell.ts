@@ -7,7 +7,7 @@ import { messageOf, UserError } from "../../common/user-error.js";
 import type { Environment } from "./context.js";
 import { newMark, ProcessTree } from "./process-tree.js";
 
-const KEPT_BYTES = 16 * 1024;
+const KEPT_CHARACTERS = 16 * 1024;
 /** A process that we cannot end may hold the pipes open for ever. */
 const DRAIN_MS = 1000;
 
@@ -18,6 +18,8 @@ export interface CommandOptions {
   env: Record<string, string>;
   seconds: number;
   cwd?: string;
+  /** Gets all of standard output, as it comes. */
+  onStdout?(text: string): void;
 }
 
 export interface CommandResult {
@@ -29,16 +31,26 @@ export interface CommandResult {
   lastLine: string;
 }
 
-const withEnd = (kept: Buffer, more: Buffer): Buffer => Buffer.concat([kept, more]).subarray(-KEPT_BYTES);
+/** Keeps the end of the output. It starts with a whole line where it can, since half of a secret could not be masked. */
+function withEnd(kept: string, more: string): string {
+  const all = kept + more;
+  if (all.length <= KEPT_CHARACTERS) return all;
+  const end = all.slice(-KEPT_CHARACTERS);
+  return end.slice(end.trimEnd().indexOf("\n") + 1);
+}
 
 /** Resolves once the command and all that it started have ended. */
-async function resultOf(child: Child, tree: ProcessTree, { seconds }: CommandOptions): Promise<CommandResult> {
-  let output: Buffer = Buffer.alloc(0);
-  let stdout: Buffer = output;
-  child.stdout.on("data", (chunk: Buffer) => {
+async function resultOf(
+  child: Child,
+  tree: ProcessTree,
+  { seconds, onStdout }: CommandOptions,
+): Promise<CommandResult> {
+  let [output, stdout] = ["", ""];
+  child.stdout.setEncoding("utf8").on("data", (chunk: string) => {
     [output, stdout] = [withEnd(output, chunk), withEnd(stdout, chunk)];
+    onStdout?.(chunk);
   });
-  child.stderr.on("data", (chunk: Buffer) => {
+  child.stderr.setEncoding("utf8").on("data", (chunk: string) => {
     output = withEnd(output, chunk);
   });
   const closed = new Promise((resolve) => child.on("close", resolve));
@@ -56,11 +68,10 @@ async function resultOf(child: Child, tree: ProcessTree, { seconds }: CommandOpt
   child.stderr.destroy();
   const lastLine =
     stdout
-      .toString()
       .trim()
       .split(/[\r\n]/)
       .at(-1) ?? "";
-  return { problem, output: output.toString().trimEnd(), lastLine: lastLine.trim() };
+  return { problem, output: output.trimEnd(), lastLine: lastLine.trim() };
 }
 
 /** Runs commands, each in a process group of its own. The terminal's Ctrl-C does not reach them, so call `close`. */

@@ -218,6 +218,13 @@ test("a step that never matches and a command that fails are named", async () =>
   );
 });
 
+test("a profile's command that fails shows neither the card nor the password", async () => {
+  const more = () => ({ commands: { resetCard: `echo "cannot set $PIT_CARD to ${PASSWORD}, cvc=7391"; exit 3` } });
+  await expect(play(undefined, ["US006"], { more })).rejects.toThrow(
+    "It printed: cannot set 492900******0006 to ********, cvc=********",
+  );
+});
+
 test("after all of that, the log holds neither the issuer's card nor its password", () => {
   const stored = readdirSync(dataDir)
     .map((name) => readFileSync(join(dataDir, name), "latin1"))

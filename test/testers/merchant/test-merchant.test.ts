@@ -2,7 +2,6 @@
 import { existsSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { readPrinted } from "../../../dist/testers/merchant/printed.js";
 import { loadShopProfile } from "../../../dist/testers/merchant/profile.js";
 import { batchesOf } from "../../../dist/testers/runner/pool.js";
 import { http, summaryOf } from "../../support/client.js";
@@ -60,6 +59,25 @@ describe.concurrent("pit test-merchant --exec", () => {
       },
     ]);
     expect(stderr).toContain("    | out of stock");
+  });
+
+  test("fails a shop that says it showed success for a forged PARes, though more output follows", async () => {
+    const tester = simulator.tester();
+    const [started, paid] = ["started", "paid"].map((name) => join(newFolder(), name));
+    const wait = `touch ${started}; until [ -f ${paid} ]; do sleep 0.1; done`;
+    const playing = play(`${wait}; printf '{\\n "shown": "success"\\n}\\nDone in 0.5s\\n'`, "MPI-07", tester);
+    await expect.poll(() => existsSync(started), { timeout: 100_000 }).toBe(true);
+    await tester.purchase(BAD_SIGNATURE);
+    writeFileSync(paid, "");
+    const { code, cases } = await playing;
+    expect([code, summaryOf(cases["MPI-07"].findings)]).toEqual([1, ["error shop.success-unpaid Shop"]]);
+  });
+
+  test("masks the card, security code and password that a failed command prints", async () => {
+    const command = `echo "paying $PIT_CARD and 4556737586899855 cvv=7391"; echo '{"password":"hunter2"}' >&2; exit 1`;
+    const { stderr, stdout } = await play(command, "MPI-04");
+    expect(stderr).toContain(`| paying ${NOT_ENROLLED} and 455673******9855 cvv=********`);
+    expect(stderr + stdout).not.toMatch(/4556737586899855|cvv=7391|hunter2/);
   });
 
   test("fails a command that hangs", async () => {
@@ -183,22 +201,6 @@ describe.concurrent("the judging of a played case", () => {
     await judged("MPI-09", () => {}, { driver: "command", output: "paying with 4556737586899855" }, tester);
     expect((await tester.case("MPI-09")).findings[0].message).toContain("paying with 455673******9855");
   });
-});
-
-test("a last line is an outcome, a line of the script's own log, or a problem", () => {
-  const read = (line) => readPrinted(line, SUCCESS);
-  expect(read('{"decision": "decline", "shown": "failure"}')).toEqual({
-    outcome: { pan: SUCCESS, decision: "decline" },
-    shown: ["failure"],
-  });
-  for (const line of ["done", '{"level": "info", "msg": "paid"}', "{}"]) expect(read(line)).toEqual({});
-  for (const line of [
-    '{"decison": "authorize"}',
-    '{"decision": "authorise"}',
-    "{ decision: 'authorize' }",
-    '{"eci": 5}',
-  ])
-    expect(read(line).problem).toContain("no valid outcome");
 });
 
 test("cases with one card take turns, and one with no card is played alone", () => {

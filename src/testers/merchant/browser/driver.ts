@@ -2,6 +2,7 @@ import type { Browser, BrowserContext, Page } from "playwright-core";
 import { messageOf, UserError } from "../../../common/user-error.js";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import { faultInSelector, playSteps, type Step, StepFailure } from "../../browser/steps.js";
+import { maskOutput } from "../../runner/masking.js";
 import type { SaveScreenshot } from "../../runner/screenshots.js";
 import { cardExpiry, type Driver, type Played } from "../driver.js";
 import type { PLACEHOLDERS, ShopProfile } from "../profile.js";
@@ -64,7 +65,8 @@ export class BrowserDriver implements Driver {
       return { ...handles, ending: async () => this.unlessClosed({ ...(await shopper.ending(LAST_LOOK_MS)), skip }) };
     } catch (cause) {
       if (cause instanceof UserError) throw cause;
-      throw new UserError(`${each.id}: The browser failed: ${messageOf(cause).split("\n")[0]}`);
+      const problem = maskOutput(messageOf(cause), { testCards: [each.card] }).split("\n")[0];
+      throw new UserError(`${each.id}: The browser failed: ${problem}`);
     }
   }
 
@@ -88,7 +90,8 @@ export class BrowserDriver implements Driver {
     } catch (cause) {
       if (!(cause instanceof StepFailure)) throw cause;
       const png = await screenshotOf(page.context());
-      throw new UserError(`${each.id}: ${cause.message}${png ? `\nScreenshot: ${this.save(each.id, png)}` : ""}`);
+      const problem = maskOutput(cause.message, { testCards: [each.card] });
+      throw new UserError(`${each.id}: ${problem}${png ? `\nScreenshot: ${this.save(each.id, png)}` : ""}`);
     }
   }
 }

@@ -1,8 +1,10 @@
 // A profile's commands. Only the command line reads a profile, so nothing that reaches the API can name one.
+
 import * as z from "zod";
 import { section } from "../../../../common/input.js";
 import { printable } from "../../../../common/text.js";
 import { UserError } from "../../../../common/user-error.js";
+import { maskOutput, type Secrets } from "../../../runner/masking.js";
 import type { Shell } from "../../../runner/shell.js";
 
 const QUOTED_CHARACTERS = 300;
@@ -19,11 +21,14 @@ type Name = Exclude<keyof Given, "seconds">;
 
 /** The commands, for one case and its card. One that fails ends the round: it says nothing of the ACS. */
 export class Commands {
+  private readonly codes: string[] = [];
+
   constructor(
     private readonly shell: Shell,
     private readonly given: Given,
     private readonly cwd: string | undefined,
     private readonly env: { PIT_CASE: string; PIT_CARD: string },
+    private readonly secrets: Secrets,
   ) {}
 
   has(name: Name): boolean {
@@ -33,6 +38,7 @@ export class Commands {
   async code(): Promise<string> {
     const code = await this.run("code");
     if (!code) throw new UserError(`${this.env.PIT_CASE}: The command commands.code printed nothing.`);
+    this.codes.push(code);
     return code;
   }
 
@@ -46,7 +52,8 @@ export class Commands {
       cwd: this.cwd,
     });
     if (!problem) return lastLine;
-    const printed = output && ` It printed: ${printable(output.slice(-QUOTED_CHARACTERS))}`;
+    const masked = maskOutput(output, { ...this.secrets, values: [...(this.secrets.values ?? []), ...this.codes] });
+    const printed = masked && ` It printed: ${printable(masked.slice(-QUOTED_CHARACTERS))}`;
     throw new UserError(`${this.env.PIT_CASE}: The command commands.${name} ${problem}.${printed}`);
   }
 }

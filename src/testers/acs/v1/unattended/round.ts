@@ -2,7 +2,8 @@ import { isError } from "../../../../common/finding.js";
 import { UserError } from "../../../../common/user-error.js";
 import { runPath } from "../../../../http/api-client.js";
 import type { AttemptSummary } from "../../../../reports/attempt.js";
-import type { AcsCase } from "../../../../scenarios/v1/issuer/acs-case.js";
+import { type AcsCase, DEFAULT_CARDS } from "../../../../scenarios/v1/issuer/acs-case.js";
+import { maskOutput } from "../../../runner/masking.js";
 import type { Session } from "../../../runner/runner.js";
 import { storeScreenshots } from "../../../runner/screenshots.js";
 import type { HandOff } from "../send-pareq.js";
@@ -50,7 +51,14 @@ export class Round {
     const { profile, shell } = this.setting;
     const account = accountFor(acsCase, profile);
     const { card } = account;
-    const commands = new Commands(shell, profile.commands, profile.folder, { PIT_CASE: acsCase.id, PIT_CARD: card });
+    const secrets = { testCards: Object.values(DEFAULT_CARDS), card };
+    const commands = new Commands(
+      shell,
+      profile.commands,
+      profile.folder,
+      { PIT_CASE: acsCase.id, PIT_CARD: card },
+      { ...secrets, values: [account.password] },
+    );
     // The last round may have been cut short.
     if (!this.changedBy.has(card)) await commands.run("resetCard");
     const earlier = this.changedBy.get(card) ?? null;
@@ -64,7 +72,8 @@ export class Round {
         `The ACS did not serve the card, which ${earlier} may have locked or enrolled. ${advice}`,
       );
     }
-    if (played.trouble?.kind.isFatal) throw new UserError(`${acsCase.id}: ${played.trouble.message}`);
+    if (played.trouble?.kind.isFatal)
+      throw new UserError(`${acsCase.id}: ${maskOutput(played.trouble.message, secrets)}`);
     return played.attempt;
   }
 
