@@ -25,7 +25,7 @@ function hostName(text: string): string {
 }
 
 async function demo(options: DemoOptions, context: ProcessContext): Promise<number> {
-  const { playDemo } = await import("../testers/merchant/built-in.js");
+  const { playDemo } = await import("../testers/merchant/demo-merchant.js");
   const { run = freshRunName("demo"), scenarios, signature, token } = options;
   const startServer = (): Promise<OwnServer> => startOwnServer({ scenarios, signature, token });
   const report = await runTester(context, { ...options, run, startServer }, async ({ api, progress, finalReport }) => {

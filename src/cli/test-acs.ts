@@ -77,7 +77,7 @@ async function testAcs(options: Options, context: ProcessContext): Promise<numbe
       profile,
       cases,
       named,
-      onSettled: (each, { verdict }) => progress.verdict(each, verdict),
+      onFinished: (each, { verdict }) => progress.verdict(each, verdict),
       onWaiting: (count) =>
         progress.note(
           `Waiting up to ${profile.historySeconds} s for the PATransReq of ${count} ${count === 1 ? "case" : "cases"}.`,

@@ -7,7 +7,7 @@ import type { Driver } from "../testers/merchant/driver.js";
 import { LONGEST_SETTLE_SECONDS } from "../testers/merchant/ending.js";
 import { loadShopProfile, type ShopProfile } from "../testers/merchant/profile.js";
 import { resultPrinter } from "../testers/merchant/progress.js";
-import { playRound } from "../testers/merchant/round.js";
+import { runShopCases } from "../testers/merchant/run-cases.js";
 import type { ProcessContext } from "../testers/runner/context.js";
 import { type OwnServer, runTester, type Session } from "../testers/runner/runner.js";
 import { type SaveScreenshot, screenshotFolder } from "../testers/runner/screenshots.js";
@@ -88,7 +88,7 @@ async function testShop(session: Session, options: Options, profile: ShopProfile
   progress.note(`Playing ${cases.length} case(s) in the run ${run}, at ${api.url}.`);
   progress.start(cases.length);
   const onResult = resultPrinter(progress, save);
-  await playRound({ api, run, since, driver, parallel, settleSeconds, onResult }, cases);
+  await runShopCases({ api, run, since, driver, parallel, settleSeconds, onResult }, cases);
 
   const report = await session.finalReport(cases, { since, strict: true });
   const outcomes = report.cases.filter(

@@ -4,11 +4,11 @@ import { ApiClient } from "../http/api-client.js";
 import type { Simulator } from "../http/simulator.js";
 import type { Content, HttpResponse } from "../protocol/protocol.js";
 import type { CaseInfo } from "../scenarios/catalogue.js";
-import { sellWithMpi } from "./mpi-sale.js";
-import type { Counter, Sale } from "./sale.js";
+import type { Payment, PaymentSetup } from "./payment.js";
 import { Mpi } from "./v1/mpi.js";
-import { EmvSale } from "./v2/sale.js";
-import { ThreeDSServer } from "./v2/server.js";
+import { startMpiPayment } from "./v1/payment.js";
+import { EmvPayment } from "./v2/payment.js";
+import { ThreeDSServer } from "./v2/three-ds-server.js";
 
 /** The shop has a run of its own, so that it never passes a user's case. */
 export const SHOP_RUN = "demo-shop";
@@ -21,7 +21,7 @@ const moved = (url: string, from: string, to: string): string =>
 
 /** The demo shop's back office. Like any shop's session, an open order does not survive a restart. */
 export class Shop {
-  private readonly sales = new Map<string, { played: CaseInfo; sale: Sale }>();
+  private readonly payments = new Map<string, { played: CaseInfo; payment: Payment }>();
   private server: ThreeDSServer | undefined;
 
   constructor(private readonly simulator: Simulator) {}
@@ -29,21 +29,21 @@ export class Shop {
   /** `baseUrl` is where the shopper's browser reaches the simulator. Returns the order's id. */
   async sell(played: CaseInfo, baseUrl: string): Promise<string> {
     const id = randomUUID();
-    const sale = await this.begin({
+    const payment = await this.begin({
       id,
       played,
       returnUrl: baseUrl + RETURN_PATH,
       forBrowser: (url) => moved(url, this.origin, baseUrl),
       forShop: (url) => this.origin + url.slice(url.indexOf("/3DS2/")),
     });
-    const [oldest = ""] = this.sales.keys();
-    if (this.sales.size >= MOST_ORDERS) this.sales.delete(oldest);
-    this.sales.set(id, { played, sale });
+    const [oldest = ""] = this.payments.keys();
+    if (this.payments.size >= MOST_ORDERS) this.payments.delete(oldest);
+    this.payments.set(id, { played, payment });
     return id;
   }
 
-  find(id: string): { played: CaseInfo; sale: Sale } {
-    const found = this.sales.get(id);
+  find(id: string): { played: CaseInfo; payment: Payment } {
+    const found = this.payments.get(id);
     if (!found)
       throw new UserError("The demo shop does not know this order. It forgets its orders when it restarts.", 404);
     return found;
@@ -53,20 +53,20 @@ export class Shop {
     return (await this.threeDSServer()).takeRreq(content);
   }
 
-  private async begin(counter: Counter): Promise<Sale> {
-    const { emv, afterEmv } = counter.played;
+  private async begin(setup: PaymentSetup): Promise<Payment> {
+    const { emv, afterEmv } = setup.played;
     if (emv?.ranges) {
       const note = await (await this.threeDSServer()).tryRanges(emv);
-      return { stage: async () => ({ note }), receive: async () => undefined };
+      return { status: async () => ({ note }), receive: async () => undefined };
     }
     if (emv || afterEmv) {
       const server = await this.threeDSServer();
       await server.refreshRanges();
-      const sale = new EmvSale(server, counter);
-      if (afterEmv) await sale.begun;
-      if (!sale.order.isTurnedAway) return sale;
+      const payment = new EmvPayment(server, setup);
+      if (afterEmv) await payment.begun;
+      if (!payment.order.isTurnedAway) return payment;
     }
-    return sellWithMpi(await Mpi.connect(this.api, SHOP_RUN), counter);
+    return startMpiPayment(await Mpi.connect(this.api, SHOP_RUN), setup);
   }
 
   private async threeDSServer(): Promise<ThreeDSServer> {

@@ -24,13 +24,13 @@ export function shopPages(app: FastifyInstance, simulator: Simulator, shop: Shop
   });
 
   app.get<WithId>("/shop/orders/:id", async ({ params }, reply) => {
-    const { played, sale } = shop.find(params.id);
-    const stage = await sale.stage();
-    if (stage.refreshSeconds) reply.header("refresh", stage.refreshSeconds);
+    const { played, payment } = shop.find(params.id);
+    const status = await payment.status();
+    if (status.refreshSeconds) reply.header("refresh", status.refreshSeconds);
     // An RReq may have finished the case since the outcome was reported.
-    const attempt = stage.settlement?.judged && simulator.log.attempts.find(stage.settlement.judged.attempt);
+    const attempt = status.outcome?.judged && simulator.log.attempts.find(status.outcome.judged.attempt);
     const verdict = attempt && verdictOf(attempt);
-    return showPage(simulator, reply, "shop-order", { played, ...stage, verdict, run: SHOP_RUN }, POLICIES.toAcs);
+    return showPage(simulator, reply, "shop-order", { played, ...status, verdict, run: SHOP_RUN }, POLICIES.toAcs);
   });
 }
 
@@ -40,8 +40,8 @@ export function shopReturn(app: FastifyInstance, simulator: Simulator, shop: Sho
     const fields = filledIn(body);
     const id = fields.MD ?? fields.threeDSSessionData ?? filledIn(query).order ?? "";
     const form = Object.entries(fields).map(([name, value]) => ({ name, value, raw: value }));
-    const settlement = await shop.find(id).sale.receive(form);
-    return showPage(simulator, reply, "shop-return", { id, settlement }, POLICIES.framed);
+    const outcome = await shop.find(id).payment.receive(form);
+    return showPage(simulator, reply, "shop-return", { id, outcome }, POLICIES.framed);
   });
 
   app.register(async (results) => {

@@ -19,18 +19,18 @@ import type { CaseInfo } from "../../scenarios/catalogue.js";
 import { SCHEMES, type Scheme, schemeOf } from "../../schemes/schemes.js";
 
 /** How careful the MPI is. The product has only the careful one; its tests make careless ones. */
-export interface Care {
+export interface EnabledChecks {
   checks: Check[];
   timerSeconds: number;
   ignoresRepeats: boolean;
 }
 
-export const FULL_CARE: Care = { checks: CHECKS, timerSeconds: MPI_TIMER_SECONDS + 2, ignoresRepeats: true };
+export const ALL_CHECKS: EnabledChecks = { checks: CHECKS, timerSeconds: MPI_TIMER_SECONDS + 2, ignoresRepeats: true };
 
 type Authorization = Pick<Outcome, "decision" | "eci" | "cavv" | "xid">;
 
 /** What the merchant did and why, and what the simulator made of it. */
-export interface Settlement extends Authorization {
+export interface MpiOutcome extends Authorization {
   reason: string;
   judged: OutcomeResult;
 }
@@ -41,7 +41,7 @@ export interface Order {
   messageId: string;
   /** After a VERes Y: what the browser must post, and where. */
   challenge?: { url: string; pareq: string; sent: Sent };
-  settlement?: Promise<Settlement>;
+  outcome?: Promise<MpiOutcome>;
 }
 
 const DECLINE: Authorization = { decision: "decline" };
@@ -59,25 +59,25 @@ export class Mpi {
     private readonly run: string,
     private readonly roots: X509Certificate[],
     readonly tls: TlsOptions,
-    private readonly care: Care,
+    private readonly enabled: EnabledChecks,
   ) {}
 
-  static async connect(api: ApiClient, run: string, care: Care = FULL_CARE): Promise<Mpi> {
+  static async connect(api: ApiClient, run: string, enabled: EnabledChecks = ALL_CHECKS): Promise<Mpi> {
     const roots = parseCertificates(await api.text("/certs/signing-roots.pem"), `${api.url}/certs/signing-roots.pem`);
     const identity = api.url.startsWith("https:") ? await api.text("/certs/client.pem") : undefined;
-    return new Mpi(api, run, roots, { ...api.tls, cert: identity, key: identity }, care);
+    return new Mpi(api, run, roots, { ...api.tls, cert: identity, key: identity }, enabled);
   }
 
   /** Returns what came of it, in words. */
   async loadCardRanges(): Promise<string> {
     const sent = { messageId: newMessageId(), fields: crreqFields() };
     const reading = await this.ask("DS", "CRReq", sent, "CRRes");
-    const findings = runChecks(this.care.checks, { reading, sent, card: "" });
+    const findings = runChecks(this.enabled.checks, { reading, sent, card: "" });
     const count = reading.message?.element.children.filter(({ name }) => name === "CR").length;
     return describeRefusal("CRRes", reading.message, findings) ?? `${count} card ranges were loaded.`;
   }
 
-  /** Asks the DS. The order then has a challenge, or else a settlement. */
+  /** Asks the DS. The order then has a challenge, or else an outcome. */
   async begin({
     card = "",
     flow,
@@ -91,15 +91,15 @@ export class Mpi {
     try {
       reading = await (flow === "fallback" ? this.ask("DS-down", "VEReq", sent, "VERes").catch(askLive) : askLive());
     } catch (cause) {
-      return this.settle(order, unauthenticated, `The DS gave no VERes: ${messageOf(cause)}.`);
+      return this.decide(order, unauthenticated, `The DS gave no VERes: ${messageOf(cause)}.`);
     }
     const veres = reading.message;
-    const refusal = describeRefusal("VERes", veres, runChecks(this.care.checks, { reading, sent, card }));
+    const refusal = describeRefusal("VERes", veres, runChecks(this.enabled.checks, { reading, sent, card }));
     const enrolled = veres?.text("CH.enrolled");
     if (refusal || enrolled === "U")
-      return this.settle(order, unauthenticated, refusal ?? "Enrolment could not be checked (VERes U).");
+      return this.decide(order, unauthenticated, refusal ?? "Enrolment could not be checked (VERes U).");
     if (enrolled === "N")
-      return this.settle(
+      return this.decide(
         order,
         { decision: "authorize", eci: order.scheme.eci.attempt },
         "The card is not enrolled (VERes N).",
@@ -111,12 +111,12 @@ export class Mpi {
   }
 
   /** Takes the PaRes that the browser brought back. */
-  finish(order: Order, pares: string): Promise<Settlement> {
-    if (order.settlement && this.care.ignoresRepeats) return order.settlement;
-    order.settlement = this.judge(order, pares).then(([authorization, reason]) =>
+  finish(order: Order, pares: string): Promise<MpiOutcome> {
+    if (order.outcome && this.enabled.ignoresRepeats) return order.outcome;
+    order.outcome = this.judge(order, pares).then(([authorization, reason]) =>
       this.report(order, authorization, reason),
     );
-    return order.settlement;
+    return order.outcome;
   }
 
   private async judge({ card, scheme, challenge }: Order, payload: string): Promise<[Authorization, reason: string]> {
@@ -127,7 +127,7 @@ export class Mpi {
     const refusal = describeRefusal(
       "PARes",
       pares,
-      runChecks(this.care.checks, await replyOf(reading, sent, card, this.roots)),
+      runChecks(this.enabled.checks, await replyOf(reading, sent, card, this.roots)),
     );
     const status = pares?.text("TX.status");
     if (refusal || status === "N")
@@ -141,13 +141,13 @@ export class Mpi {
     ];
   }
 
-  private async settle(order: Order, authorization: Authorization, reason: string): Promise<Order> {
-    order.settlement = this.report(order, authorization, reason);
-    await order.settlement;
+  private async decide(order: Order, authorization: Authorization, reason: string): Promise<Order> {
+    order.outcome = this.report(order, authorization, reason);
+    await order.outcome;
     return order;
   }
 
-  private async report({ card, messageId }: Order, authorization: Authorization, reason: string): Promise<Settlement> {
+  private async report({ card, messageId }: Order, authorization: Authorization, reason: string): Promise<MpiOutcome> {
     const judged = await this.api.json<OutcomeResult>(`${runPath(this.run)}/outcomes`, {
       pan: card,
       messageId,
@@ -163,7 +163,7 @@ export class Mpi {
     answer: MessageType,
   ): Promise<Reading> {
     const body = writeMessage(type, messageId, fromPaths(fields));
-    const outgoing = { body, headers: XML_HEADERS, tls: this.tls, seconds: this.care.timerSeconds };
+    const outgoing = { body, headers: XML_HEADERS, tls: this.tls, seconds: this.enabled.timerSeconds };
     const received = await send(`${this.api.url}/PIT/${server}/${encodeURIComponent(this.run)}`, CHOSEN, outgoing);
     if (received.status !== 200) throw new Error(`HTTP ${received.status}`);
     return readXml(received, [answer, "Error"]);

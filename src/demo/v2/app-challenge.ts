@@ -6,10 +6,10 @@ import { CHANNELS, type Fields, idsOf, textOf } from "../../protocol/v2/message.
 import { type Reading, readMessage } from "../../protocol/v2/read.js";
 import { isAtLeast } from "../../protocol/v2/versions.js";
 import { answerTo } from "./cardholder.js";
-import { noticed } from "./care.js";
-import { erroAbout } from "./directory.js";
+import { erroAbout } from "./ds-client.js";
+import { errorsNoticed } from "./enabled-checks.js";
 import { decline, type Order } from "./order.js";
-import type { ThreeDSServer } from "./server.js";
+import type { ThreeDSServer } from "./three-ds-server.js";
 
 const LAST_COUNTER = 255;
 
@@ -33,11 +33,11 @@ export class AppChallenge {
     let entry: Fields | undefined = {};
     for (let counter = 0; entry && counter <= LAST_COUNTER; counter++) {
       const { fields, findings, type } = await this.read(await this.sendCreq(entry, counter), counter);
-      const errors = noticed(server.care, findings);
+      const errors = errorsNoticed(server.enabled, findings);
       const erro = type !== "Erro" && erroAbout({ ...fields, messageType: "CRes" }, errors, order.transaction, "C");
       if (erro) {
         await this.post(JSON.stringify(erro), JSON_CONTENT_TYPE);
-        await server.settle(
+        await server.decide(
           order,
           decline(`The SDK refused the CRes with Erro ${erro.errorCode}. ${errors[0]?.message}`),
         );
@@ -71,7 +71,7 @@ export class AppChallenge {
   private async read(body: string, counter: number): Promise<Reading> {
     const known = { channel: CHANNELS.app, transaction: this.order.transaction };
     if (!isJwe(body)) return readMessage(body, { types: ["Erro"], ...known });
-    const { text, findings } = await this.server.care.decryptCRes(body, this.link.key);
+    const { text, findings } = await this.server.enabled.decryptCRes(body, this.link.key);
     if (text === undefined) return { text: "", fields: {}, findings };
     const reading = readMessage(text, { types: ["CRes", "Erro"], ...known });
     reading.findings.push(...findings, ...checkCounter(reading.fields, "acsCounterAtoS", counter));
@@ -81,7 +81,7 @@ export class AppChallenge {
   private async post(body: string, contentType: string): Promise<string> {
     const { version, transaction } = this.order;
     const headers = { "content-type": contentType, ...idHeaders(version, textOf(transaction, "sdkTransID")) };
-    const { tls, care } = this.server;
-    return (await send(this.link.url, CHOSEN, { body, headers, tls, seconds: care.timerSeconds })).body.toString();
+    const { tls, enabled } = this.server;
+    return (await send(this.link.url, CHOSEN, { body, headers, tls, seconds: enabled.timerSeconds })).body.toString();
   }
 }

@@ -4,10 +4,10 @@ import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import type { EmvPlay } from "../../scenarios/v2/describe.js";
 import { SCHEMES, type Scheme, schemeOf } from "../../schemes/schemes.js";
-import type { Decision, Settled } from "../settlement.js";
-import type { Care } from "./care.js";
-import type { CardRange } from "./ranges.js";
-import { Signal } from "./signal.js";
+import type { Decision, OrderOutcome } from "../outcome.js";
+import type { CardRange } from "./card-ranges.js";
+import type { EnabledChecks } from "./enabled-checks.js";
+import { OneTimeEvent } from "./one-time-event.js";
 
 const IN_BROWSER: EmvPlay = { deviceChannel: "02", messageCategory: "01" };
 
@@ -25,19 +25,19 @@ export interface Order {
   canFallBack: boolean;
   isTurnedAway?: boolean;
   methodUrl?: string;
-  notified: Signal;
+  notified: OneTimeEvent;
   /** The AReq, and then the ids of the ARes. */
   transaction: Fields;
   /** It fires when the ARes has been dealt with. */
-  answered: Signal;
-  /** Even one that was refused. Then the order has a settlement too. */
+  answered: OneTimeEvent;
+  /** Even one that was refused. Then the order has an outcome too. */
   ares?: Fields;
   hasSentCreq?: boolean;
   /** The first sound RReq. */
   result?: Fields;
   /** It fires at any RReq, sound or not. */
-  calledBack: Signal;
-  settlement?: Promise<Settled>;
+  calledBack: OneTimeEvent;
+  outcome?: Promise<OrderOutcome>;
 }
 
 /** `ownVersion` is the highest that the 3DS Server speaks. */
@@ -46,7 +46,7 @@ export function newOrder(
   returnUrl: string,
   range: CardRange | undefined,
   ownVersion: Version,
-  { checks }: Care,
+  { checks }: EnabledChecks,
 ): Order {
   const { card = "", scheme = schemeOf(card), emv: play = IN_BROWSER, afterEmv } = each;
   // Decoupled authentication came with 2.2.0.
@@ -63,9 +63,9 @@ export function newOrder(
     canFallBack: afterEmv !== undefined,
     methodUrl: play.deviceChannel === "02" && checks.includes("3DS Method") ? range?.methodUrl : undefined,
     transaction: {},
-    notified: new Signal(),
-    answered: new Signal(),
-    calledBack: new Signal(),
+    notified: new OneTimeEvent(),
+    answered: new OneTimeEvent(),
+    calledBack: new OneTimeEvent(),
   };
 }
 

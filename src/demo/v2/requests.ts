@@ -36,10 +36,10 @@ export function browserFields({ version, returnUrl }: Order, threeDSCompInd: str
   };
 }
 
-function wishes({ play, version }: Order): Fields {
-  const wish = isAtLeast(version, "2.2.0") ? play.threeDSRequestorChallengeInd : undefined;
+function requestorPreferences({ play, version }: Order): Fields {
+  const preference = isAtLeast(version, "2.2.0") ? play.threeDSRequestorChallengeInd : undefined;
   return {
-    threeDSRequestorChallengeInd: wish && isAtLeast(version, "2.3.1") ? [wish] : wish,
+    threeDSRequestorChallengeInd: preference && isAtLeast(version, "2.3.1") ? [preference] : preference,
     threeDSRequestorDecReqInd: play.threeDSRequestorDecReqInd,
     threeDSRequestorDecMaxTime: play.threeDSRequestorDecReqInd && String(DECOUPLED_MINUTES).padStart(5, "0"),
   };
@@ -68,7 +68,7 @@ export function areqFields(order: Order, threeDSServerURL: string, device: Field
     ...(hasCardholder
       ? { threeDSRequestorAuthenticationInd: isPayment ? "01" : "04" }
       : { threeRIInd: isPayment && !isBare ? "11" : "05" }),
-    ...wishes(order),
+    ...requestorPreferences(order),
     acctNumber: card,
     cardExpiryDate: `${Number(now.slice(2, 4)) + 3}12`,
     acquirerBIN: DEMO_MERCHANT.acqBIN,

@@ -3,8 +3,8 @@ import { buildErro } from "../../protocol/v2/erro.js";
 import { idHeaders, jsonAnswer, readJson } from "../../protocol/v2/http.js";
 import { type Fields, idsOf, textOf } from "../../protocol/v2/message.js";
 import { isAtLeast } from "../../protocol/v2/versions.js";
-import { type Care, noticed } from "./care.js";
-import { erroAbout } from "./directory.js";
+import { erroAbout } from "./ds-client.js";
+import { type EnabledChecks, errorsNoticed } from "./enabled-checks.js";
 import type { Order } from "./order.js";
 
 function rresFor({ transaction, version, ares, hasSentCreq }: Order): Fields {
@@ -19,16 +19,16 @@ function rresFor({ transaction, version, ares, hasSentCreq }: Order): Fields {
 }
 
 /** Answers an RReq, and keeps it as the order's result if it is the first sound one. */
-export function answerRreq(order: Order, content: Content, care: Care): HttpResponse {
+export function answerRreq(order: Order, content: Content, enabled: EnabledChecks): HttpResponse {
   const { transaction } = order;
   const { fields, findings } = readJson(content, { types: ["RReq"], transaction });
-  const isSecond = order.result !== undefined && care.checks.includes("first RReq alone");
+  const isSecond = order.result !== undefined && enabled.checks.includes("first RReq alone");
   const erro = isSecond
     ? buildErro({ code: "312", detail: "This transaction has had its RReq." }, "S", {
         ...fields,
         ...idsOf(transaction),
       })
-    : erroAbout(fields, noticed(care, findings), transaction, "S");
+    : erroAbout(fields, errorsNoticed(enabled, findings), transaction, "S");
   if (!erro) order.result = fields;
   order.calledBack.fire();
   return jsonAnswer(erro ?? rresFor(order), idHeaders(order.version, textOf(transaction, "dsTransID"), order.id));

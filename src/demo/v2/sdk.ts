@@ -9,7 +9,7 @@ import { DS_ID, type Fields, textOf } from "../../protocol/v2/message.js";
 import { isAtLeast } from "../../protocol/v2/versions.js";
 import { AppChallenge } from "./app-challenge.js";
 import { decline, type Order } from "./order.js";
-import type { ThreeDSServer } from "./server.js";
+import type { ThreeDSServer } from "./three-ds-server.js";
 
 const REFERENCE_NUMBER = "PIT_DEMO_SDK";
 const DEVICE_DATA = { DV: "1.6", DD: { C001: "Android", C002: "PIT demo" } };
@@ -43,7 +43,7 @@ class Sdk {
 
   /** Gives the reason instead, where the ACS is not to be trusted. Then nothing is sent to the URL that it signed. */
   async trust(jws: string, reach: (url: string) => string): Promise<AppChallenge | string> {
-    const { checks } = this.server.care;
+    const { checks } = this.server.enabled;
     const { payload, isValid, chain } = await verifyContent(jws, await this.certificates("ds-root"));
     if (checks.includes("signature") && !isValid) return "Its signature does not verify.";
     const [fault] = [
@@ -71,9 +71,9 @@ class Sdk {
 export async function payInApp(server: ThreeDSServer, order: Order, reach: (url: string) => string): Promise<void> {
   const sdk = new Sdk(server, order);
   await server.authenticate(order, await sdk.deviceFields());
-  if (order.settlement || order.ares?.transStatus !== "C") return;
+  if (order.outcome || order.ares?.transStatus !== "C") return;
   const challenge = await sdk.trust(textOf(order.ares, "acsSignedContent") ?? "", reach);
   if (typeof challenge === "string")
-    await server.settle(order, decline(`The SDK refused acsSignedContent. ${challenge}`));
+    await server.decide(order, decline(`The SDK refused acsSignedContent. ${challenge}`));
   else await challenge.play();
 }

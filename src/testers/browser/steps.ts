@@ -60,7 +60,7 @@ export class StepFailure extends Error {
   }
 }
 
-export interface Playing {
+export interface StepOptions {
   /** The list's key in the profile, such as `checkout`. */
   place: string;
   /** A function is called only once its step's element shows. */
@@ -77,10 +77,10 @@ const firstLine = (cause: unknown): string => messageOf(cause).split("\n")[0] ??
 const verbOf = (step: Step): Verb => VERBS.find((verb) => step[verb] !== undefined) ?? "wait";
 
 /** Asks until there is an answer. Undefined once time is up; a stall of this process does not count. */
-export async function until<HttpResponse>(
+export async function until<Answer>(
   seconds: number,
-  ask: () => HttpResponse | Promise<HttpResponse>,
-): Promise<NonNullable<Exclude<HttpResponse, false>> | undefined> {
+  ask: () => Answer | Promise<Answer>,
+): Promise<NonNullable<Exclude<Answer, false>> | undefined> {
   let isTimeUp = false;
   const cancel = setRunningTimeout(seconds * 1000, () => {
     isTimeUp = true;
@@ -90,7 +90,7 @@ export async function until<HttpResponse>(
       // Noted first, so that the last look begins after the deadline however slow this machine is.
       const isLast = isTimeUp;
       const answer = await ask();
-      if (answer) return answer as NonNullable<Exclude<HttpResponse, false>>;
+      if (answer) return answer as NonNullable<Exclude<Answer, false>>;
       if (isLast) return undefined;
       await sleep(Math.min(pause, PAUSE.longest));
     }
@@ -121,7 +121,7 @@ export function faultInSelector(page: Page, selector: string): Promise<string | 
     .then(() => undefined, faultIn);
 }
 
-async function fillIn(text: string, values: Playing["values"]): Promise<string> {
+async function fillIn(text: string, values: StepOptions["values"]): Promise<string> {
   const found = new Map<string, string>();
   for (const [placeholder, name = ""] of text.matchAll(PLACEHOLDER)) {
     const value = values[name] ?? placeholder;
@@ -130,7 +130,7 @@ async function fillIn(text: string, values: Playing["values"]): Promise<string> 
   return text.replace(PLACEHOLDER, (placeholder) => found.get(placeholder) ?? placeholder);
 }
 
-const ACTS: Record<Exclude<Verb, "goto">, (element: Locator, value: string, timeout: number) => Promise<unknown>> = {
+const ACTIONS: Record<Exclude<Verb, "goto">, (element: Locator, value: string, timeout: number) => Promise<unknown>> = {
   fill: (element, value, timeout) => element.fill(value, { timeout }),
   select: (element, value, timeout) => element.selectOption(value, { timeout }),
   press: (element, value, timeout) => element.press(value, { timeout, noWaitAfter: true }),
@@ -146,8 +146,8 @@ function upToNeeded(steps: Step[]): Step[] {
   return steps.slice(0, last < 0 ? undefined : last + 1).filter(({ goto }) => !goto);
 }
 
-async function playStep(page: Page, step: Step, later: Step[], playing: Playing): Promise<"over" | "on"> {
-  const { place, values, seconds, isOver, beforeStep } = playing;
+async function playStep(page: Page, step: Step, later: Step[], options: StepOptions): Promise<"over" | "on"> {
+  const { place, values, seconds, isOver, beforeStep } = options;
   const verb = verbOf(step);
   const written = step[verb] ?? "";
   const failed = (cause: unknown): never => {
@@ -171,15 +171,15 @@ async function playStep(page: Page, step: Step, later: Step[], playing: Playing)
   if (typeof found !== "object") return found === "over" ? found : "on";
   await beforeStep?.(found.first(), step, place);
   const value = await fillIn(step.value ?? "", values);
-  await ACTS[verb](found.first(), value, seconds * 1000).catch(failed);
+  await ACTIONS[verb](found.first(), value, seconds * 1000).catch(failed);
   return "on";
 }
 
 /** Plays the steps in order, each in whichever frame shows its element. False where `isOver` cut them short. */
-export async function playSteps(page: Page, steps: Step[], playing: Playing): Promise<boolean> {
+export async function playSteps(page: Page, steps: Step[], options: StepOptions): Promise<boolean> {
   for (const [index, step] of steps.entries()) {
-    const place = `${playing.place}[${index}]`;
-    if ((await playStep(page, step, steps.slice(index + 1), { ...playing, place })) === "over") return false;
+    const place = `${options.place}[${index}]`;
+    if ((await playStep(page, step, steps.slice(index + 1), { ...options, place })) === "over") return false;
   }
   return true;
 }

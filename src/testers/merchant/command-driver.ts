@@ -3,10 +3,10 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import type { Session } from "../runner/runner.js";
-import { cardExpiry, type Driver, type Played } from "./driver.js";
-import { PrintedOutcome } from "./printed.js";
+import { cardExpiry, type Driver, type PlayedCase } from "./driver.js";
+import { PrintedOutcome } from "./printed-outcome.js";
 
-export interface CommandPlan {
+export interface CommandDriverOptions {
   command: string;
   seconds: number;
   /** Where the shop reaches the simulator. */
@@ -14,7 +14,10 @@ export interface CommandPlan {
 }
 
 /** Runs the user's command once for each case. */
-export async function commandDriver(session: Session, { command, seconds, baseUrl }: CommandPlan): Promise<Driver> {
+export async function commandDriver(
+  session: Session,
+  { command, seconds, baseUrl }: CommandDriverOptions,
+): Promise<Driver> {
   const { api, run, shell } = session;
   const pem = await api.text("/certs/signing-roots.pem");
   const folder = mkdtempSync(join(tmpdir(), "pit-roots-"));
@@ -22,7 +25,7 @@ export async function commandDriver(session: Session, { command, seconds, baseUr
   const roots = join(folder, "signing-roots.pem");
   writeFileSync(roots, pem);
 
-  async function play({ id, card, emv }: CaseInfo): Promise<Played> {
+  async function play({ id, card, emv }: CaseInfo): Promise<PlayedCase> {
     const env = {
       PIT_CASE: id,
       PIT_CARD: card ?? "",

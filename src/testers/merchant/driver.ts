@@ -2,7 +2,7 @@ import type { CaseInfo } from "../../scenarios/catalogue.js";
 import type { Ending } from "./ending.js";
 
 /** A case that a driver is done with, so that the next one may begin. */
-export interface Played {
+export interface PlayedCase {
   /** It may take a moment, as when a page is looked at once more. */
   ending(): Promise<Ending>;
   /** The driver did nothing, so whatever the shop did by itself during the round counts. */
@@ -13,7 +13,7 @@ export interface Played {
 
 /** Has a shop make one purchase. It throws a UserError where no case could be played. */
 export interface Driver {
-  play(each: CaseInfo): Promise<Played>;
+  play(each: CaseInfo): Promise<PlayedCase>;
 }
 
 /** As YYMM. */

@@ -2,18 +2,18 @@ import type { Verdict } from "../../log/model.js";
 import { maskOutput } from "../runner/masking.js";
 import type { Progress } from "../runner/progress.js";
 import type { SaveScreenshot } from "../runner/screenshots.js";
-import type { Result } from "./round.js";
+import type { CaseResult } from "./run-cases.js";
 
 const OUTPUT_LINES = 20;
 const LONGEST_LINE = 300;
 
-function verdictOf({ each, attempts }: Result): Verdict {
+function verdictOf({ each, attempts }: CaseResult): Verdict {
   if (attempts.some(({ verdict }) => verdict === "failed")) return "failed";
   return attempts.find((attempt) => attempt.case === each.id)?.verdict ?? "not-run";
 }
 
 /** Prints a line for each case, and under a failed one what the report has no room for. */
-export function resultPrinter(progress: Progress, save: SaveScreenshot): (result: Result) => void {
+export function resultPrinter(progress: Progress, save: SaveScreenshot): (result: CaseResult) => void {
   return (result) => {
     const { each, ending, screenshot } = result;
     const verdict = verdictOf(result);

@@ -1,9 +1,9 @@
 import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
-import { FULL_CARE, Mpi } from "../../../dist/demo/v1/mpi.js";
+import { ALL_CHECKS, Mpi } from "../../../dist/demo/v1/mpi.js";
 import { playCase } from "../../../dist/demo/v1/play-case.js";
 import { ApiClient } from "../../../dist/http/api-client.js";
-import { playSideBySide } from "../../../dist/testers/merchant/built-in.js";
+import { playSideBySide } from "../../../dist/testers/merchant/demo-merchant.js";
 import { pitHere } from "../../support/in-process.js";
 import { useSimulator } from "../../support/simulator.js";
 
@@ -11,7 +11,7 @@ const pit = useSimulator({ scenarios: "examples/scenarios.yaml" });
 const inEveryScheme = (row) => ["VISA", "MC", "AMEX", "JCB", "DINERS"].map((scheme) => `${scheme}-${row}`);
 const skipping = (name, ...caught) => [
   name,
-  { checks: FULL_CARE.checks.filter((check) => check.name !== name) },
+  { checks: ALL_CHECKS.checks.filter((check) => check.name !== name) },
   caught,
 ];
 
@@ -37,9 +37,9 @@ const MERCHANTS = [
 
 const failedIn = ({ cases }) => cases.filter(({ verdict }) => verdict === "failed").map(({ id }) => id);
 
-async function play(cases, care) {
+async function play(cases, enabled) {
   const tester = pit.tester();
-  const mpi = await Mpi.connect(new ApiClient({ url: pit.url }), tester.run, { ...FULL_CARE, ...care });
+  const mpi = await Mpi.connect(new ApiClient({ url: pit.url }), tester.run, { ...ALL_CHECKS, ...enabled });
   await playSideBySide(
     cases,
     (each) => playCase(mpi, each),
@@ -51,7 +51,7 @@ async function play(cases, care) {
 let cases;
 let careful;
 /** For each check, the cards on which it found something. On any other, a merchant without it does just the same. */
-const cardsOf = new Map(FULL_CARE.checks.map(({ name }) => [name, new Set()]));
+const cardsOf = new Map(ALL_CHECKS.checks.map(({ name }) => [name, new Set()]));
 
 beforeAll(async () => {
   const listed = (await pit.tester().api("/cases?plan=mpi,mpi-extra")).json().cases;
@@ -64,7 +64,7 @@ beforeAll(async () => {
       return findings;
     },
   });
-  careful = await play(cases, { checks: FULL_CARE.checks.map(watched) });
+  careful = await play(cases, { checks: ALL_CHECKS.checks.map(watched) });
 });
 
 function casesThatReach(name) {
@@ -79,9 +79,9 @@ test("the careful merchant passes every case", () => {
 
 test.concurrent.for(MERCHANTS)(
   "a merchant without its check of %s fails the cases meant for it, and passes the others that reach the check",
-  async ([name, care, caught], { expect }) => {
+  async ([name, enabled, caught], { expect }) => {
     const played = casesThatReach(name);
-    const report = await play(played, care);
+    const report = await play(played, enabled);
     expect(failedIn(report)).toEqual(caught);
     expect(report.summary.passed).toBe(played.length - caught.length);
   },

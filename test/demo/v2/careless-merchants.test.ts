@@ -1,19 +1,19 @@
 import { createDecipheriv } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
-import { FULL_CARE } from "../../../dist/demo/v2/care.js";
+import { ALL_CHECKS } from "../../../dist/demo/v2/enabled-checks.js";
 import { ApiClient } from "../../../dist/http/api-client.js";
-import { playDemo } from "../../../dist/testers/merchant/built-in.js";
+import { playDemo } from "../../../dist/testers/merchant/demo-merchant.js";
 import { sample } from "../../support/full.js";
 import { useSimulator } from "../../support/simulator.js";
 
 const pit = useSimulator();
 // Many merchants share this process, so an answer may be slow.
-const PATIENT = { ...FULL_CARE, timerSeconds: 60 };
+const PATIENT = { ...ALL_CHECKS, timerSeconds: 60 };
 const ids = (...numbers) => numbers.map((number) => `EMV-${String(number).padStart(2, "0")}`);
 const skipping = (name, ...caught) => [
   name,
-  { checks: FULL_CARE.checks.filter((check) => check !== name) },
+  { checks: ALL_CHECKS.checks.filter((check) => check !== name) },
   ids(...caught),
 ];
 
@@ -39,7 +39,7 @@ const SERVERS = [
   skipping("repeated CRes", 27),
   [
     "both transaction ids and result from the RReq alone",
-    { checks: FULL_CARE.checks.filter((check) => !/^(transaction ids|result from)/.test(check)) },
+    { checks: ALL_CHECKS.checks.filter((check) => !/^(transaction ids|result from)/.test(check)) },
     ids(36, 50, 51, 52, 53, 54, 55),
   ],
 ];
@@ -52,14 +52,14 @@ const SDKS = [
   ["CRes tag", { decryptCRes: decryptBlindly }, ids(80)],
 ];
 
-async function failedCases(plans, care) {
+async function failedCases(plans, enabled) {
   const tester = pit.tester();
   // These two cost time, and no check bears on them.
   const cases = (await tester.api(`/cases?plan=${plans}`))
     .json()
     .cases.filter(({ id, emv }) => emv && !ids(3, 31).includes(id));
   await playDemo(
-    { api: new ApiClient({ url: pit.url }), run: tester.run, care: { ...PATIENT, ...care } },
+    { api: new ApiClient({ url: pit.url }), run: tester.run, enabled: { ...PATIENT, ...enabled } },
     cases,
     () => {},
   );
@@ -74,8 +74,8 @@ const ROWS = [...SERVERS.map((row) => [...row, "emv,emv-3ri"]), ...SDKS.map((row
 
 test.concurrent.for(sample(ROWS, "required fields", "result from the RReq alone", "chain"))(
   "a merchant without its check of %s fails the cases meant for it, and no other that it plays",
-  async ([, care, caught, plans], { expect }) => {
-    expect(await failedCases(plans, care)).toEqual(caught);
+  async ([, enabled, caught, plans], { expect }) => {
+    expect(await failedCases(plans, enabled)).toEqual(caught);
   },
 );
 
@@ -83,5 +83,5 @@ test("the docs show this table, and it has every check", () => {
   const docs = readFileSync("docs/emv-checks.md", "utf8");
   const rows = [...SERVERS, ...SDKS];
   for (const [name, , caught] of rows) expect(docs).toContain(`| ${name} | ${caught.join(", ")} |`);
-  expect(rows.map(([name]) => name)).toEqual(expect.arrayContaining(FULL_CARE.checks));
+  expect(rows.map(([name]) => name)).toEqual(expect.arrayContaining(ALL_CHECKS.checks));
 });

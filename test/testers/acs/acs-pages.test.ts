@@ -58,7 +58,7 @@ async function play(fault, cases, { pageSeconds = 60, steps, more = () => ({}) }
     cases: ACS_CASES.filter(({ id }) => cases.includes(id)),
     browser,
     shell: new Shell(process.env),
-    onSettled: ({ id }, { verdict }) => Object.assign(progress, { [id]: verdict }),
+    onFinished: ({ id }, { verdict }) => Object.assign(progress, { [id]: verdict }),
   }).finally(acs.close);
   const played = (await tester.report("screenshots=true")).cases.filter(({ id }) => cases.includes(id));
   const verdicts = Object.fromEntries(played.map(({ id, verdict }) => [id, verdict]));

@@ -1,5 +1,5 @@
 import { expect, test } from "vitest";
-import { PrintedOutcome } from "../../../dist/testers/merchant/printed.js";
+import { PrintedOutcome } from "../../../dist/testers/merchant/printed-outcome.js";
 import { SUCCESS } from "../../support/messages.js";
 
 function read(...chunks) {

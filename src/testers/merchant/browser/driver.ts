@@ -4,7 +4,7 @@ import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import { faultInSelector, playSteps, type Step, StepFailure } from "../../browser/steps.js";
 import { maskOutput } from "../../runner/masking.js";
 import type { SaveScreenshot } from "../../runner/screenshots.js";
-import { cardExpiry, type Driver, type Played } from "../driver.js";
+import { cardExpiry, type Driver, type PlayedCase } from "../driver.js";
 import type { PLACEHOLDERS, ShopProfile } from "../profile.js";
 import { Shopper } from "./shopper.js";
 
@@ -34,7 +34,7 @@ async function screenshotOf(context: BrowserContext): Promise<Buffer | undefined
     .catch(() => undefined);
 }
 
-const skipped = (skip: string): Played => ({ ending: async () => ({ driver: "browser", skip }) });
+const skipped = (skip: string): PlayedCase => ({ ending: async () => ({ driver: "browser", skip }) });
 
 /** Has Chromium go through the shop's checkout, as a new visitor for each case. */
 export class BrowserDriver implements Driver {
@@ -44,7 +44,7 @@ export class BrowserDriver implements Driver {
     private readonly save: SaveScreenshot,
   ) {}
 
-  async play(each: CaseInfo): Promise<Played> {
+  async play(each: CaseInfo): Promise<PlayedCase> {
     const { checkout, cardRanges } = this.profile;
     if (each.card && each.emv && each.emv.deviceChannel !== "02") return skipped(NOT_BY_BROWSER.channel);
     if (!each.card && !cardRanges) return { ...skipped(NOT_BY_BROWSER.ranges), isPassive: true };

@@ -4,8 +4,8 @@ import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import { until } from "../../browser/steps.js";
 import type { Ending, Shown } from "../ending.js";
 import type { ShopProfile } from "../profile.js";
-import { look, type Sight } from "./frames.js";
-import { Returns } from "./returns.js";
+import { type PageState, readPageState } from "./page-state.js";
+import { ReturnPosts } from "./return-posts.js";
 
 /** The cookies of a post that never left are never known. */
 const COOKIES_MS = 1000;
@@ -17,7 +17,7 @@ const AFTERWARDS_SECONDS = 3;
 /** The cardholder, from the press of the pay button to the shop's last page. */
 export class Shopper {
   private readonly context: BrowserContext;
-  private readonly returns: Returns;
+  private readonly returns: ReturnPosts;
   private readonly shown: Shown[] = [];
   private problem: string | undefined;
 
@@ -27,7 +27,7 @@ export class Shopper {
     private readonly each: CaseInfo,
   ) {
     this.context = page.context();
-    this.returns = new Returns(this.context);
+    this.returns = new ReturnPosts(this.context);
   }
 
   async pay(): Promise<void> {
@@ -41,7 +41,7 @@ export class Shopper {
 
   /** A page may change its mind, so it gets a last look. */
   async ending(afterMs: number): Promise<Ending> {
-    if (!this.problem) this.note(await sleep(afterMs).then(() => look(this.context, this.profile)));
+    if (!this.problem) this.note(await sleep(afterMs).then(() => readPageState(this.context, this.profile)));
     const lostCookies = (await Promise.race([this.returns.lostCookies, sleep(COOKIES_MS, [])])).slice(0, 20);
     return { driver: "browser", problem: this.problem?.slice(0, 1000), shown: this.shown, lostCookies };
   }
@@ -50,25 +50,25 @@ export class Shopper {
     return acsPage !== undefined && this.each.emv?.cardholder === "leaves";
   }
 
-  private note({ shown: [result, other] }: Sight): void {
+  private note({ shown: [result, other] }: PageState): void {
     if (other) this.problem = "The shop's page matches both the profile's success and its failure.";
     else if (result && result !== this.shown.at(-1)) this.shown.push(result);
   }
 
   /** Plays the ACS's pages until the shop shows a result, or nothing has happened for so long. */
-  private async watch(seconds: number): Promise<Sight> {
-    let sight: Sight = { shown: [] };
+  private async watch(seconds: number): Promise<PageState> {
+    let state: PageState = { shown: [] };
     const step = async (): Promise<"over" | "pressed" | undefined> => {
-      sight = await look(this.context, this.profile);
-      this.note(sight);
-      if (sight.resultFrame || this.leaves(sight.acsPage) || this.context.pages().length === 0) return "over";
-      if (sight.act && this.each.crossSite) await this.ageCookies();
-      return (await sight.act?.()) ? "pressed" : undefined;
+      state = await readPageState(this.context, this.profile);
+      this.note(state);
+      if (state.resultFrame || this.leaves(state.acsPage) || this.context.pages().length === 0) return "over";
+      if (state.act && this.each.crossSite) await this.ageCookies();
+      return (await state.act?.()) ? "pressed" : undefined;
     };
     for (let presses = 0; presses < MOST_PRESSES; presses++)
-      if ((await until(seconds, step)) !== "pressed") return sight;
+      if ((await until(seconds, step)) !== "pressed") return state;
     this.problem = `The shop had shown no result after ${MOST_PRESSES} pages.`;
-    return sight;
+    return state;
   }
 
   /** Chromium treats a cookie with no SameSite as Lax only once it is two minutes old. A real cardholder takes that long. */
@@ -78,7 +78,7 @@ export class Shopper {
   }
 
   /** Does what makes the frame load another page, and reads that page. */
-  private async leave(frame: Frame, act: () => Promise<unknown>): Promise<Sight> {
+  private async leave(frame: Frame, act: () => Promise<unknown>): Promise<PageState> {
     const timeout = this.profile.stepSeconds * 1000;
     // The page may go away before it answers, and a browser's error page is a fair end too.
     await Promise.allSettled([frame.page().waitForEvent("framenavigated", { timeout }), act()]);
@@ -87,7 +87,7 @@ export class Shopper {
   }
 
   private async afterPaying(frame: Frame): Promise<void> {
-    const afterPaying = this.returns.owesSecond ? "post-again" : this.each.afterPaying;
+    const afterPaying = this.returns.isSecondPostMissing ? "post-again" : this.each.afterPaying;
     const posts = this.returns.count;
     if (!afterPaying || posts === 0) return;
     if (afterPaying === "reload") return void (await this.leave(frame, () => frame.evaluate(() => location.reload())));

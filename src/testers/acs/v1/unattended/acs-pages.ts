@@ -4,14 +4,14 @@ import { SCRIPT_PROBE } from "../../../../scenarios/v1/issuer/acs-extra-cases.js
 import { findVisible, isThere, until } from "../../../browser/steps.js";
 import { ACS_FRAME, CHECKOUT_PATH } from "../checkout.js";
 import { type HandOff, TERM_PATH } from "../send-pareq.js";
+import { acsFrameOf, snapshotOf, withoutQuery } from "./page-snapshots.js";
 import { Traffic } from "./traffic.js";
-import { acsFrameOf, viewOf, withoutQuery } from "./views.js";
 
 /** A button that is still there after so long belongs to the next screen, or its click was lost. */
 const CLICK_AGAIN_AFTER = 1500;
 
 /** A field whose value is on its way to the ACS. */
-export interface Sending {
+export interface PendingField {
   field: ElementHandle;
   endedBefore: number;
 }
@@ -74,7 +74,7 @@ export class AcsPages {
   /** Whether the page plainly goes no further. One that only says so in words cannot be told from one that is slow. */
   async isDeadEnd(): Promise<boolean> {
     if (this.traffic.isLoadingPage) return false;
-    return this.status >= 400 || this.hasRunScript || (await viewOf(this.page)).hasScriptProbe;
+    return this.status >= 400 || this.hasRunScript || (await snapshotOf(this.page)).hasScriptProbe;
   }
 
   /** Whether another page is on its way, or this one has a PaRes to post. */
@@ -128,15 +128,15 @@ export class AcsPages {
     }
   }
 
-  async watch(field: Locator): Promise<Sending> {
-    return { field: await field.elementHandle(), endedBefore: this.traffic.ended } as Sending;
+  async watch(field: Locator): Promise<PendingField> {
+    return { field: await field.elementHandle(), endedBefore: this.traffic.ended } as PendingField;
   }
 
   /**
    * Waits until the ACS has dealt with a field: it is gone, or ready for another value. A page that checks in place
    * and gives neither sign gets all of its time, since typing too early would lose a try.
    */
-  async awaitAnswer({ field, endedBefore }: Sending): Promise<void> {
+  async awaitAnswer({ field, endedBefore }: PendingField): Promise<void> {
     const seen = new Set<string>();
     await until(this.pageSeconds, async () => {
       const state = await field

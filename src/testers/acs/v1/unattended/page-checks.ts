@@ -3,16 +3,16 @@ import { error, type Finding, warning } from "../../../../common/finding.js";
 import type { Message } from "../../../../protocol/v1/message.js";
 import { ACS_FRAME, CHECKOUT_PATH } from "../checkout.js";
 import { cardPattern } from "./find-card.js";
-import type { View } from "./views.js";
+import type { PageSnapshot } from "./page-snapshots.js";
 
-export interface Seen {
-  views: View[];
+export interface PageEvidence {
+  snapshots: PageSnapshot[];
   pareq: Message | undefined;
   card: string;
 }
 
 const FIELD = "Page";
-const quote = ({ views }: Seen): string => views[0]?.text.replace(/\s+/g, " ").trim() ?? "";
+const quote = ({ snapshots }: PageEvidence): string => snapshots[0]?.text.replace(/\s+/g, " ").trim() ?? "";
 
 /** The amount as any country writes it: with any mark between groups of digits, and either decimal mark. */
 export function showsAmount(text: string, minorUnits: string, exponent: number): boolean {
@@ -23,18 +23,21 @@ export function showsAmount(text: string, minorUnits: string, exponent: number):
   return new RegExp(`(?<!\\d[.,]?)${whole}${fraction}(?![.,]?\\d)`).test(text);
 }
 
-export function checkAmount(seen: Seen): Finding[] {
+export function checkAmount(evidence: PageEvidence): Finding[] {
   const [minorUnits = "", exponent = ""] = ["purchAmount", "exponent"].map((name) =>
-    seen.pareq?.text(`Purchase.${name}`),
+    evidence.pareq?.text(`Purchase.${name}`),
   );
   // Where the ACS asked nothing, the cardholder approved nothing.
-  if (seen.views.length === 0 || seen.views.some(({ text }) => showsAmount(text, minorUnits, Number(exponent))))
+  if (
+    evidence.snapshots.length === 0 ||
+    evidence.snapshots.some(({ text }) => showsAmount(text, minorUnits, Number(exponent)))
+  )
     return [];
   const expected = (Number(minorUnits) / 10 ** Number(exponent)).toFixed(Number(exponent));
   return [
     error("page.amount", FIELD, {
       message: `No page showed the amount ${expected}, which is purchAmount ${minorUnits} with exponent ${exponent}.`,
-      actual: quote(seen),
+      actual: quote(evidence),
       expected,
       fix: "Work the amount out from purchAmount, exponent and currency. Purchase.amount is not signed, so do not show it.",
     }),
@@ -48,19 +51,19 @@ const lettersOf = (text: string): string =>
     .replace(/[^\p{L}\p{N}]/gu, "")
     .toLowerCase();
 
-export function checkMerchant(seen: Seen): Finding[] {
-  const name = seen.pareq?.text("Merchant.name") ?? "";
+export function checkMerchant(evidence: PageEvidence): Finding[] {
+  const name = evidence.pareq?.text("Merchant.name") ?? "";
   const why = {
-    actual: quote(seen),
+    actual: quote(evidence),
     expected: name,
     fix: "Read Merchant.name as UTF-8, escape it for HTML once, and show it.",
   };
-  if (seen.views.some(({ hasMarkupProbe }) => hasMarkupProbe))
+  if (evidence.snapshots.some(({ hasMarkupProbe }) => hasMarkupProbe))
     return [error("page.markup", FIELD, { ...why, message: "The merchant's name went into the page as HTML." })];
   const wanted = lettersOf(name.replace(/<.*?>/g, ""));
   if (
-    seen.views.length === 0 ||
-    seen.views.some(({ text }) => lettersOf(text).includes(wanted) && !/&(amp|lt|quot|#\w+);/.test(text))
+    evidence.snapshots.length === 0 ||
+    evidence.snapshots.some(({ text }) => lettersOf(text).includes(wanted) && !/&(amp|lt|quot|#\w+);/.test(text))
   )
     return [];
   return [
@@ -68,8 +71,8 @@ export function checkMerchant(seen: Seen): Finding[] {
   ];
 }
 
-export function checkCardMasked({ views, card }: Seen): Finding[] {
-  if (!views.some(({ text }) => cardPattern(card).test(text))) return [];
+export function checkCardMasked({ snapshots, card }: PageEvidence): Finding[] {
+  if (!snapshots.some(({ text }) => cardPattern(card).test(text))) return [];
   const why = {
     actual: "every digit",
     expected: "the last four digits",
@@ -78,21 +81,21 @@ export function checkCardMasked({ views, card }: Seen): Finding[] {
   return [error("page.card", FIELD, { ...why, message: "A page showed the whole card number." })];
 }
 
-export function checkFits({ views }: Seen): Finding[] {
+export function checkFits({ snapshots }: PageEvidence): Finding[] {
   const expected = `a page that works in a frame of ${ACS_FRAME.width}×${ACS_FRAME.height}`;
-  const escaped = views.find(({ url }) => !url.endsWith(CHECKOUT_PATH));
+  const escaped = snapshots.find(({ url }) => !url.endsWith(CHECKOUT_PATH));
   if (escaped) {
     const why = { actual: escaped.url, expected, fix: "Remove the script or the target that takes over the window." };
     return [error("page.frame", FIELD, { ...why, message: "The ACS's page broke out of the merchant's frame." })];
   }
-  const overflow = Math.max(0, ...views.map((view) => view.overflow));
+  const overflow = Math.max(0, ...snapshots.map((snapshot) => snapshot.overflow));
   if (overflow === 0) return [];
   const why = { actual: `${overflow} pixels too wide`, expected, fix: "Let the layout shrink to the frame's width." };
   return [warning("page.width", FIELD, { ...why, message: "The cardholder has to scroll sideways in the frame." })];
 }
 
-export function checkTermUrl({ views, hasRunScript }: Seen & { hasRunScript: boolean }): Finding[] {
-  if (!hasRunScript && !views.some(({ hasScriptProbe }) => hasScriptProbe)) return [];
+export function checkTermUrl({ snapshots, hasRunScript }: PageEvidence & { hasRunScript: boolean }): Finding[] {
+  if (!hasRunScript && !snapshots.some(({ hasScriptProbe }) => hasScriptProbe)) return [];
   return [
     error("page.term-url", "TermUrl", {
       message: hasRunScript

@@ -10,11 +10,11 @@ import { type AcsCase, type CardRole, DEFAULT_CARDS } from "../../../../scenario
 import { ACS_CASES, findAcsCase } from "../../../../scenarios/v1/issuer/acs-cases.js";
 import type { Issuer } from "../../../../scenarios/v1/issuer/need.js";
 import { SIMULATOR_KEYS } from "../../../../schemes/cavv.js";
+import { commandsSchema } from "../../profile-commands.js";
 import { expirySchema } from "../purchase.js";
 import { ABOUT_THE_ACS } from "../test-request.js";
 import { cavvKeysSchema } from "../vcms.js";
-import { commandsSchema } from "./commands.js";
-import { habitsSchema, holdsSecret, someText, uses } from "./habits.js";
+import { cardholderProfileSchema, holdsSecret, someText, uses } from "./cardholder-profile.js";
 
 function byRole<Schema extends z.ZodType>(schemaFor: (usualCard: string) => Schema): Record<CardRole, Schema> {
   return Object.fromEntries(Object.entries(DEFAULT_CARDS).map(([role, card]) => [role, schemaFor(card)])) as Record<
@@ -58,7 +58,7 @@ export const profileSchema = section({
     .describe("Each card's expiry, YYMM. By default three years from now"),
   cases: ownCards,
   cavvKeys: cavvKeysSchema.optional().describe("The issuer's CAVV keys, for ACS-15"),
-  cardholder: habitsSchema.prefault({}),
+  cardholder: cardholderProfileSchema.prefault({}),
   commands: commandsSchema.prefault({}),
 }).superRefine(({ cardholder, commands }, context) => {
   if (

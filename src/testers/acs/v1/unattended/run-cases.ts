@@ -4,17 +4,17 @@ import type { AttemptSummary } from "../../../../reports/attempt.js";
 import { type AcsCase, FEATURES } from "../../../../scenarios/v1/issuer/acs-case.js";
 import { isOfAnotherRegion } from "../../../../scenarios/v1/issuer/need.js";
 import { playCases } from "../../../runner/pool.js";
+import { CasePlayer, type PlayerSetup } from "./case-player.js";
 import { issuerIn, type Profile } from "./profile.js";
-import { Round, type Setting } from "./round.js";
 
 const LONGEST_PAUSE = 1000;
 
-export interface Plan extends Setting {
+export interface AcsRunOptions extends PlayerSetup {
   cases: AcsCase[];
   /** Those that the user named one by one. They are played even where they do not bind. */
   named?: AcsCase[];
   /** Called once the case waits for nothing more, so not always in the order of play. */
-  onSettled(each: AcsCase, attempt: AttemptSummary): void;
+  onFinished(each: AcsCase, attempt: AttemptSummary): void;
   /** Called once, if every case has been played and this many still wait for their PATransReq. */
   onWaiting?(count: number): void;
 }
@@ -31,9 +31,13 @@ function reasonToSkip(acsCase: AcsCase, profile: Profile, isNamed: boolean): str
 }
 
 /** Every ACS keeps an enrolment, and only some keep a lock. */
-const turnOf = ({ changesCard }: AcsCase): number => [undefined, "lock", "enrol"].indexOf(changesCard);
+const playOrder = ({ changesCard }: AcsCase): number => [undefined, "lock", "enrol"].indexOf(changesCard);
 
-export function needsBrowser({ cases, profile, named = [] }: Pick<Plan, "cases" | "profile" | "named">): boolean {
+export function needsBrowser({
+  cases,
+  profile,
+  named = [],
+}: Pick<AcsRunOptions, "cases" | "profile" | "named">): boolean {
   return cases.some((each) => each.judges === "PARes" && !reasonToSkip(each, profile, named.includes(each)));
 }
 
@@ -48,36 +52,36 @@ async function afterHistory(api: ApiClient, played: AttemptSummary, signal: Abor
 }
 
 /** Plays the cases against an ACS, and resolves when none of them waits for it any more. */
-export async function runAcsCases(plan: Plan): Promise<void> {
-  const { api, cases, profile, named = [], onSettled, onWaiting } = plan;
-  const round = new Round(plan);
+export async function runAcsCases(plan: AcsRunOptions): Promise<void> {
+  const { api, cases, profile, named = [], onFinished, onWaiting } = plan;
+  const player = new CasePlayer(plan);
   let unfinished = cases.length;
   let notice: NodeJS.Timeout | undefined;
   try {
     await playCases(
-      cases.toSorted((a, b) => turnOf(a) - turnOf(b)),
+      cases.toSorted((a, b) => playOrder(a) - playOrder(b)),
       {
         // The cases share their cards.
         parallel: 1,
         play(each) {
           const reason = reasonToSkip(each, profile, named.includes(each));
-          return reason ? round.skip(each, reason) : round.play(each);
+          return reason ? player.skip(each, reason) : player.play(each);
         },
         async finish(each, played, signal) {
           const attempt = await afterHistory(api, played, signal);
           unfinished--;
-          onSettled(each, attempt);
+          onFinished(each, attempt);
         },
         onAllPlayed() {
           notice = setTimeout(() => onWaiting?.(unfinished), LONGEST_PAUSE);
         },
       },
     ).finally(() => clearTimeout(notice));
-    await round.keepScreenshots();
+    await player.keepScreenshots();
   } catch (cause) {
-    await round.keepScreenshots().catch(() => {});
+    await player.keepScreenshots().catch(() => {});
     throw cause;
   } finally {
-    await round.close();
+    await player.close();
   }
 }

@@ -6,10 +6,10 @@ import { send } from "../../../../http/client.js";
 import { rootsOf } from "../../../../http/client-context.js";
 import { trustFor } from "../call-acs.js";
 import { findCard } from "./find-card.js";
-import type { Sent, Traffic } from "./traffic.js";
-import { withoutQuery } from "./views.js";
+import { withoutQuery } from "./page-snapshots.js";
+import type { SentRequest, Traffic } from "./traffic.js";
 
-export interface Passed {
+export interface TrafficEvidence {
   traffic: Traffic;
   /** Where the merchant's side is. */
   termUrl: string;
@@ -20,11 +20,11 @@ export interface Passed {
   tlsCa(): Promise<string>;
 }
 
-const isToMerchant = ({ url }: Sent, { termUrl }: Passed): boolean => url.startsWith(termUrl);
+const isToMerchant = ({ url }: SentRequest, { termUrl }: TrafficEvidence): boolean => url.startsWith(termUrl);
 const originOf = (url: string): string => new URL(url).origin;
 
 /** The test browser takes any certificate, since it cannot be given the user's roots. So each host is asked again. */
-async function checkCertificate(origin: string, { tlsRoots, tlsCa }: Passed): Promise<Finding[]> {
+async function checkCertificate(origin: string, { tlsRoots, tlsCa }: TrafficEvidence): Promise<Finding[]> {
   const guard = { hosts: [hostOf(origin)], flag: "--allow-acs" };
   const tls = { ca: rootsOf(await tlsCa(), trustFor(origin, tlsRoots)) };
   const reason = await send(origin, guard, { tls }).then(() => undefined, messageOf);
@@ -40,13 +40,13 @@ async function checkCertificate(origin: string, { tlsRoots, tlsCa }: Passed): Pr
   ];
 }
 
-export async function checkHttps(passed: Passed): Promise<Finding[]> {
-  const toAcs = passed.traffic.sent.filter((sent) => !isToMerchant(sent, passed));
+export async function checkHttps(evidence: TrafficEvidence): Promise<Finding[]> {
+  const toAcs = evidence.traffic.sent.filter((sent) => !isToMerchant(sent, evidence));
   const plain = toAcs.find(({ url }) => url.startsWith("http:"));
   const origins = new Set(
     toAcs.filter(({ url, isPage }) => isPage && url.startsWith("https:")).map(({ url }) => originOf(url)),
   );
-  const findings = (await Promise.all([...origins].map((origin) => checkCertificate(origin, passed)))).flat();
+  const findings = (await Promise.all([...origins].map((origin) => checkCertificate(origin, evidence)))).flat();
   if (!plain) return findings;
   const why = {
     actual: withoutQuery(plain.url),
@@ -59,7 +59,7 @@ export async function checkHttps(passed: Passed): Promise<Finding[]> {
   ];
 }
 
-export async function checkCardHidden({ traffic, card }: Passed): Promise<Finding[]> {
+export async function checkCardHidden({ traffic, card }: TrafficEvidence): Promise<Finding[]> {
   const places = [
     ...traffic.sent.map(({ url }) => ({ url, text: url, place: "a URL" })),
     ...traffic.sent.map(({ url, body }) => ({ url, text: body, place: "what the browser posted" })),
@@ -83,14 +83,14 @@ export async function checkCardHidden({ traffic, card }: Passed): Promise<Findin
   return [];
 }
 
-export function checkPasswordHidden(passed: Passed): Finding[] {
+export function checkPasswordHidden(evidence: TrafficEvidence): Finding[] {
   const holdsOne = (query: string): boolean =>
-    [...new URLSearchParams(query).values()].some((value) => passed.secrets.includes(value));
-  const placeOf = (sent: Sent): string | false =>
+    [...new URLSearchParams(query).values()].some((value) => evidence.secrets.includes(value));
+  const placeOf = (sent: SentRequest): string | false =>
     holdsOne(URL.canParse(sent.url) ? new URL(sent.url).search : "")
       ? "a URL"
-      : isToMerchant(sent, passed) && holdsOne(sent.body) && "the form for the merchant";
-  const place = passed.traffic.sent.map(placeOf).find(Boolean);
+      : isToMerchant(sent, evidence) && holdsOne(sent.body) && "the form for the merchant";
+  const place = evidence.traffic.sent.map(placeOf).find(Boolean);
   if (!place) return [];
   const why = {
     actual: `in ${place}`,

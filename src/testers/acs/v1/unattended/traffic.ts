@@ -4,7 +4,7 @@ import type { BrowserContext, Request, Response } from "playwright-core";
 const AWAITED = ["document", "xhr", "fetch"];
 const MOST_REQUESTS = 1000;
 
-export interface Sent {
+export interface SentRequest {
   url: string;
   body: string;
   isPage: boolean;
@@ -12,7 +12,7 @@ export interface Sent {
 
 /** What passes through the browser in one case. */
 export class Traffic {
-  sent: Sent[] = [];
+  sent: SentRequest[] = [];
   /** How many of the requests that a page waits for have ended. */
   ended = 0;
   private readonly pending = new Set<Request>();

@@ -1,16 +1,16 @@
-import { UserError } from "../common/user-error.js";
-import type { Counter, Sale } from "./sale.js";
-import type { Mpi } from "./v1/mpi.js";
+import { UserError } from "../../common/user-error.js";
+import type { Payment, PaymentSetup } from "../payment.js";
+import type { Mpi } from "./mpi.js";
 
 const PROTOCOL = "3-D Secure 1.0.2";
 
-export async function sellWithMpi(mpi: Mpi, { id, played, returnUrl, forBrowser }: Counter): Promise<Sale> {
+export async function startMpiPayment(mpi: Mpi, { id, played, returnUrl, forBrowser }: PaymentSetup): Promise<Payment> {
   const note = played.flow === "card-ranges" ? await mpi.loadCardRanges() : undefined;
   const order = note ? undefined : await mpi.begin(played);
   const protocol = played.afterEmv ? `${PROTOCOL}, after EMV 3-D Secure turned the card away` : PROTOCOL;
   return {
-    async stage() {
-      if (order?.settlement) return { protocol, settlement: await order.settlement };
+    async status() {
+      if (order?.outcome) return { protocol, outcome: await order.outcome };
       if (!order?.challenge) return { note };
       const { url, pareq } = order.challenge;
       return { protocol, challenge: { url: forBrowser(url), fields: { PaReq: pareq, TermUrl: returnUrl, MD: id } } };

@@ -1,6 +1,6 @@
 import type { FormField } from "../protocol/form.js";
 import type { CaseInfo } from "../scenarios/catalogue.js";
-import type { Settled } from "./settlement.js";
+import type { OrderOutcome } from "./outcome.js";
 
 /** What the shopper's browser must post, and where. */
 export interface Form {
@@ -8,9 +8,9 @@ export interface Form {
   fields: Record<string, string>;
 }
 
-/** Where an order stands. Exactly one of `settlement`, `method`, `challenge`, `waiting` and `note` is set. */
-export interface Stage {
-  settlement?: Settled;
+/** Where an order stands. Exactly one of `outcome`, `method`, `challenge`, `waiting` and `note` is set. */
+export interface PaymentStatus {
+  outcome?: OrderOutcome;
   /** The 3DS Method, for a hidden frame. */
   method?: Form;
   challenge?: Form;
@@ -18,21 +18,21 @@ export interface Stage {
   waiting?: string;
   /** What came of a load of card ranges. */
   note?: string;
-  /** The next stage comes by itself, within so many seconds. */
+  /** The next status comes by itself, within so many seconds. */
   refreshSeconds?: number;
   /** How the purchase is authenticated, in words. */
   protocol?: string;
 }
 
 /** An order of the demo shop, in either protocol. */
-export interface Sale {
-  stage(): Promise<Stage>;
+export interface Payment {
+  status(): Promise<PaymentStatus>;
   /** Takes the form that the browser brings back from the ACS. */
-  receive(form: FormField[]): Promise<Settled | undefined>;
+  receive(form: FormField[]): Promise<OrderOutcome | undefined>;
 }
 
-/** What a sale knows of the shop. */
-export interface Counter {
+/** What a payment knows of the shop. */
+export interface PaymentSetup {
   /** It travels as MD or threeDSSessionData, and cannot be guessed. */
   id: string;
   played: CaseInfo;

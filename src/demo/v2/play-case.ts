@@ -1,11 +1,11 @@
 import { CHANNELS } from "../../protocol/v2/message.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
-import { describeSettlement } from "../settlement.js";
-import { payInBrowser } from "./browser.js";
+import { describeOutcome } from "../outcome.js";
+import { payInBrowser } from "./browser-flow.js";
 import type { Order } from "./order.js";
 import { DECOUPLED_MINUTES } from "./requests.js";
 import { payInApp } from "./sdk.js";
-import type { ThreeDSServer } from "./server.js";
+import type { ThreeDSServer } from "./three-ds-server.js";
 
 const RETURN_URL = "https://shop.example/return";
 const LONGEST_WAIT_SECONDS = DECOUPLED_MINUTES * 60 + 60;
@@ -39,6 +39,6 @@ export async function playEmvCase(server: ThreeDSServer, each: CaseInfo): Promis
   if (order.isTurnedAway) return undefined;
   // Each C or D gets its RReq, even after a refusal, and the 3DS Server must still be there to answer it.
   const goesOn = order.ares?.transStatus === "C" || order.ares?.transStatus === "D";
-  if (goesOn && !(order.hasSentCreq && order.settlement)) await waitForRreq(server, order, each.id);
-  return describeSettlement(await server.finish(order), "authenticationValue");
+  if (goesOn && !(order.hasSentCreq && order.outcome)) await waitForRreq(server, order, each.id);
+  return describeOutcome(await server.finish(order), "authenticationValue");
 }

@@ -6,53 +6,53 @@ import { type AcsCase, DEFAULT_CARDS } from "../../../../scenarios/v1/issuer/acs
 import { maskOutput } from "../../../runner/masking.js";
 import type { Session } from "../../../runner/runner.js";
 import { storeScreenshots } from "../../../runner/screenshots.js";
+import { ProfileCommands } from "../../profile-commands.js";
 import type { HandOff } from "../send-pareq.js";
 import { Cardholder } from "./cardholder.js";
-import { Commands } from "./commands.js";
+import type { CardholderError } from "./cardholder-errors.js";
+import { Challenge } from "./challenge.js";
+import type { PageSnapshots } from "./page-snapshots.js";
 import { type Account, accountFor, issuerIn, type Profile } from "./profile.js";
-import type { Trouble } from "./trouble.js";
-import type { Album } from "./views.js";
-import { Visit } from "./visit.js";
 
-export interface Setting extends Pick<Session, "api" | "run" | "shell" | "browser"> {
+export interface PlayerSetup extends Pick<Session, "api" | "run" | "shell" | "browser"> {
   profile: Profile;
 }
 
 interface Played {
   attempt: AttemptSummary;
-  trouble?: Trouble;
+  problem?: CardholderError;
 }
 
 /** Whether all that went wrong is what a locked card would cause. */
-function looksLocked({ attempt, trouble }: Played): boolean {
+function looksLocked({ attempt, problem }: Played): boolean {
   const errors = attempt.findings.filter(isError);
   const fits = errors.every(({ rule, actual }) =>
     rule === "acs.answer" ? !/^PARes [YA]/.test(actual) : rule === "acs.not-enrolled" || rule === "acs.cardholder",
   );
-  return errors.length > 0 && fits && (!trouble || trouble.kind.mayBeTheCard === true);
+  return errors.length > 0 && fits && (!problem || problem.kind.mayBeTheCard === true);
 }
 
 /** One unattended round of ACS cases. It plays them one at a time, as they share their cards. */
-export class Round {
+export class CasePlayer {
   private cardholder: Cardholder | undefined;
   private hasReachedAcs = false;
   /** By card: the case that may have locked or enrolled it since its last reset, or null for none. */
   private readonly changedBy = new Map<string, string | null>();
   /** By attempt. */
-  private readonly albums = new Map<string, Album>();
+  private readonly snapshots = new Map<string, PageSnapshots>();
 
-  constructor(private readonly setting: Setting) {}
+  constructor(private readonly setup: PlayerSetup) {}
 
   skip({ id }: AcsCase, reason: string): Promise<AttemptSummary> {
-    return this.setting.api.json(`${runPath(this.setting.run)}/skips`, { case: id, reason });
+    return this.setup.api.json(`${runPath(this.setup.run)}/skips`, { case: id, reason });
   }
 
   async play(acsCase: AcsCase): Promise<AttemptSummary> {
-    const { profile, shell } = this.setting;
+    const { profile, shell } = this.setup;
     const account = accountFor(acsCase, profile);
     const { card } = account;
     const secrets = { testCards: Object.values(DEFAULT_CARDS), card };
-    const commands = new Commands(
+    const commands = new ProfileCommands(
       shell,
       profile.commands,
       profile.folder,
@@ -72,17 +72,18 @@ export class Round {
         `The ACS did not serve the card, which ${earlier} may have locked or enrolled. ${advice}`,
       );
     }
-    if (played.trouble?.kind.isFatal)
-      throw new UserError(`${acsCase.id}: ${maskOutput(played.trouble.message, secrets)}`);
+    if (played.problem?.kind.isFatal)
+      throw new UserError(`${acsCase.id}: ${maskOutput(played.problem.message, secrets)}`);
     return played.attempt;
   }
 
   /** Call it last: an attempt can fail long after its pages have gone. */
   async keepScreenshots(): Promise<void> {
-    const { api } = this.setting;
-    for (const [id, { pictures }] of this.albums) {
-      if (pictures.length === 0 || (await api.json<AttemptSummary>(`/attempts/${id}`)).verdict !== "failed") continue;
-      await storeScreenshots(api, id, pictures);
+    const { api } = this.setup;
+    for (const [id, { screenshots }] of this.snapshots) {
+      if (screenshots.length === 0 || (await api.json<AttemptSummary>(`/attempts/${id}`)).verdict !== "failed")
+        continue;
+      await storeScreenshots(api, id, screenshots);
     }
   }
 
@@ -90,8 +91,8 @@ export class Round {
     await this.cardholder?.pages.close();
   }
 
-  private async attempt(acsCase: AcsCase, account: Account, commands: Commands): Promise<Played> {
-    const { api, run, profile } = this.setting;
+  private async attempt(acsCase: AcsCase, account: Account, commands: ProfileCommands): Promise<Played> {
+    const { api, run, profile } = this.setup;
     const { acsUrl, name, tlsRoots, signingRoots, merchant, currency, historySeconds } = profile;
     const { card, expiry } = account;
     const acs = { acsUrl, name, tlsRoots, signingRoots, historySeconds, ...issuerIn(profile) };
@@ -103,32 +104,35 @@ export class Round {
     if (started.awaits !== "send-pareq") return { attempt: started };
 
     const path = `/attempts/${started.id}`;
-    const trouble = await this.authenticate(acsCase, started.id, account, commands);
+    const problem = await this.authenticate(acsCase, started.id, account, commands);
     const returned = await api.json<AttemptSummary>(path);
-    if (!acsCase.cavvKeys || returned.verdict === "failed") return { attempt: returned, trouble };
+    if (!acsCase.cavvKeys || returned.verdict === "failed") return { attempt: returned, problem };
     await api.json(`${path}/vcms`, { pan: card, keys: profile.cavvKeys });
-    return { attempt: await api.json(path), trouble };
+    return { attempt: await api.json(path), problem };
   }
 
   private async authenticate(
     acsCase: AcsCase,
     id: string,
     account: Account,
-    commands: Commands,
-  ): Promise<Trouble | undefined> {
-    const { api, profile, browser } = this.setting;
+    commands: ProfileCommands,
+  ): Promise<CardholderError | undefined> {
+    const { api, profile, browser } = this.setup;
     const path = `/attempts/${id}`;
-    this.cardholder ??= await Cardholder.enter(await browser(), profile.cardholder);
+    this.cardholder ??= await Cardholder.start(await browser(), profile.cardholder);
     const handOff = await api.json<HandOff>(`${path}/pareq`, {});
-    const visit = new Visit(this.cardholder, acsCase, account, handOff, commands);
-    this.albums.set(id, visit.album);
-    const trouble = await this.cardholder.play(visit, handOff);
-    if (trouble)
-      await api.json(`${path}/cardholder`, { severity: trouble.kind.severity ?? "error", problem: trouble.message });
+    const challenge = new Challenge(this.cardholder, acsCase, account, handOff, commands);
+    this.snapshots.set(id, challenge.snapshots);
+    const problem = await this.cardholder.play(challenge, handOff);
+    if (problem)
+      await api.json(`${path}/cardholder`, { severity: problem.kind.severity ?? "error", problem: problem.message });
     if (acsCase.pages) {
-      const findings = await visit.check({ tlsRoots: profile.tlsRoots, tlsCa: () => api.text("/certs/tls-ca.pem") });
+      const findings = await challenge.check({
+        tlsRoots: profile.tlsRoots,
+        tlsCa: () => api.text("/certs/tls-ca.pem"),
+      });
       await api.json(`${path}/pages`, { findings });
     }
-    return trouble;
+    return problem;
   }
 }

@@ -1,27 +1,27 @@
 import type { Action } from "../../../../scenarios/v1/issuer/acs-case.js";
 import type { Step } from "../../../browser/steps.js";
-import type { Commands } from "./commands.js";
-import { falsify, type Habits, holdsSecret, resumedAt, upToSending, uses } from "./habits.js";
-import type { Hands, Value } from "./hands.js";
+import type { ProfileCommands } from "../../profile-commands.js";
+import { CardholderError, ReturnedEarly } from "./cardholder-errors.js";
+import { type CardholderProfile, falsify, holdsSecret, resumedAt, upToSending, uses } from "./cardholder-profile.js";
+import type { FormDriver, Value } from "./form-driver.js";
 import type { Account } from "./profile.js";
-import { ReturnedEarly, Trouble } from "./trouble.js";
 
 const MOST_TRIES = 10;
 
 type Try = "right" | "wrong" | "empty";
 
 /** What a case asks of the cardholder, done by the profile's steps where it has them, and else by its selectors. */
-export class Actions {
+export class CardholderActions {
   /** The right passwords and codes that were typed. */
   readonly secrets: string[] = [];
   hasPostedAgain = false;
   private tries = 0;
 
   constructor(
-    private readonly hands: Hands,
-    private readonly habits: Habits,
+    private readonly driver: FormDriver,
+    private readonly cardholderProfile: CardholderProfile,
     private readonly account: Account,
-    private readonly commands: Commands,
+    private readonly commands: ProfileCommands,
     private readonly postAgain: () => Promise<void>,
   ) {}
 
@@ -32,22 +32,22 @@ export class Actions {
       "empty-password": () => this.authenticate("empty"),
       "wrong-passwords": () => this.untilReturned(() => this.authenticate("wrong")),
       "guess-and-reload": () => this.untilReturned(() => this.guessAnew()),
-      cancel: () => this.backOut("cancel"),
+      cancel: () => this.cancelOrDecline("cancel"),
       "prove-identity": () => this.identify(true),
       "fail-identity": () => this.untilReturned(() => this.identify(false)),
       "choose-password": () => this.choosePassword(),
-      decline: () => this.backOut("decline"),
+      decline: () => this.cancelOrDecline("decline"),
     };
     return ways[action]();
   }
 
-  /** Of a password and a code, only `spoilt` is not the right one. */
+  /** Of a password and a code, only `wrongOne` is not the right one. */
   private values(
     kind: Try = "right",
-    spoilt: "password" | "code" = "password",
+    wrongOne: "password" | "code" = "password",
   ): Record<"password" | "code" | "card", Value> {
-    const value = (name: typeof spoilt, right: () => Promise<string>, wrong: () => Promise<string>): Value => {
-      if (kind !== "right" && name === spoilt) return kind === "wrong" ? wrong : "";
+    const value = (name: typeof wrongOne, right: () => Promise<string>, wrong: () => Promise<string>): Value => {
+      if (kind !== "right" && name === wrongOne) return kind === "wrong" ? wrong : "";
       return async () => {
         const secret = await right();
         this.secrets.push(secret);
@@ -60,21 +60,21 @@ export class Actions {
       password: value(
         "password",
         async () => this.account.password,
-        async () => this.habits.wrongPassword,
+        async () => this.cardholderProfile.wrongPassword,
       ),
       code: value("code", code, async () => falsify(await code())),
     };
   }
 
   private async authenticate(kind: Try): Promise<void> {
-    const { hands, commands } = this;
-    const steps = this.habits.steps.authenticate;
+    const { driver, commands } = this;
+    const steps = this.cardholderProfile.steps.authenticate;
     const at = steps?.findIndex(holdsSecret) ?? 0;
     const secret = (steps ? uses(steps[at], "code") : commands.has("code")) ? "code" : "password";
     const values = this.values(kind, secret);
-    hands.isForcing = kind === "empty";
-    if (steps) await hands.follow("authenticate", this.nextTry(steps, at, kind === "right"), values);
-    else await hands.fill([[hands.target("password"), values[secret]]]);
+    driver.skipsValidation = kind === "empty";
+    if (steps) await driver.follow("authenticate", this.nextTry(steps, at, kind === "right"), values);
+    else await driver.fill([[driver.target("password"), values[secret]]]);
     // With nothing to type, the only way to fail is to deny the purchase.
     if (kind === "right" || at < 0)
       await commands.run("approve", { PIT_DECISION: kind === "right" ? "approve" : "deny" });
@@ -86,59 +86,60 @@ export class Actions {
   }
 
   private async guessAnew(): Promise<void> {
-    if (this.hands.lastField) {
+    if (this.driver.lastField) {
       // To reload on the way back would lose the PaRes, or fetch a second one.
-      if (await this.hands.followIfEnded()) throw new ReturnedEarly();
+      if (await this.driver.followIfEnded()) throw new ReturnedEarly();
       await this.postAgain();
       this.hasPostedAgain = true;
     }
     await this.authenticate("wrong");
   }
 
-  private async identify(isTruthful: boolean): Promise<void> {
-    const { identity, steps } = this.habits;
-    const told = (value: string): string => (isTruthful ? value : falsify(value));
+  private async identify(isCorrect: boolean): Promise<void> {
+    const { identity, steps } = this.cardholderProfile;
+    const told = (value: string): string => (isCorrect ? value : falsify(value));
     if (!steps.identity)
-      return this.hands.fill(
+      return this.driver.fill(
         Object.entries(identity).map(([selector, value]) => [["identity", selector], told(value)]),
       );
     const at = steps.identity.findIndex(({ fill, value }) => fill && !value?.includes("{"));
     const list = steps.identity.map((step, index) =>
       index === at ? { ...step, value: told(step.value ?? "") } : step,
     );
-    const values = this.values(isTruthful || at >= 0 ? "right" : "wrong", "code");
-    return this.hands.follow(
+    const values = this.values(isCorrect || at >= 0 ? "right" : "wrong", "code");
+    return this.driver.follow(
       "identity",
-      this.nextTry(list, at < 0 ? list.findIndex(holdsSecret) : at, isTruthful),
+      this.nextTry(list, at < 0 ? list.findIndex(holdsSecret) : at, isCorrect),
       values,
     );
   }
 
   private choosePassword(): Promise<void> {
-    const { hands, habits } = this;
-    if (habits.steps.newPassword) return hands.follow("newPassword", habits.steps.newPassword, this.values());
-    return hands.fill([[hands.target("newPassword"), this.account.password]]);
+    const { driver, cardholderProfile } = this;
+    if (cardholderProfile.steps.newPassword)
+      return driver.follow("newPassword", cardholderProfile.steps.newPassword, this.values());
+    return driver.fill([[driver.target("newPassword"), this.account.password]]);
   }
 
-  private async backOut(name: "cancel" | "decline"): Promise<void> {
-    const { hands, habits } = this;
-    const steps = habits.steps[name];
-    await (steps ? hands.follow(name, steps, this.values()) : hands.click(hands.target(name)));
-    if (habits.selectors.confirm) hands.onTheWay.push(habits.selectors.confirm);
+  private async cancelOrDecline(name: "cancel" | "decline"): Promise<void> {
+    const { driver, cardholderProfile } = this;
+    const steps = cardholderProfile.steps[name];
+    await (steps ? driver.follow(name, steps, this.values()) : driver.click(driver.target(name)));
+    if (cardholderProfile.selectors.confirm) driver.clickThrough.push(cardholderProfile.selectors.confirm);
   }
 
   private async untilReturned(fail: () => Promise<void>): Promise<void> {
     await fail();
     try {
       for (let tries = 1; tries < MOST_TRIES; tries++) {
-        if (await this.hands.awaitAnswer()) return;
+        if (await this.driver.awaitAnswer()) return;
         await fail();
       }
     } catch (cause) {
       if (cause instanceof ReturnedEarly) return;
       throw cause;
     }
-    if (!(await this.hands.awaitReturn()))
-      throw new Trouble(`The ACS did not give up after ${MOST_TRIES} wrong tries.`);
+    if (!(await this.driver.awaitReturn()))
+      throw new CardholderError(`The ACS did not give up after ${MOST_TRIES} wrong tries.`);
   }
 }

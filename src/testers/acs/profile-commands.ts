@@ -1,11 +1,11 @@
 // A profile's commands. Only the command line reads a profile, so nothing that reaches the API can name one.
 
 import * as z from "zod";
-import { section } from "../../../../common/input.js";
-import { printable } from "../../../../common/text.js";
-import { UserError } from "../../../../common/user-error.js";
-import { maskOutput, type Secrets } from "../../../runner/masking.js";
-import type { Shell } from "../../../runner/shell.js";
+import { section } from "../../common/input.js";
+import { printable } from "../../common/text.js";
+import { UserError } from "../../common/user-error.js";
+import { maskOutput, type Secrets } from "../runner/masking.js";
+import type { Shell } from "../runner/shell.js";
 
 const QUOTED_CHARACTERS = 300;
 const command = z.string().min(1).optional();
@@ -20,7 +20,7 @@ type Given = z.output<typeof commandsSchema>;
 type Name = Exclude<keyof Given, "seconds">;
 
 /** The commands, for one case and its card. One that fails ends the round: it says nothing of the ACS. */
-export class Commands {
+export class ProfileCommands {
   private readonly codes: string[] = [];
 
   constructor(

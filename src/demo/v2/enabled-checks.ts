@@ -29,21 +29,21 @@ const STEPS = [
 export type CheckName = keyof typeof RULES | (typeof STEPS)[number];
 
 /** How careful the merchant is. The product has only the careful one; its tests make careless ones. */
-export interface Care {
+export interface EnabledChecks {
   checks: CheckName[];
   /** For an ARes or a CRes. */
   timerSeconds: number;
   decryptCRes: typeof decryptCRes;
 }
 
-export const FULL_CARE: Care = {
+export const ALL_CHECKS: EnabledChecks = {
   checks: [...(Object.keys(RULES) as CheckName[]), ...STEPS],
   timerSeconds: LIMITS.answerSeconds + 2,
   decryptCRes,
 };
 
-/** The errors that a merchant with this care notices. */
-export function noticed({ checks }: Care, findings: Finding[]): Finding[] {
+/** The errors that a merchant with this enabled notices. */
+export function errorsNoticed({ checks }: EnabledChecks, findings: Finding[]): Finding[] {
   const skipped = Object.entries(RULES).filter(([name]) => !checks.some((check) => check === name));
   return findings.filter((finding) => isError(finding) && !skipped.some(([, rules]) => rules.test(finding.rule)));
 }

@@ -10,11 +10,11 @@ import { type Fields, idsOf, textOf } from "../../protocol/v2/message.js";
 import { LATEST, type Version } from "../../protocol/v2/versions.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import type { EmvPlay } from "../../scenarios/v2/describe.js";
-import type { Decision, Settled } from "../settlement.js";
-import { type Care, FULL_CARE, noticed } from "./care.js";
-import { Directory } from "./directory.js";
+import type { Decision, OrderOutcome } from "../outcome.js";
+import { RangeCache } from "./card-ranges.js";
+import { DsClient } from "./ds-client.js";
+import { ALL_CHECKS, type EnabledChecks, errorsNoticed } from "./enabled-checks.js";
 import { decideBy, decline, newOrder, type Order, unauthenticated } from "./order.js";
-import { RangeCache } from "./ranges.js";
 import { areqFields } from "./requests.js";
 import { answerRreq } from "./results.js";
 
@@ -27,14 +27,14 @@ export interface Setup {
   resultsUrl: string;
   /** The highest that it speaks. */
   version?: Version;
-  care?: Care;
+  enabled?: EnabledChecks;
 }
 
 /** Our own 3DS Server. It reaches the simulator over HTTP, as any other does. */
 export class ThreeDSServer {
-  readonly care: Care;
+  readonly enabled: EnabledChecks;
   private readonly version: Version;
-  private readonly directory: Directory;
+  private readonly ds: DsClient;
   private readonly cache: RangeCache;
   private readonly orders = new Map<string, Order>();
 
@@ -42,10 +42,10 @@ export class ThreeDSServer {
     readonly setup: Setup,
     readonly tls: TlsOptions,
   ) {
-    this.care = setup.care ?? FULL_CARE;
+    this.enabled = setup.enabled ?? ALL_CHECKS;
     this.version = setup.version ?? LATEST;
-    this.directory = new Directory(`${setup.api.url}/3DS2/DS/${encodeURIComponent(setup.run)}`, tls, this.care);
-    this.cache = new RangeCache(this.directory, this.version);
+    this.ds = new DsClient(`${setup.api.url}/3DS2/DS/${encodeURIComponent(setup.run)}`, tls, this.enabled);
+    this.cache = new RangeCache(this.ds, this.version);
   }
 
   static async connect(setup: Setup): Promise<ThreeDSServer> {
@@ -61,13 +61,13 @@ export class ThreeDSServer {
 
   /** Plays a case of card ranges, with a cache of its own. */
   async tryRanges({ ranges, dsQuery }: EmvPlay): Promise<string> {
-    const cache = new RangeCache(this.directory, this.version, dsQuery);
+    const cache = new RangeCache(this.ds, this.version, dsQuery);
     const loaded = await cache.refresh();
     return ranges === "changes" || ranges === "large" ? `${loaded} ${await cache.refresh()}` : loaded;
   }
 
   open(each: CaseInfo, returnUrl: string): Order {
-    const order = newOrder(each, returnUrl, this.cache.find(each.card ?? ""), this.version, this.care);
+    const order = newOrder(each, returnUrl, this.cache.find(each.card ?? ""), this.version, this.enabled);
     const [oldest = ""] = this.orders.keys();
     if (this.orders.size >= MOST_ORDERS) this.orders.delete(oldest);
     this.orders.set(order.id, order);
@@ -81,20 +81,20 @@ export class ThreeDSServer {
     return order;
   }
 
-  /** Sends the AReq. The order then has a settlement, or is turned away, or goes on by its ARes with C or D. */
+  /** Sends the AReq. The order then has an outcome, or is turned away, or goes on by its ARes with C or D. */
   async authenticate(order: Order, device: Fields): Promise<void> {
     order.isTurnedAway = order.canFallBack && !order.isInRange;
     if (order.isTurnedAway) return;
     const areq = areqFields(order, this.setup.resultsUrl, device);
-    const { fields, problem, isRefused } = await this.directory.ask(areq, "ARes");
+    const { fields, problem, isRefused } = await this.ds.ask(areq, "ARes");
     order.ares = fields;
     order.transaction = { ...idsOf(fields), acsDecConInd: fields.acsDecConInd, ...areq };
     order.isTurnedAway = order.canFallBack && !problem && fields.transStatus === "U";
-    if (problem) this.settle(order, isRefused ? decline(problem) : unauthenticated(order, problem));
+    if (problem) this.decide(order, isRefused ? decline(problem) : unauthenticated(order, problem));
     else if (!order.isTurnedAway && !/^[CD]$/.test(textOf(fields, "transStatus") ?? ""))
-      this.settle(order, decideBy(order, fields));
+      this.decide(order, decideBy(order, fields));
     order.answered.fire();
-    await order.settlement;
+    await order.outcome;
   }
 
   async takeRreq(content: Content): Promise<HttpResponse> {
@@ -102,41 +102,41 @@ export class ThreeDSServer {
     const order = this.orderOf(fields);
     if (!order) return jsonAnswer(buildErro({ code: "301", detail: "threeDSServerTransID" }, "S", fields));
     // An RReq may overtake its ARes.
-    await order.answered.wait(this.care.timerSeconds);
-    const answer = answerRreq(order, content, this.care);
+    await order.answered.wait(this.enabled.timerSeconds);
+    const answer = answerRreq(order, content, this.enabled);
     // No CRes follows a decoupled authentication, nor a timeout.
     if (order.ares?.transStatus === "D" || order.result?.transStatusReason === "14") this.finish(order);
     return answer;
   }
 
   /** Takes the form that the browser brought back. */
-  takeCres(order: Order, form: FormField[]): Promise<Settled> {
-    if (!this.care.checks.includes("repeated CRes")) order.settlement = undefined;
+  takeCres(order: Order, form: FormField[]): Promise<OrderOutcome> {
+    if (!this.enabled.checks.includes("repeated CRes")) order.outcome = undefined;
     const { fields, findings } = readField(form, "cres", { types: ["CRes", "Erro"], transaction: order.transaction });
-    return this.finish(order, noticed(this.care, findings).length === 0 ? fields : undefined);
+    return this.finish(order, errorsNoticed(this.enabled, findings).length === 0 ? fields : undefined);
   }
 
   /** A CRes only says that the challenge is over: it is unsigned, and anyone can post one. */
-  finish(order: Order, cres?: Fields): Promise<Settled> {
-    const isGullible = !this.care.checks.includes("result from the RReq alone") && cres?.transStatus === "Y";
-    const result = isGullible ? { ...order.result, ...cres, eci: order.scheme.eci.authenticated } : order.result;
-    return this.settle(order, result ? decideBy(order, result) : decline("No sound RReq came."));
+  finish(order: Order, cres?: Fields): Promise<OrderOutcome> {
+    const trustsCres = !this.enabled.checks.includes("result from the RReq alone") && cres?.transStatus === "Y";
+    const result = trustsCres ? { ...order.result, ...cres, eci: order.scheme.eci.authenticated } : order.result;
+    return this.decide(order, result ? decideBy(order, result) : decline("No sound RReq came."));
   }
 
   /** The first decision stands. */
-  settle(order: Order, decision: Decision): Promise<Settled> {
-    order.settlement ??= this.report(order, decision);
+  decide(order: Order, decision: Decision): Promise<OrderOutcome> {
+    order.outcome ??= this.report(order, decision);
     // Whoever waits for the order learns of a failure. There may be nobody yet.
-    order.settlement.catch(() => {});
-    return order.settlement;
+    order.outcome.catch(() => {});
+    return order.outcome;
   }
 
-  private async report({ id, card, play }: Order, settled: Decision): Promise<Settled> {
-    if (play.messageCategory !== "01") return settled;
-    const { decision, eci, cavv } = settled;
+  private async report({ id, card, play }: Order, decided: Decision): Promise<OrderOutcome> {
+    if (play.messageCategory !== "01") return decided;
+    const { decision, eci, cavv } = decided;
     const outcome = { pan: card, threeDSServerTransID: id, decision, eci, authenticationValue: cavv };
     return {
-      ...settled,
+      ...decided,
       judged: await this.setup.api.json<OutcomeResult>(`${runPath(this.setup.run)}/outcomes`, outcome),
     };
   }

@@ -2,18 +2,25 @@ import type { Finding } from "../../../../common/finding.js";
 import { readPayload } from "../../../../protocol/v1/payload.js";
 import type { AcsCase, PageCheck } from "../../../../scenarios/v1/issuer/acs-case.js";
 import { until } from "../../../browser/steps.js";
+import type { ProfileCommands } from "../../profile-commands.js";
 import type { HandOff } from "../send-pareq.js";
 import type { AcsPages } from "./acs-pages.js";
-import { Actions } from "./actions.js";
-import type { Commands } from "./commands.js";
+import { CardholderActions } from "./cardholder-actions.js";
 import { cardPattern } from "./find-card.js";
-import { Hands, type Stage } from "./hands.js";
-import { checkAmount, checkCardMasked, checkFits, checkMerchant, checkTermUrl, type Seen } from "./page-checks.js";
+import { type DriverSetup, FormDriver } from "./form-driver.js";
+import {
+  checkAmount,
+  checkCardMasked,
+  checkFits,
+  checkMerchant,
+  checkTermUrl,
+  type PageEvidence,
+} from "./page-checks.js";
+import { type PageSnapshot, PageSnapshots, snapshotOf } from "./page-snapshots.js";
 import type { Account } from "./profile.js";
-import { checkCardHidden, checkHttps, checkPasswordHidden, type Passed } from "./traffic-checks.js";
-import { Album, type View, viewOf } from "./views.js";
+import { checkCardHidden, checkHttps, checkPasswordHidden, type TrafficEvidence } from "./traffic-checks.js";
 
-type Evidence = Seen & Passed & { hasRunScript: boolean };
+type Evidence = PageEvidence & TrafficEvidence & { hasRunScript: boolean };
 
 const CHECKS: Record<PageCheck, (evidence: Evidence) => Finding[] | Promise<Finding[]>> = {
   https: checkHttps,
@@ -26,58 +33,66 @@ const CHECKS: Record<PageCheck, (evidence: Evidence) => Finding[] | Promise<Find
   "term-url": checkTermUrl,
 };
 const ON_THE_CARD: PageCheck[] = ["card-hidden", "card-masked"];
-const WAITED_FOR: Partial<Record<PageCheck, (seen: Seen) => Finding[]>> = {
+const WAITED_FOR: Partial<Record<PageCheck, (seen: PageEvidence) => Finding[]>> = {
   amount: checkAmount,
   merchant: checkMerchant,
 };
 
 /** One case's way through the ACS's pages, and what it saw there. */
-export class Visit {
-  readonly album: Album;
-  readonly hands: Hands;
-  readonly actions: Actions;
+export class Challenge {
+  readonly snapshots: PageSnapshots;
+  readonly driver: FormDriver;
+  readonly actions: CardholderActions;
   /** Whether a page showed what the cardholder was to act on. */
   wasAsked = false;
   private readonly pages: AcsPages;
   /** What showed until the cardholder answered for the last time. A receipt that follows does not count as asking. */
-  private asking: View[] = [];
+  private asking: PageSnapshot[] = [];
 
   constructor(
-    private readonly stage: Pick<Stage, "pages" | "habits" | "proven">,
+    private readonly setup: Pick<DriverSetup, "pages" | "cardholderProfile" | "proven">,
     readonly acsCase: AcsCase,
     private readonly account: Account,
     private readonly handOff: HandOff,
-    commands: Commands,
+    commands: ProfileCommands,
   ) {
-    const { pages, habits, proven } = stage;
+    const { pages, cardholderProfile, proven } = setup;
     this.pages = pages;
-    this.album = new Album(account.card);
-    this.hands = new Hands({ pages, habits, proven, acsCase, look: (isAsking) => this.look(isAsking) });
-    this.actions = new Actions(this.hands, habits, account, commands, () => pages.postAgain(handOff));
+    this.snapshots = new PageSnapshots(account.card);
+    this.driver = new FormDriver({
+      pages,
+      cardholderProfile,
+      proven,
+      acsCase,
+      snapshot: (isAsking) => this.snapshot(isAsking),
+    });
+    this.actions = new CardholderActions(this.driver, cardholderProfile, account, commands, () =>
+      pages.postAgain(handOff),
+    );
   }
 
   /** Keeps the page on which the case stopped, and says what it is. */
-  async lastLook(): Promise<string> {
-    const { url, text } = await this.album.add(this.pages.page, "Where the case stopped");
+  async describeLastPage(): Promise<string> {
+    const { url, text } = await this.snapshots.add(this.pages.page, "Where the case stopped");
     const words = text
       .replace(new RegExp(cardPattern(this.account.card), "g"), "(the card number)")
       .replace(/\s+/g, " ");
     return `The browser is at ${url}, which says "${words.trim().slice(0, 200)}".`;
   }
 
-  async check(trust: Pick<Passed, "tlsRoots" | "tlsCa">): Promise<Finding[]> {
+  async check(trust: Pick<TrafficEvidence, "tlsRoots" | "tlsCa">): Promise<Finding[]> {
     const { traffic, termUrl, hasRunScript } = this.pages;
     const passed = { ...trust, traffic, termUrl, hasRunScript, secrets: this.actions.secrets };
     const run = (check: PageCheck): Finding[] | Promise<Finding[]> =>
       CHECKS[check]({
         ...passed,
-        ...this.seen(check in WAITED_FOR || check === "fits" ? this.asking : this.album.views),
+        ...this.seen(check in WAITED_FOR || check === "fits" ? this.asking : this.snapshots.all),
       });
     return (await Promise.all(this.acsCase.pages?.checks.map(run) ?? [])).flat();
   }
 
-  private seen(views: View[]): Seen {
-    return { views, card: this.account.card, pareq: readPayload(this.handOff.PaReq, "PaReq").message };
+  private seen(snapshots: PageSnapshot[]): PageEvidence {
+    return { snapshots, card: this.account.card, pareq: readPayload(this.handOff.PaReq, "PaReq").message };
   }
 
   /** A script may fetch what the page says, and write it in after the field shows. */
@@ -85,20 +100,21 @@ export class Visit {
     const { page, traffic } = this.pages;
     const checks = this.acsCase.pages?.checks ?? [];
     const awaited = checks.flatMap((check) => WAITED_FOR[check] ?? []);
-    await until(this.stage.habits.pageSeconds, async () => {
+    await until(this.setup.cardholderProfile.pageSeconds, async () => {
       if (awaited.length === 0) return !traffic.isBusy || !checks.some((check) => ON_THE_CARD.includes(check));
-      const seen = this.seen([...this.album.views, await viewOf(page)]);
+      const seen = this.seen([...this.snapshots.all, await snapshotOf(page)]);
       return (
-        seen.views.some(({ hasMarkupProbe }) => hasMarkupProbe) || awaited.every((check) => check(seen).length === 0)
+        seen.snapshots.some(({ hasMarkupProbe }) => hasMarkupProbe) ||
+        awaited.every((check) => check(seen).length === 0)
       );
     });
   }
 
-  private async look(isAsking: boolean): Promise<void> {
+  private async snapshot(isAsking: boolean): Promise<void> {
     if (isAsking && !this.wasAsked) await this.awaitContent();
-    await this.album.add(this.pages.page, `Page ${this.album.pictures.length + 1}`);
+    await this.snapshots.add(this.pages.page, `Page ${this.snapshots.screenshots.length + 1}`);
     if (!isAsking) return;
     this.wasAsked = true;
-    this.asking = [...this.album.views];
+    this.asking = [...this.snapshots.all];
   }
 }

@@ -3,10 +3,10 @@ import { FORM_HEADERS, send } from "../../http/client.js";
 import { parseForm } from "../../protocol/form.js";
 import { encodeField } from "../../protocol/v2/form.js";
 import { type Fields, textOf } from "../../protocol/v2/message.js";
-import type { Form } from "../sale.js";
+import type { Form } from "../payment.js";
 import type { Order } from "./order.js";
 import { browserFields } from "./requests.js";
-import type { ThreeDSServer } from "./server.js";
+import type { ThreeDSServer } from "./three-ds-server.js";
 
 /** An ACS waits ten minutes for a cardholder who has left. */
 const LONGEST_VISIT_SECONDS = 660;
@@ -27,7 +27,7 @@ export function challengeForm(order: Order, threeDSSessionData: string): Form {
 
 /** Sends a browser's AReq, once the Method has had its time. */
 export function authenticateBrowser(server: ThreeDSServer, order: Order): Promise<void> {
-  const isComplete = order.notified.hasFired || !server.care.checks.includes("Method's notification");
+  const isComplete = order.notified.hasFired || !server.enabled.checks.includes("Method's notification");
   return server.authenticate(order, browserFields(order, !order.methodUrl ? "U" : isComplete ? "Y" : "N"));
 }
 
@@ -50,7 +50,7 @@ export async function payInBrowser(server: ThreeDSServer, order: Order): Promise
     server.takeNotification(asPosted("threeDSMethodData", page));
   }
   await authenticateBrowser(server, order);
-  if (order.settlement || order.ares?.transStatus !== "C") return;
+  if (order.outcome || order.ares?.transStatus !== "C") return;
   const page = await visit(server, challengeForm(order, order.id));
   await server.takeCres(order, asPosted("cres", page));
   if (page.postTwice) await server.takeCres(order, asPosted("cres", page));

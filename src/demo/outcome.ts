@@ -5,12 +5,12 @@ export interface Decision extends Pick<Outcome, "decision" | "eci" | "cavv" | "x
   reason: string;
 }
 
-export interface Settled extends Decision {
+export interface OrderOutcome extends Decision {
   /** What the simulator made of it. Absent where there was no payment, and so no outcome. */
   judged?: OutcomeResult;
 }
 
-export function describeSettlement({ decision, eci, cavv, reason, judged }: Settled, proofName: string): string {
+export function describeOutcome({ decision, eci, cavv, reason, judged }: OrderOutcome, proofName: string): string {
   if (!judged) return `There was nothing to pay. ${reason}`;
   const authorized = `Authorized with ECI ${eci}${cavv ? ` and the ${proofName}` : ""}`;
   return `${decision === "decline" ? "Declined" : authorized}. ${reason}`;

@@ -7,7 +7,7 @@ interface Kind {
 }
 
 /** What kept the cardholder from doing what a case asks. */
-export class Trouble extends Error {
+export class CardholderError extends Error {
   constructor(
     message: string,
     readonly kind: Kind = {},
@@ -20,7 +20,7 @@ export class Trouble extends Error {
 export class ReturnedEarly extends Error {}
 
 /** What the cardholder waited for did not come. `place` is its key in the profile. */
-export class Stuck extends Error {
+export class PageTimeout extends Error {
   constructor(
     message: string,
     readonly place: string,

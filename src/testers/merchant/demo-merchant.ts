@@ -1,9 +1,9 @@
 import { messageOf, UserError } from "../../common/user-error.js";
 import { Mpi } from "../../demo/v1/mpi.js";
 import { playCase } from "../../demo/v1/play-case.js";
-import { listenForResults } from "../../demo/v2/listener.js";
-import { playEmvCase } from "../../demo/v2/pay.js";
-import { type Setup, ThreeDSServer } from "../../demo/v2/server.js";
+import { playEmvCase } from "../../demo/v2/play-case.js";
+import { listenForResults } from "../../demo/v2/rreq-listener.js";
+import { type Setup, ThreeDSServer } from "../../demo/v2/three-ds-server.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import { playCases } from "../runner/pool.js";
 

@@ -3,11 +3,11 @@ import type { AttemptSummary } from "../../reports/attempt.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import { batchesOf, playCases } from "../runner/pool.js";
 import { storeScreenshots } from "../runner/screenshots.js";
-import type { Driver, Played } from "./driver.js";
+import type { Driver, PlayedCase } from "./driver.js";
 import type { Conclusion, Ending } from "./ending.js";
 import { LONGEST_OPEN_SECONDS } from "./judge/waiting.js";
 
-export interface Result {
+export interface CaseResult {
   each: CaseInfo;
   ending: Ending;
   /** Those that the case caused, the newest first. */
@@ -16,7 +16,7 @@ export interface Result {
   screenshot?: Buffer;
 }
 
-export interface Round {
+export interface ShopRunOptions {
   api: ApiClient;
   run: string;
   /** The mark from before the round. */
@@ -24,10 +24,10 @@ export interface Round {
   driver: Driver;
   parallel: number;
   settleSeconds: number;
-  onResult(result: Result): void;
+  onResult(result: CaseResult): void;
 }
 
-async function conclude(round: Round, each: CaseInfo, mark: number, played: Played): Promise<void> {
+async function conclude(round: ShopRunOptions, each: CaseInfo, mark: number, played: PlayedCase): Promise<void> {
   const { api, run, since: roundSince, settleSeconds } = round;
   const ending = await played.ending();
   const body: Conclusion = {
@@ -48,7 +48,7 @@ async function conclude(round: Round, each: CaseInfo, mark: number, played: Play
 }
 
 /** A case's wait for a late authorization runs while the next cases are played. */
-export async function playRound(round: Round, cases: CaseInfo[]): Promise<void> {
+export async function runShopCases(round: ShopRunOptions, cases: CaseInfo[]): Promise<void> {
   for (const batch of batchesOf(cases)) {
     await playCases(batch, {
       parallel: round.parallel,

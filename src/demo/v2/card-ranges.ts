@@ -1,6 +1,6 @@
 import { type Fields, objectsOf, textOf } from "../../protocol/v2/message.js";
 import { VERSIONS, type Version } from "../../protocol/v2/versions.js";
-import type { Directory } from "./directory.js";
+import type { DsClient } from "./ds-client.js";
 import { preqFields } from "./requests.js";
 
 export interface CardRange {
@@ -36,7 +36,7 @@ export class RangeCache {
   private serialNum: string | undefined;
 
   constructor(
-    private readonly directory: Directory,
+    private readonly ds: DsClient,
     private readonly version: Version,
     private readonly query?: string,
   ) {}
@@ -44,7 +44,7 @@ export class RangeCache {
   /** Asks for what has changed, or the first time for everything. Returns what came of it, in words. */
   async refresh(): Promise<string> {
     const { serialNum } = this;
-    const { fields, problem } = await this.directory.ask(preqFields(this.version, serialNum), "PRes", this.query);
+    const { fields, problem } = await this.ds.ask(preqFields(this.version, serialNum), "PRes", this.query);
     if (serialNum && fields.errorCode === "307") {
       this.serialNum = undefined;
       return this.refresh();

@@ -1,5 +1,5 @@
 /** Something that happens once, and can be waited for. */
-export class Signal {
+export class OneTimeEvent {
   hasFired = false;
   private readonly listeners: (() => void)[] = [];
 

@@ -7,7 +7,7 @@ import { buildErro, faultFor } from "../../protocol/v2/erro.js";
 import { idHeaders, JSON_CONTENT_TYPE, readJson } from "../../protocol/v2/http.js";
 import { type Fields, idsOf, textOf } from "../../protocol/v2/message.js";
 import { isVersion } from "../../protocol/v2/versions.js";
-import { type Care, noticed } from "./care.js";
+import { type EnabledChecks, errorsNoticed } from "./enabled-checks.js";
 
 const LARGEST_PRES = 64 * 1024 * 1024;
 /** No shopper waits for a PRes, and it may be large. */
@@ -30,11 +30,11 @@ export function erroAbout(fields: Fields, errors: Finding[], known: Fields, send
 }
 
 /** The 3DS Server's link to the DS. */
-export class Directory {
+export class DsClient {
   constructor(
     private readonly url: string,
     private readonly tls: TlsOptions,
-    private readonly care: Care,
+    private readonly enabled: EnabledChecks,
   ) {}
 
   /** Sends a PReq or an AReq. The DS is told of a bad reply with an Erro. */
@@ -50,7 +50,7 @@ export class Directory {
     if (reading.type === "Erro")
       return { fields, problem: `Erro ${textOf(fields, "errorCode")} came in place of the ${type}.` };
     if (received.status !== 200) return { fields, problem: `The DS gave no ${type}: HTTP ${received.status}.` };
-    const errors = noticed(this.care, reading.findings);
+    const errors = errorsNoticed(this.enabled, reading.findings);
     const erro = erroAbout({ ...fields, messageType: type }, errors, request, "S");
     if (!erro) return { fields };
     await this.post(erro, query);
@@ -65,7 +65,7 @@ export class Directory {
       ...(isPreq && { "accept-encoding": "gzip" }),
       ...idHeaders([message.messageVersion].find(isVersion), textOf(message, "threeDSServerTransID")),
     };
-    const seconds = isPreq ? PRES_SECONDS : this.care.timerSeconds;
+    const seconds = isPreq ? PRES_SECONDS : this.enabled.timerSeconds;
     const outgoing = { body: JSON.stringify(message), headers, tls: this.tls, seconds, isUnbounded: isPreq };
     const received = await send(this.url + query, CHOSEN, outgoing);
     const isGzip = received.headers.some((name, at, all) => /^content-encoding$/i.test(name) && all[at + 1] === "gzip");

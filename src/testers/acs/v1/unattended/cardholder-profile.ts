@@ -8,7 +8,7 @@ export const someText = textMatching(/^.+$/, "some text");
 const steps = stepsSchema(["password", "code", "card"]).optional();
 
 // The defaults fit the built-in ACS's pages.
-export const habitsSchema = section({
+export const cardholderProfileSchema = section({
   password: someText.prefault(CARDHOLDER.password).describe("The right password; also the one picked on enrolment"),
   wrongPassword: someText.prefault("Wr0ng-password"),
   identity: z
@@ -33,7 +33,7 @@ export const habitsSchema = section({
     decline: steps.describe("In place of `selectors.decline`"),
   }).prefault({}),
 });
-export type Habits = z.output<typeof habitsSchema>;
+export type CardholderProfile = z.output<typeof cardholderProfileSchema>;
 
 export const uses = (step: Step | undefined, name: string): boolean => step?.value?.includes(`{${name}}`) ?? false;
 export const holdsSecret = (step: Step): boolean => uses(step, "password") || uses(step, "code");

@@ -7,7 +7,7 @@ import type { ShopProfile } from "../profile.js";
 const PRESSED = "data-pit-pressed";
 const ACT_MS = 5000;
 
-export interface Sight {
+export interface PageState {
   shown: Shown[];
   /** Where the result is. */
   resultFrame?: Frame;
@@ -40,14 +40,14 @@ async function answer(frame: Frame, next: Locator): Promise<boolean> {
   return press(next);
 }
 
-async function lookAtOurs(frame: Frame, acsPage: string): Promise<Sight> {
+async function readAcsPage(frame: Frame, acsPage: string): Promise<PageState> {
   // The 3DS Method's frame and the first of two posts are hidden, and go on by themselves.
   if ((await visible(frame, "body").count()) === 0) return { shown: [] };
   const next = unpressed(frame, "[data-pit-next]:not(form[data-after] *)");
   return { shown: [], acsPage, ...((await next.count()) > 0 && { act: () => answer(frame, next).catch(() => false) }) };
 }
 
-async function lookAtShop(frame: Frame, profile: ShopProfile): Promise<Sight> {
+async function readShopPage(frame: Frame, profile: ShopProfile): Promise<PageState> {
   const shown: Shown[] = [];
   for (const result of ["success", "failure"] as const)
     if ((await visible(frame, profile[result]).count()) > 0) shown.push(result);
@@ -60,17 +60,17 @@ async function lookAtShop(frame: Frame, profile: ShopProfile): Promise<Sight> {
 const ourPageIn = (frame: Frame): Promise<string | undefined> =>
   frame.evaluate(() => (document.readyState === "loading" ? undefined : document.body?.dataset.pitPage));
 
-async function lookAt(frame: Frame, profile: ShopProfile): Promise<Sight> {
+async function readFrame(frame: Frame, profile: ShopProfile): Promise<PageState> {
   const ours = await ourPageIn(frame);
-  return ours ? lookAtOurs(frame, ours) : lookAtShop(frame, profile);
+  return ours ? readAcsPage(frame, ours) : readShopPage(frame, profile);
 }
 
-export async function look(context: BrowserContext, profile: ShopProfile): Promise<Sight> {
+export async function readPageState(context: BrowserContext, profile: ShopProfile): Promise<PageState> {
   // A frame with no address yet has nothing to show, and one that is asked may go away or never answer.
   const frames = context.pages().flatMap((page) => page.frames().filter((frame) => frame.url()));
-  const nothing: Sight = { shown: [] };
-  const sights = await Promise.all(frames.map((frame) => within(ACT_MS, lookAt(frame, profile), nothing)));
-  return { ...Object.assign({}, ...sights), shown: [...new Set(sights.flatMap(({ shown }) => shown))] };
+  const nothing: PageState = { shown: [] };
+  const states = await Promise.all(frames.map((frame) => within(ACT_MS, readFrame(frame, profile), nothing)));
+  return { ...Object.assign({}, ...states), shown: [...new Set(states.flatMap(({ shown }) => shown))] };
 }
 
 function within<Result>(milliseconds: number, work: Promise<Result>, otherwise: Result): Promise<Result> {

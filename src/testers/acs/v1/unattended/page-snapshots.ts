@@ -8,7 +8,7 @@ import { cardPattern } from "./find-card.js";
 const SCREENSHOT_SECONDS = 10;
 
 /** What a page showed, in all of its frames. */
-export interface View {
+export interface PageSnapshot {
   /** Of the window, with no query. */
   url: string;
   text: string;
@@ -26,7 +26,7 @@ export function acsFrameOf(page: Page): Frame {
 }
 
 /** It also blots out what was typed, ahead of any screenshot. */
-function readFrame(frame: Frame): Promise<Omit<View, "url"> | undefined> {
+function readFrame(frame: Frame): Promise<Omit<PageSnapshot, "url"> | undefined> {
   return frame
     .evaluate(
       ([markup, script]) => {
@@ -51,7 +51,7 @@ function readFrame(frame: Frame): Promise<Omit<View, "url"> | undefined> {
     .catch(() => undefined);
 }
 
-export async function viewOf(page: Page): Promise<View> {
+export async function snapshotOf(page: Page): Promise<PageSnapshot> {
   const frames = (await Promise.all(page.frames().map(readFrame))).filter((frame) => frame !== undefined);
   return {
     url: withoutQuery(page.url()),
@@ -63,30 +63,30 @@ export async function viewOf(page: Page): Promise<View> {
 }
 
 /** The pages that one case saw. A case can fail long after they have gone, so each gets its picture at once. */
-export class Album {
-  readonly views: View[] = [];
-  readonly pictures: Screenshot[] = [];
+export class PageSnapshots {
+  readonly all: PageSnapshot[] = [];
+  readonly screenshots: Screenshot[] = [];
 
   constructor(private readonly card: string) {}
 
-  /** A page that has not changed since the last look is not added again. */
-  async add(page: Page, moment: string): Promise<View> {
-    const view = await viewOf(page);
-    const isNew = this.views.at(-1)?.text !== view.text;
-    this.views.push(view);
-    if (!isNew) return view;
+  /** A page that has not changed since the last snapshot is not added again. */
+  async add(page: Page, moment: string): Promise<PageSnapshot> {
+    const snapshot = await snapshotOf(page);
+    const isNew = this.all.at(-1)?.text !== snapshot.text;
+    this.all.push(snapshot);
+    if (!isNew) return snapshot;
     const pattern = cardPattern(this.card);
-    const mask = pattern.test(view.text) ? page.frames().map((frame) => frame.getByText(pattern)) : [];
+    const mask = pattern.test(snapshot.text) ? page.frames().map((frame) => frame.getByText(pattern)) : [];
     const png = await page
       .screenshot({ mask, maskColor: "#000", caret: "initial", timeout: SCREENSHOT_SECONDS * 1000 })
       .catch(() => undefined);
-    if (!png) return view;
+    if (!png) return snapshot;
     // The last page tells the most, so it takes the last place.
-    const place = Math.min(this.pictures.length, LIMITS.screenshotsPerAttempt - 1);
-    this.pictures[place] = {
+    const place = Math.min(this.screenshots.length, LIMITS.screenshotsPerAttempt - 1);
+    this.screenshots[place] = {
       caption: `${moment}: ${withoutQuery(acsFrameOf(page).url())}`,
       png,
     };
-    return view;
+    return snapshot;
   }
 }

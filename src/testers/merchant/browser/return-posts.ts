@@ -5,7 +5,7 @@ const RESULT_FIELD = /(^|&)(PaRes|cres)=/;
 const FIRST_OF_TWO = "first-post";
 
 /** The posts with which the browser brings the ACS's answer back to the shop. */
-export class Returns {
+export class ReturnPosts {
   private readonly posts: Request[] = [];
   /** The cookies that the shop had set and that did not come with the first. */
   lostCookies: Promise<string[]> = Promise.resolve([]);
@@ -22,7 +22,7 @@ export class Returns {
   }
 
   /** Whether our page meant to post twice, and the shop's answer to the first post took the page away. */
-  get owesSecond(): boolean {
+  get isSecondPostMissing(): boolean {
     return this.posts.length === 1 && this.posts[0]?.frame().name() === FIRST_OF_TWO;
   }
 
