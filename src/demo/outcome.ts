@@ -6,7 +6,7 @@ export interface Decision extends Pick<Outcome, "decision" | "eci" | "cavv" | "x
 }
 
 export interface OrderOutcome extends Decision {
-  /** What the simulator made of it. Absent where there was no payment, and so no outcome. */
+  /** The simulator's verdict on the decision. Absent for a non-payment, which reports none. */
   judged?: OutcomeResult;
 }
 

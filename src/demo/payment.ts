@@ -33,12 +33,12 @@ export interface Payment {
 
 /** What a payment knows of the shop. */
 export interface PaymentSetup {
-  /** It travels as MD or threeDSSessionData, and cannot be guessed. */
+  /** The order's id. It travels as MD or threeDSSessionData, and cannot be guessed. */
   id: string;
   played: CaseInfo;
   returnUrl: string;
-  /** The DS gives the address by which the shop called it, which the browser may not know. */
+  /** Rewrites an ACS URL for the browser. The DS gives the address by which the shop called it. */
   forBrowser(url: string): string;
-  /** Behind a proxy it gives the public address, which the shop itself may not reach. */
+  /** Rewrites an ACS URL for the shop. Behind a proxy the DS gives the public address, which the shop may not reach. */
   forShop(url: string): string;
 }

@@ -1,4 +1,5 @@
 import { randomUUID } from "node:crypto";
+import { LRUCache } from "lru-cache";
 import { UserError } from "../common/user-error.js";
 import { ApiClient } from "../http/api-client.js";
 import type { Simulator } from "../http/simulator.js";
@@ -16,12 +17,12 @@ export const RETURN_PATH = "/shop/return";
 export const RESULTS_PATH = "/shop/results";
 const MOST_ORDERS = 1000;
 
-const moved = (url: string, from: string, to: string): string =>
+const withBase = (url: string, from: string, to: string): string =>
   url.startsWith(`${from}/`) ? to + url.slice(from.length) : url;
 
-/** The demo shop's back office. Like any shop's session, an open order does not survive a restart. */
+/** The demo shop's orders. Like any shop's session, an open order does not survive a restart. */
 export class Shop {
-  private readonly payments = new Map<string, { played: CaseInfo; payment: Payment }>();
+  private readonly payments = new LRUCache<string, { played: CaseInfo; payment: Payment }>({ max: MOST_ORDERS });
   private server: ThreeDSServer | undefined;
 
   constructor(private readonly simulator: Simulator) {}
@@ -33,11 +34,9 @@ export class Shop {
       id,
       played,
       returnUrl: baseUrl + RETURN_PATH,
-      forBrowser: (url) => moved(url, this.origin, baseUrl),
+      forBrowser: (url) => withBase(url, this.origin, baseUrl),
       forShop: (url) => this.origin + url.slice(url.indexOf("/3DS2/")),
     });
-    const [oldest = ""] = this.payments.keys();
-    if (this.payments.size >= MOST_ORDERS) this.payments.delete(oldest);
     this.payments.set(id, { played, payment });
     return id;
   }

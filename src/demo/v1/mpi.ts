@@ -18,7 +18,7 @@ import { MPI_TIMER_SECONDS } from "../../purchase/v1/timer.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import { SCHEMES, type Scheme, schemeOf } from "../../schemes/schemes.js";
 
-/** How careful the MPI is. The product has only the careful one; its tests make careless ones. */
+/** The product enables every check. Its tests leave some out, to show that the cases catch an MPI without them. */
 export interface EnabledChecks {
   checks: Check[];
   timerSeconds: number;
@@ -68,7 +68,7 @@ export class Mpi {
     return new Mpi(api, run, roots, { ...api.tls, cert: identity, key: identity }, enabled);
   }
 
-  /** Returns what came of it, in words. */
+  /** Sends a CRReq, and returns a sentence about the result. */
   async loadCardRanges(): Promise<string> {
     const sent = { messageId: newMessageId(), fields: crreqFields() };
     const reading = await this.ask("DS", "CRReq", sent, "CRRes");

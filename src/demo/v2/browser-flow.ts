@@ -1,3 +1,4 @@
+import { browserCreqFields, browserFields, methodData } from "../../clients/v2/requests.js";
 import { CHOSEN } from "../../http/allowed-hosts.js";
 import { FORM_HEADERS, send } from "../../http/client.js";
 import { parseForm } from "../../protocol/form.js";
@@ -5,22 +6,19 @@ import { encodeField } from "../../protocol/v2/form.js";
 import { type Fields, textOf } from "../../protocol/v2/message.js";
 import type { Form } from "../payment.js";
 import type { Order } from "./order.js";
-import { browserFields } from "./requests.js";
 import type { ThreeDSServer } from "./three-ds-server.js";
 
 /** An ACS waits ten minutes for a cardholder who has left. */
 const LONGEST_VISIT_SECONDS = 660;
 
 export function methodForm({ id, methodUrl = "" }: Order, threeDSMethodNotificationURL: string): Form {
-  const threeDSMethodData = encodeField({ threeDSServerTransID: id, threeDSMethodNotificationURL });
+  const threeDSMethodData = methodData(id, threeDSMethodNotificationURL);
   return { url: methodUrl, fields: { threeDSMethodData } };
 }
 
-/** The challenge is to be shown at 390 by 400. */
 export function challengeForm(order: Order, threeDSSessionData: string): Form {
-  const { id, version, ares = {} } = order;
-  const ids = { threeDSServerTransID: id, acsTransID: ares.acsTransID };
-  const creq = encodeField({ messageType: "CReq", messageVersion: version, ...ids, challengeWindowSize: "02" });
+  const { version, transaction, ares = {} } = order;
+  const creq = encodeField(browserCreqFields(version, transaction));
   order.hasSentCreq = true;
   return { url: textOf(ares, "acsURL") ?? "", fields: { creq, threeDSSessionData } };
 }
@@ -28,7 +26,10 @@ export function challengeForm(order: Order, threeDSSessionData: string): Form {
 /** Sends a browser's AReq, once the Method has had its time. */
 export function authenticateBrowser(server: ThreeDSServer, order: Order): Promise<void> {
   const isComplete = order.notified.hasFired || !server.enabled.checks.includes("Method's notification");
-  return server.authenticate(order, browserFields(order, !order.methodUrl ? "U" : isComplete ? "Y" : "N"));
+  return server.authenticate(
+    order,
+    browserFields(order.version, order.returnUrl, !order.methodUrl ? "U" : isComplete ? "Y" : "N"),
+  );
 }
 
 /** Posts a form to the ACS, which answers in JSON with the form that its last page would post. */

@@ -1,5 +1,6 @@
+import { DEFAULT_LINK } from "../../clients/v2/link.js";
+import { SIGNED_CONTENT_CHECKS } from "../../clients/v2/sdk.js";
 import { type Finding, isError } from "../../common/finding.js";
-import { LIMITS } from "../../common/limits.js";
 import { decryptCRes } from "../../protocol/v2/jose/challenge.js";
 
 /** The checks that are rules of the message layer, by the rules that each covers. */
@@ -13,7 +14,7 @@ const RULES = {
   "CRes counter": /^challenge\.counter$/,
 };
 
-/** Those that are a step of the 3DS Server or of the SDK. */
+/** The checks that are a step of the 3DS Server or of the SDK. */
 const STEPS = [
   "versions of the card's range",
   "3DS Method",
@@ -21,28 +22,26 @@ const STEPS = [
   "result from the RReq alone",
   "first RReq alone",
   "repeated CRes",
-  "signature",
-  "chain",
-  "own sdkEphemPubKey",
+  ...SIGNED_CONTENT_CHECKS,
 ] as const;
 
 export type CheckName = keyof typeof RULES | (typeof STEPS)[number];
 
-/** How careful the merchant is. The product has only the careful one; its tests make careless ones. */
+/** The product enables every check. Its tests leave some out, to show that the cases catch a merchant without them. */
 export interface EnabledChecks {
   checks: CheckName[];
-  /** For an ARes or a CRes. */
+  /** How long to wait for an ARes or a CRes. */
   timerSeconds: number;
   decryptCRes: typeof decryptCRes;
 }
 
 export const ALL_CHECKS: EnabledChecks = {
   checks: [...(Object.keys(RULES) as CheckName[]), ...STEPS],
-  timerSeconds: LIMITS.answerSeconds + 2,
+  timerSeconds: DEFAULT_LINK.timerSeconds,
   decryptCRes,
 };
 
-/** The errors that a merchant with this enabled notices. */
+/** The errors that the enabled checks find. */
 export function errorsNoticed({ checks }: EnabledChecks, findings: Finding[]): Finding[] {
   const skipped = Object.entries(RULES).filter(([name]) => !checks.some((check) => check === name));
   return findings.filter((finding) => isError(finding) && !skipped.some(([, rules]) => rules.test(finding.rule)));

@@ -1,11 +1,11 @@
 import { randomUUID } from "node:crypto";
+import type { CardRange } from "../../clients/v2/card-ranges.js";
 import { type Fields, textOf } from "../../protocol/v2/message.js";
 import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import type { EmvPlay } from "../../scenarios/v2/describe.js";
 import { SCHEMES, type Scheme, schemeOf } from "../../schemes/schemes.js";
 import type { Decision, OrderOutcome } from "../outcome.js";
-import type { CardRange } from "./card-ranges.js";
 import type { EnabledChecks } from "./enabled-checks.js";
 import { OneTimeEvent } from "./one-time-event.js";
 
@@ -21,21 +21,21 @@ export interface Order {
   /** The notificationURL, to which the browser brings the CRes. */
   returnUrl: string;
   isInRange: boolean;
-  /** Where the merchant has 1.0.2 to go on with, for a card that EMV turns away. */
+  /** Whether the merchant goes on with 1.0.2 if EMV cannot authenticate the card. */
   canFallBack: boolean;
   isTurnedAway?: boolean;
   methodUrl?: string;
   notified: OneTimeEvent;
-  /** The AReq, and then the ids of the ARes. */
+  /** The AReq, with the ids of the ARes. */
   transaction: Fields;
-  /** It fires when the ARes has been dealt with. */
+  /** Fires when the ARes has been handled. */
   answered: OneTimeEvent;
-  /** Even one that was refused. Then the order has an outcome too. */
+  /** Also set for an ARes that was refused, in which case the order has an outcome. */
   ares?: Fields;
   hasSentCreq?: boolean;
-  /** The first sound RReq. */
+  /** The first valid RReq. */
   result?: Fields;
-  /** It fires at any RReq, sound or not. */
+  /** Fires at any RReq, valid or not. */
   calledBack: OneTimeEvent;
   outcome?: Promise<OrderOutcome>;
 }
@@ -77,7 +77,7 @@ export const unauthenticated = ({ scheme }: Order, reason: string): Decision => 
   reason,
 });
 
-/** What follows from a sound ARes or RReq. */
+/** The merchant's decision after a valid ARes or RReq. */
 export function decideBy(order: Order, message: Fields): Decision {
   const [type, status = "", reason] = ["messageType", "transStatus", "transStatusReason"].map((name) =>
     textOf(message, name),

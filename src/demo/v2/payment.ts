@@ -24,7 +24,7 @@ export class EmvPayment implements Payment {
   ) {
     this.order = server.open(setup.played, setup.returnUrl);
     this.begun = this.isInBrowser ? this.runMethod() : pay(server, this.order, setup.forShop);
-    // The order's page shows a failure. There may be nobody on it.
+    // The order's page shows a failure later, so it must not count as unhandled until then.
     this.begun.catch(() => {});
   }
 

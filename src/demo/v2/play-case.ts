@@ -1,10 +1,10 @@
+import { DECOUPLED_MINUTES } from "../../clients/v2/requests.js";
 import { CHANNELS } from "../../protocol/v2/message.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import { describeOutcome } from "../outcome.js";
+import { payInApp } from "./app-flow.js";
 import { payInBrowser } from "./browser-flow.js";
 import type { Order } from "./order.js";
-import { DECOUPLED_MINUTES } from "./requests.js";
-import { payInApp } from "./sdk.js";
 import type { ThreeDSServer } from "./three-ds-server.js";
 
 const RETURN_URL = "https://shop.example/return";
@@ -17,7 +17,7 @@ export function pay(server: ThreeDSServer, order: Order, reach = (url: string): 
   return order.play.deviceChannel === CHANNELS.browser ? payInBrowser(server, order) : server.authenticate(order, {});
 }
 
-/** An RReq that cannot get here fails the case, and then there is no point in waiting on. */
+/** Stops early if the case fails, as it does when the RReq cannot reach this machine. */
 async function waitForRreq(
   { setup: { api, run } }: ThreeDSServer,
   { calledBack }: Order,

@@ -1,24 +1,13 @@
+import { erroAbout } from "../../clients/v2/link.js";
+import { rresFields } from "../../clients/v2/requests.js";
 import type { Content, HttpResponse } from "../../protocol/protocol.js";
 import { buildErro } from "../../protocol/v2/erro.js";
 import { idHeaders, jsonAnswer, readJson } from "../../protocol/v2/http.js";
-import { type Fields, idsOf, textOf } from "../../protocol/v2/message.js";
-import { isAtLeast } from "../../protocol/v2/versions.js";
-import { erroAbout } from "./ds-client.js";
+import { idsOf, textOf } from "../../protocol/v2/message.js";
 import { type EnabledChecks, errorsNoticed } from "./enabled-checks.js";
 import type { Order } from "./order.js";
 
-function rresFor({ transaction, version, ares, hasSentCreq }: Order): Fields {
-  const { sdkTransID, ...ids } = idsOf(transaction);
-  return {
-    messageType: "RRes",
-    messageVersion: version,
-    ...ids,
-    sdkTransID: isAtLeast(version, "2.2.0") ? sdkTransID : undefined,
-    resultsStatus: ares?.transStatus === "C" && !hasSentCreq ? "02" : "01",
-  };
-}
-
-/** Answers an RReq, and keeps it as the order's result if it is the first sound one. */
+/** Answers an RReq, and keeps it as the order's result if it is the first valid one. */
 export function answerRreq(order: Order, content: Content, enabled: EnabledChecks): HttpResponse {
   const { transaction } = order;
   const { fields, findings } = readJson(content, { types: ["RReq"], transaction });
@@ -31,5 +20,9 @@ export function answerRreq(order: Order, content: Content, enabled: EnabledCheck
     : erroAbout(fields, errorsNoticed(enabled, findings), transaction, "S");
   if (!erro) order.result = fields;
   order.calledBack.fire();
-  return jsonAnswer(erro ?? rresFor(order), idHeaders(order.version, textOf(transaction, "dsTransID"), order.id));
+  const resultsStatus = order.ares?.transStatus === "C" && !order.hasSentCreq ? "02" : "01";
+  return jsonAnswer(
+    erro ?? rresFields(order.version, transaction, resultsStatus),
+    idHeaders(order.version, textOf(transaction, "dsTransID"), order.id),
+  );
 }

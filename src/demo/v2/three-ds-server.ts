@@ -1,4 +1,9 @@
+import { LRUCache } from "lru-cache";
 import type { OutcomeResult } from "../../acquirer/outcome.js";
+import { RangeCache } from "../../clients/v2/card-ranges.js";
+import { DsClient } from "../../clients/v2/ds-client.js";
+import type { LinkOptions } from "../../clients/v2/link.js";
+import { areqFields } from "../../clients/v2/requests.js";
 import { type ApiClient, runPath } from "../../http/api-client.js";
 import type { TlsOptions } from "../../http/client.js";
 import type { FormField } from "../../protocol/form.js";
@@ -11,11 +16,8 @@ import { LATEST, type Version } from "../../protocol/v2/versions.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import type { EmvPlay } from "../../scenarios/v2/describe.js";
 import type { Decision, OrderOutcome } from "../outcome.js";
-import { RangeCache } from "./card-ranges.js";
-import { DsClient } from "./ds-client.js";
 import { ALL_CHECKS, type EnabledChecks, errorsNoticed } from "./enabled-checks.js";
 import { decideBy, decline, newOrder, type Order, unauthenticated } from "./order.js";
-import { areqFields } from "./requests.js";
 import { answerRreq } from "./results.js";
 
 const MOST_ORDERS = 2000;
@@ -23,9 +25,9 @@ const MOST_ORDERS = 2000;
 export interface Setup {
   api: ApiClient;
   run: string;
-  /** Its threeDSServerURL, whose owner passes each body on to `takeRreq`. */
+  /** The threeDSServerURL. Whoever listens there passes each body to `takeRreq`. */
   resultsUrl: string;
-  /** The highest that it speaks. */
+  /** The highest version that the 3DS Server speaks. */
   version?: Version;
   enabled?: EnabledChecks;
 }
@@ -33,18 +35,24 @@ export interface Setup {
 /** Our own 3DS Server. It reaches the simulator over HTTP, as any other does. */
 export class ThreeDSServer {
   readonly enabled: EnabledChecks;
+  readonly link: LinkOptions;
   private readonly version: Version;
   private readonly ds: DsClient;
   private readonly cache: RangeCache;
-  private readonly orders = new Map<string, Order>();
+  private readonly orders = new LRUCache<string, Order>({ max: MOST_ORDERS });
 
   private constructor(
     readonly setup: Setup,
     readonly tls: TlsOptions,
   ) {
     this.enabled = setup.enabled ?? ALL_CHECKS;
+    this.link = {
+      tls,
+      timerSeconds: this.enabled.timerSeconds,
+      errorsIn: (findings) => errorsNoticed(this.enabled, findings),
+    };
     this.version = setup.version ?? LATEST;
-    this.ds = new DsClient(`${setup.api.url}/3DS2/DS/${encodeURIComponent(setup.run)}`, tls, this.enabled);
+    this.ds = new DsClient(`${setup.api.url}/3DS2/DS/${encodeURIComponent(setup.run)}`, this.link);
     this.cache = new RangeCache(this.ds, this.version);
   }
 
@@ -54,7 +62,7 @@ export class ThreeDSServer {
     return new ThreeDSServer(setup, { ...api.tls, cert: identity, key: identity });
   }
 
-  /** Purchases go by what this has loaded. */
+  /** Loads the card ranges that later purchases use. */
   refreshRanges(): Promise<string> {
     return this.cache.refresh();
   }
@@ -68,8 +76,6 @@ export class ThreeDSServer {
 
   open(each: CaseInfo, returnUrl: string): Order {
     const order = newOrder(each, returnUrl, this.cache.find(each.card ?? ""), this.version, this.enabled);
-    const [oldest = ""] = this.orders.keys();
-    if (this.orders.size >= MOST_ORDERS) this.orders.delete(oldest);
     this.orders.set(order.id, order);
     return order;
   }
@@ -85,7 +91,11 @@ export class ThreeDSServer {
   async authenticate(order: Order, device: Fields): Promise<void> {
     order.isTurnedAway = order.canFallBack && !order.isInRange;
     if (order.isTurnedAway) return;
-    const areq = areqFields(order, this.setup.resultsUrl, device);
+    const { id, card, version, play } = order;
+    const areq = areqFields(
+      { ...play, threeDSServerTransID: id, card, version, threeDSServerURL: this.setup.resultsUrl },
+      device,
+    );
     const { fields, problem, isRefused } = await this.ds.ask(areq, "ARes");
     order.ares = fields;
     order.transaction = { ...idsOf(fields), acsDecConInd: fields.acsDecConInd, ...areq };
@@ -126,7 +136,7 @@ export class ThreeDSServer {
   /** The first decision stands. */
   decide(order: Order, decision: Decision): Promise<OrderOutcome> {
     order.outcome ??= this.report(order, decision);
-    // Whoever waits for the order learns of a failure. There may be nobody yet.
+    // A failure reaches whoever awaits the outcome later, and must not count as unhandled until then.
     order.outcome.catch(() => {});
     return order.outcome;
   }

@@ -1,13 +1,11 @@
 import { gunzipSync } from "node:zlib";
-import type { Finding } from "../../common/finding.js";
 import { messageOf } from "../../common/user-error.js";
 import { CHOSEN } from "../../http/allowed-hosts.js";
-import { type Received, send, type TlsOptions } from "../../http/client.js";
-import { buildErro, faultFor } from "../../protocol/v2/erro.js";
+import { type Received, send } from "../../http/client.js";
 import { idHeaders, JSON_CONTENT_TYPE, readJson } from "../../protocol/v2/http.js";
-import { type Fields, idsOf, textOf } from "../../protocol/v2/message.js";
+import { type Fields, textOf } from "../../protocol/v2/message.js";
 import { isVersion } from "../../protocol/v2/versions.js";
-import { type EnabledChecks, errorsNoticed } from "./enabled-checks.js";
+import { DEFAULT_LINK, erroAbout, type LinkOptions } from "./link.js";
 
 const LARGEST_PRES = 64 * 1024 * 1024;
 /** No shopper waits for a PRes, and it may be large. */
@@ -18,23 +16,15 @@ export interface Reply {
   fields: Fields;
   /** Why there is no reply to act on. */
   problem?: string;
-  /** Set where the reply came and was bad, as against absent or an Erro. */
+  /** True if a reply came and had errors. False if none came, or an Erro did. */
   isRefused?: boolean;
-}
-
-/** An Erro about a bad message names the transaction as its receiver knows it. */
-export function erroAbout(fields: Fields, errors: Finding[], known: Fields, sender: "S" | "C"): Fields | undefined {
-  const messageVersion = [known.messageVersion, fields.messageVersion].find(isVersion);
-  const fault = faultFor(errors, messageVersion);
-  return fault && buildErro(fault, sender, { ...fields, ...idsOf(known), messageVersion });
 }
 
 /** The 3DS Server's link to the DS. */
 export class DsClient {
   constructor(
     private readonly url: string,
-    private readonly tls: TlsOptions,
-    private readonly enabled: EnabledChecks,
+    private readonly link: LinkOptions = DEFAULT_LINK,
   ) {}
 
   /** Sends a PReq or an AReq. The DS is told of a bad reply with an Erro. */
@@ -50,7 +40,7 @@ export class DsClient {
     if (reading.type === "Erro")
       return { fields, problem: `Erro ${textOf(fields, "errorCode")} came in place of the ${type}.` };
     if (received.status !== 200) return { fields, problem: `The DS gave no ${type}: HTTP ${received.status}.` };
-    const errors = errorsNoticed(this.enabled, reading.findings);
+    const errors = this.link.errorsIn(reading.findings);
     const erro = erroAbout({ ...fields, messageType: type }, errors, request, "S");
     if (!erro) return { fields };
     await this.post(erro, query);
@@ -65,8 +55,8 @@ export class DsClient {
       ...(isPreq && { "accept-encoding": "gzip" }),
       ...idHeaders([message.messageVersion].find(isVersion), textOf(message, "threeDSServerTransID")),
     };
-    const seconds = isPreq ? PRES_SECONDS : this.enabled.timerSeconds;
-    const outgoing = { body: JSON.stringify(message), headers, tls: this.tls, seconds, isUnbounded: isPreq };
+    const seconds = isPreq ? PRES_SECONDS : this.link.timerSeconds;
+    const outgoing = { body: JSON.stringify(message), headers, tls: this.link.tls, seconds, isUnbounded: isPreq };
     const received = await send(this.url + query, CHOSEN, outgoing);
     const isGzip = received.headers.some((name, at, all) => /^content-encoding$/i.test(name) && all[at + 1] === "gzip");
     return isGzip ? { ...received, body: gunzipSync(received.body, { maxOutputLength: LARGEST_PRES }) } : received;
