@@ -32,7 +32,7 @@ interface Options extends RemoteOptions, Pick<SettingsInput, (typeof OWN_SERVER)
   chromium?: string;
 }
 
-/** Another party's ACS is set up beforehand with the AHS's port and the CA to trust, so neither may be made up anew. */
+/** Another party's ACS is set up beforehand with the AHS's port and the CA to trust, so both keep the defaults of `pit serve`. */
 function settingsFor(options: Options, acsUrl: string | undefined, cases: AcsCase[]): SettingsInput {
   const given = givenSettings(options, [...OWN_SERVER, "token"]);
   if (!acsUrl) return given;
@@ -40,7 +40,7 @@ function settingsFor(options: Options, acsUrl: string | undefined, cases: AcsCas
   return { ...ports, ...serveDefaults("certsDir"), ...given, allowAcs: [hostOf(acsUrl)] };
 }
 
-/** `required` means what binds this issuer. */
+/** `required` selects the cases that this issuer must pass, by its region and features. */
 function choose(list: string, issuer: Issuer | undefined): { cases: AcsCase[]; named: AcsCase[] } {
   const all = ACS_CASES.map((each) => ({ ...each, required: issuer ? isRequiredOf(each, issuer) : each.required }));
   const cases = selectCases(list, all, "acs");
@@ -48,7 +48,7 @@ function choose(list: string, issuer: Issuer | undefined): { cases: AcsCase[]; n
   return { cases, named: cases.filter(({ id }) => words.includes(id)) };
 }
 
-/** The released route serves a DS with no certificate, as programs written for it expect. */
+/** acs-extra needs the strict route. The plain route accepts a DS with no certificate, and existing programs rely on that. */
 async function builtInAcsUrl(api: ApiClient, cases: AcsCase[]): Promise<string> {
   const { builtInAcsUrl: url } = await api.json<{ builtInAcsUrl: string }>("/server");
   return cases.some(({ plan }) => plan === "acs-extra") ? url + STRICT : url;

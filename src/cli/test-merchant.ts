@@ -47,7 +47,7 @@ function numberFrom(least: number, most: number, form: RegExp = /^\d+(\.\d+)?$/)
   };
 }
 
-/** A shop is set up beforehand with the URLs and the roots, so neither may be made up anew. */
+/** A shop is set up beforehand with the URLs and the roots, so both keep the defaults of `pit serve`. */
 async function startServerFor(options: Options, { stderr }: ProcessContext): Promise<OwnServer> {
   const settings = {
     ...serveDefaults("port", "tlsPort", "certsDir"),

@@ -19,7 +19,7 @@ export const commandsSchema = section({
 type Given = z.output<typeof commandsSchema>;
 type Name = Exclude<keyof Given, "seconds">;
 
-/** The commands, for one case and its card. One that fails ends the round: it says nothing of the ACS. */
+/** The commands, for one case and its card. A command that fails ends the test, since it says nothing about the ACS. */
 export class ProfileCommands {
   private readonly codes: string[] = [];
 

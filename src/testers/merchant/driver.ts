@@ -3,7 +3,7 @@ import type { Ending } from "./ending.js";
 
 /** A case that a driver is done with, so that the next one may begin. */
 export interface PlayedCase {
-  /** It may take a moment, as when a page is looked at once more. */
+  /** What the driver saw. It may take a moment, since a browser reads the last page once more. */
   ending(): Promise<Ending>;
   /** The driver did nothing, so whatever the shop did by itself during the round counts. */
   isPassive?: boolean;

@@ -10,7 +10,7 @@ import { LONGEST_OPEN_SECONDS } from "./judge/waiting.js";
 export interface CaseResult {
   each: CaseInfo;
   ending: Ending;
-  /** Those that the case caused, the newest first. */
+  /** The attempts that the case caused, the newest first. */
   attempts: AttemptSummary[];
   /** The shop's last page, where the case failed. */
   screenshot?: Buffer;
@@ -19,7 +19,7 @@ export interface CaseResult {
 export interface ShopRunOptions {
   api: ApiClient;
   run: string;
-  /** The mark from before the round. */
+  /** The log's mark from before the first case. */
   since: number;
   driver: Driver;
   parallel: number;
@@ -27,7 +27,7 @@ export interface ShopRunOptions {
   onResult(result: CaseResult): void;
 }
 
-async function conclude(round: ShopRunOptions, each: CaseInfo, mark: number, played: PlayedCase): Promise<void> {
+async function submitEnding(round: ShopRunOptions, each: CaseInfo, mark: number, played: PlayedCase): Promise<void> {
   const { api, run, since: roundSince, settleSeconds } = round;
   const ending = await played.ending();
   const body: Conclusion = {
@@ -53,7 +53,7 @@ export async function runShopCases(round: ShopRunOptions, cases: CaseInfo[]): Pr
     await playCases(batch, {
       parallel: round.parallel,
       play: async (each) => ({ mark: await round.api.mark(), played: await round.driver.play(each) }),
-      finish: (each, { mark, played }) => conclude(round, each, mark, played),
+      finish: (each, { mark, played }) => submitEnding(round, each, mark, played),
     });
   }
 }

@@ -11,7 +11,7 @@ const POLL_EVERY = 20;
 /** A variable for the command's environment. A process that leaves the group, as a daemon does, still inherits it. */
 export const newMark = (): string => `PIT_COMMAND_${randomUUID().replaceAll("-", "")}`;
 
-/** A process may end at any moment, and another user's is closed to us. */
+/** Ignores errors: a process may end at any moment, and another user's cannot be read or signalled. */
 function unlessGone<Result>(act: () => Result): Result | undefined {
   try {
     return act();

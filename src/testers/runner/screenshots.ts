@@ -3,11 +3,7 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { messageOf, UserError } from "../../common/user-error.js";
 import type { ApiClient } from "../../http/api-client.js";
-
-export interface Screenshot {
-  caption: string;
-  png: Buffer;
-}
+import type { Screenshot } from "../browser/page-snapshots.js";
 
 /** Writes a screenshot where the user can open it, and returns its path. */
 export type SaveScreenshot = (name: string, png: Buffer) => string;

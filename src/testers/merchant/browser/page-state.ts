@@ -1,4 +1,4 @@
-// One look at every frame of every window: is it the shop's result, or a page of ours to play?
+// Reads every frame of every window, to find the shop's result or a page of the simulator's ACS.
 import type { BrowserContext, Frame, Locator } from "playwright-core";
 import type { Shown } from "../ending.js";
 import type { ShopProfile } from "../profile.js";

@@ -7,7 +7,7 @@ const FIRST_OF_TWO = "first-post";
 /** The posts with which the browser brings the ACS's answer back to the shop. */
 export class ReturnPosts {
   private readonly posts: Request[] = [];
-  /** The cookies that the shop had set and that did not come with the first. */
+  /** The cookies that the shop had set and that did not come with the first post. */
   lostCookies: Promise<string[]> = Promise.resolve([]);
 
   constructor(private readonly context: BrowserContext) {

@@ -7,9 +7,9 @@ import type { ShopProfile } from "../profile.js";
 import { type PageState, readPageState } from "./page-state.js";
 import { ReturnPosts } from "./return-posts.js";
 
-/** The cookies of a post that never left are never known. */
+/** The longest wait for a request's cookies, which never come if the browser did not send it. */
 const COOKIES_MS = 1000;
-/** More than any case needs. Past it, the shop sends the browser round in a circle. */
+/** More clicks than any case needs. A shop that takes more has a loop. */
 const MOST_PRESSES = 20;
 /** After a second post, a page that shows no result at all is right too, so it is not waited for long. */
 const AFTERWARDS_SECONDS = 3;
@@ -39,7 +39,7 @@ export class Shopper {
     this.problem ??= `${where}The shop showed neither success (${success}) nor failure (${failure}) in ${resultSeconds} s.`;
   }
 
-  /** A page may change its mind, so it gets a last look. */
+  /** Reads the page once more after `afterMs`, since a script may still change the result. */
   async ending(afterMs: number): Promise<Ending> {
     if (!this.problem) this.note(await sleep(afterMs).then(() => readPageState(this.context, this.profile)));
     const lostCookies = (await Promise.race([this.returns.lostCookies, sleep(COOKIES_MS, [])])).slice(0, 20);

@@ -1,17 +1,20 @@
 import { isError } from "../../../../common/finding.js";
 import { UserError } from "../../../../common/user-error.js";
 import { runPath } from "../../../../http/api-client.js";
+import { rootsOf } from "../../../../http/client-context.js";
 import type { AttemptSummary } from "../../../../reports/attempt.js";
 import { type AcsCase, DEFAULT_CARDS } from "../../../../scenarios/v1/issuer/acs-case.js";
+import { Cardholder } from "../../../browser/cardholder.js";
+import type { CardholderError } from "../../../browser/cardholder-errors.js";
+import { Challenge } from "../../../browser/challenge.js";
+import type { PageSnapshots } from "../../../browser/page-snapshots.js";
 import { maskOutput } from "../../../runner/masking.js";
 import type { Session } from "../../../runner/runner.js";
 import { storeScreenshots } from "../../../runner/screenshots.js";
 import { ProfileCommands } from "../../profile-commands.js";
+import { trustFor } from "../call-acs.js";
 import type { HandOff } from "../send-pareq.js";
-import { Cardholder } from "./cardholder.js";
-import type { CardholderError } from "./cardholder-errors.js";
-import { Challenge } from "./challenge.js";
-import type { PageSnapshots } from "./page-snapshots.js";
+import { CHALLENGE_PROTOCOL, scriptFor } from "./challenge-script.js";
 import { type Account, accountFor, issuerIn, type Profile } from "./profile.js";
 
 export interface PlayerSetup extends Pick<Session, "api" | "run" | "shell" | "browser"> {
@@ -32,7 +35,7 @@ function looksLocked({ attempt, problem }: Played): boolean {
   return errors.length > 0 && fits && (!problem || problem.kind.mayBeTheCard === true);
 }
 
-/** One unattended round of ACS cases. It plays them one at a time, as they share their cards. */
+/** Plays ACS cases one at a time, and keeps track of the cards that they lock or enrol. */
 export class CasePlayer {
   private cardholder: Cardholder | undefined;
   private hasReachedAcs = false;
@@ -59,7 +62,7 @@ export class CasePlayer {
       { PIT_CASE: acsCase.id, PIT_CARD: card },
       { ...secrets, values: [account.password] },
     );
-    // The last round may have been cut short.
+    // An earlier test may have been interrupted before it reset the card.
     if (!this.changedBy.has(card)) await commands.run("resetCard");
     const earlier = this.changedBy.get(card) ?? null;
     const played = await this.attempt(acsCase, account, commands);
@@ -119,18 +122,17 @@ export class CasePlayer {
   ): Promise<CardholderError | undefined> {
     const { api, profile, browser } = this.setup;
     const path = `/attempts/${id}`;
-    this.cardholder ??= await Cardholder.start(await browser(), profile.cardholder);
+    this.cardholder ??= await Cardholder.start(await browser(), CHALLENGE_PROTOCOL, profile.cardholder);
     const handOff = await api.json<HandOff>(`${path}/pareq`, {});
-    const challenge = new Challenge(this.cardholder, acsCase, account, handOff, commands);
+    const challenge = new Challenge(this.cardholder, scriptFor(acsCase, account, handOff), commands);
     this.snapshots.set(id, challenge.snapshots);
-    const problem = await this.cardholder.play(challenge, handOff);
+    const problem = await this.cardholder.play(challenge);
     if (problem)
       await api.json(`${path}/cardholder`, { severity: problem.kind.severity ?? "error", problem: problem.message });
     if (acsCase.pages) {
-      const findings = await challenge.check({
-        tlsRoots: profile.tlsRoots,
-        tlsCa: () => api.text("/certs/tls-ca.pem"),
-      });
+      const findings = await challenge.check(async (origin) =>
+        rootsOf(await api.text("/certs/tls-ca.pem"), trustFor(origin, profile.tlsRoots)),
+      );
       await api.json(`${path}/pages`, { findings });
     }
     return problem;

@@ -8,13 +8,14 @@ import { isHttpUrl } from "../../../../common/urls.js";
 import { parseCertificates } from "../../../../pki/credential.js";
 import { type AcsCase, type CardRole, DEFAULT_CARDS } from "../../../../scenarios/v1/issuer/acs-case.js";
 import { ACS_CASES, findAcsCase } from "../../../../scenarios/v1/issuer/acs-cases.js";
+import { CARDHOLDER } from "../../../../scenarios/v1/issuer/issuer-cards.js";
 import type { Issuer } from "../../../../scenarios/v1/issuer/need.js";
 import { SIMULATOR_KEYS } from "../../../../schemes/cavv.js";
+import { cardholderProfileSchema, holdsSecret, someText, uses } from "../../../browser/cardholder-profile.js";
 import { commandsSchema } from "../../profile-commands.js";
 import { expirySchema } from "../purchase.js";
 import { ABOUT_THE_ACS } from "../test-request.js";
 import { cavvKeysSchema } from "../vcms.js";
-import { cardholderProfileSchema, holdsSecret, someText, uses } from "./cardholder-profile.js";
 
 function byRole<Schema extends z.ZodType>(schemaFor: (usualCard: string) => Schema): Record<CardRole, Schema> {
   return Object.fromEntries(Object.entries(DEFAULT_CARDS).map(([role, card]) => [role, schemaFor(card)])) as Record<
@@ -58,7 +59,7 @@ export const profileSchema = section({
     .describe("Each card's expiry, YYMM. By default three years from now"),
   cases: ownCards,
   cavvKeys: cavvKeysSchema.optional().describe("The issuer's CAVV keys, for ACS-15"),
-  cardholder: cardholderProfileSchema.prefault({}),
+  cardholder: cardholderProfileSchema(CARDHOLDER).prefault({}),
   commands: commandsSchema.prefault({}),
 }).superRefine(({ cardholder, commands }, context) => {
   if (
@@ -70,7 +71,7 @@ export const profileSchema = section({
     context.addIssue({ code: "custom", path: ["cardholder", "steps"], message: "{code} needs commands.code." });
 });
 
-/** In it, the roots are PEM text. Its commands run in `folder`. */
+/** A loaded profile: its roots are PEM text and not paths, and its commands run in `folder`. */
 export type Profile = z.output<typeof profileSchema> & { folder?: string };
 
 export async function loadProfile(path: string): Promise<Profile> {

@@ -11,7 +11,7 @@ const LONGEST_PAUSE = 1000;
 
 export interface AcsRunOptions extends PlayerSetup {
   cases: AcsCase[];
-  /** Those that the user named one by one. They are played even where they do not bind. */
+  /** The cases that the user named by id. They are played even if they are for another region. */
   named?: AcsCase[];
   /** Called once the case waits for nothing more, so not always in the order of play. */
   onFinished(each: AcsCase, attempt: AttemptSummary): void;
@@ -30,7 +30,7 @@ function reasonToSkip(acsCase: AcsCase, profile: Profile, isNamed: boolean): str
   return cavvKeys === "issuer" && !profile.cavvKeys ? "The profile has no cavvKeys." : undefined;
 }
 
-/** Every ACS keeps an enrolment, and only some keep a lock. */
+/** Cases that change their card go last. Enrolment is last of all, since every ACS keeps it and only some keep a lock. */
 const playOrder = ({ changesCard }: AcsCase): number => [undefined, "lock", "enrol"].indexOf(changesCard);
 
 export function needsBrowser({
@@ -41,7 +41,7 @@ export function needsBrowser({
   return cases.some((each) => each.judges === "PARes" && !reasonToSkip(each, profile, named.includes(each)));
 }
 
-/** The simulator keeps the time, and allows for its own lag. A second clock here could only cut that short. */
+/** Waits for the PATransReq. It has no timeout of its own, since the simulator's deadline allows for the simulator's lag. */
 async function afterHistory(api: ApiClient, played: AttemptSummary, signal: AbortSignal): Promise<AttemptSummary> {
   let attempt = played;
   for (let pause = 20; attempt.verdict === "incomplete" && attempt.awaits === "patransreq"; pause *= 2) {

@@ -1,11 +1,7 @@
-import type { Finding } from "../../../../common/finding.js";
-import { readPayload } from "../../../../protocol/v1/payload.js";
-import type { AcsCase, PageCheck } from "../../../../scenarios/v1/issuer/acs-case.js";
-import { until } from "../../../browser/steps.js";
-import type { ProfileCommands } from "../../profile-commands.js";
-import type { HandOff } from "../send-pareq.js";
+import type { Finding } from "../../common/finding.js";
 import type { AcsPages } from "./acs-pages.js";
 import { CardholderActions } from "./cardholder-actions.js";
+import type { CardholderDevice, ChallengeScript, PageCheck } from "./challenge-script.js";
 import { cardPattern } from "./find-card.js";
 import { type DriverSetup, FormDriver } from "./form-driver.js";
 import {
@@ -13,11 +9,11 @@ import {
   checkCardMasked,
   checkFits,
   checkMerchant,
-  checkTermUrl,
+  checkReturnUrl,
   type PageEvidence,
 } from "./page-checks.js";
 import { type PageSnapshot, PageSnapshots, snapshotOf } from "./page-snapshots.js";
-import type { Account } from "./profile.js";
+import { until } from "./steps.js";
 import { checkCardHidden, checkHttps, checkPasswordHidden, type TrafficEvidence } from "./traffic-checks.js";
 
 type Evidence = PageEvidence & TrafficEvidence & { hasRunScript: boolean };
@@ -30,15 +26,17 @@ const CHECKS: Record<PageCheck, (evidence: Evidence) => Finding[] | Promise<Find
   amount: checkAmount,
   merchant: checkMerchant,
   "card-masked": checkCardMasked,
-  "term-url": checkTermUrl,
+  "return-url": checkReturnUrl,
 };
+/** These need every request of the page to have ended. */
 const ON_THE_CARD: PageCheck[] = ["card-hidden", "card-masked"];
+/** These need text that a script may write late, so the cardholder waits until they pass. */
 const WAITED_FOR: Partial<Record<PageCheck, (seen: PageEvidence) => Finding[]>> = {
   amount: checkAmount,
   merchant: checkMerchant,
 };
 
-/** One case's way through the ACS's pages, and what it saw there. */
+/** One case in the browser: its driver and actions, and the snapshots of its pages with their checks. */
 export class Challenge {
   readonly snapshots: PageSnapshots;
   readonly driver: FormDriver;
@@ -50,59 +48,56 @@ export class Challenge {
   private asking: PageSnapshot[] = [];
 
   constructor(
-    private readonly setup: Pick<DriverSetup, "pages" | "cardholderProfile" | "proven">,
-    readonly acsCase: AcsCase,
-    private readonly account: Account,
-    private readonly handOff: HandOff,
-    commands: ProfileCommands,
+    private readonly setup: Pick<DriverSetup, "pages" | "profile" | "proven">,
+    readonly script: ChallengeScript,
+    device: CardholderDevice,
   ) {
-    const { pages, cardholderProfile, proven } = setup;
+    const { pages, profile, proven } = setup;
     this.pages = pages;
-    this.snapshots = new PageSnapshots(account.card);
+    this.snapshots = new PageSnapshots(pages.protocol, script.card);
     this.driver = new FormDriver({
       pages,
-      cardholderProfile,
+      profile,
       proven,
-      acsCase,
+      script,
       snapshot: (isAsking) => this.snapshot(isAsking),
     });
-    this.actions = new CardholderActions(this.driver, cardholderProfile, account, commands, () =>
-      pages.postAgain(handOff),
-    );
+    this.actions = new CardholderActions(this.driver, profile, script, device, () => pages.postAgain(script.form));
   }
 
   /** Keeps the page on which the case stopped, and says what it is. */
   async describeLastPage(): Promise<string> {
     const { url, text } = await this.snapshots.add(this.pages.page, "Where the case stopped");
     const words = text
-      .replace(new RegExp(cardPattern(this.account.card), "g"), "(the card number)")
+      .replace(new RegExp(cardPattern(this.script.card), "g"), "(the card number)")
       .replace(/\s+/g, " ");
     return `The browser is at ${url}, which says "${words.trim().slice(0, 200)}".`;
   }
 
-  async check(trust: Pick<TrafficEvidence, "tlsRoots" | "tlsCa">): Promise<Finding[]> {
-    const { traffic, termUrl, hasRunScript } = this.pages;
-    const passed = { ...trust, traffic, termUrl, hasRunScript, secrets: this.actions.secrets };
+  async check(rootsFor: TrafficEvidence["rootsFor"]): Promise<Finding[]> {
+    const { traffic, returnUrl, hasRunScript } = this.pages;
+    const passed = { rootsFor, traffic, returnUrl, hasRunScript, secrets: this.actions.secrets };
     const run = (check: PageCheck): Finding[] | Promise<Finding[]> =>
       CHECKS[check]({
         ...passed,
-        ...this.seen(check in WAITED_FOR || check === "fits" ? this.asking : this.snapshots.all),
+        ...this.evidenceOf(check in WAITED_FOR || check === "fits" ? this.asking : this.snapshots.all),
       });
-    return (await Promise.all(this.acsCase.pages?.checks.map(run) ?? [])).flat();
+    return (await Promise.all(this.script.checks.map(run))).flat();
   }
 
-  private seen(snapshots: PageSnapshot[]): PageEvidence {
-    return { snapshots, card: this.account.card, pareq: readPayload(this.handOff.PaReq, "PaReq").message };
+  private evidenceOf(snapshots: PageSnapshot[]): PageEvidence {
+    const { card, purchase } = this.script;
+    return { snapshots, card, purchase, protocol: this.pages.protocol };
   }
 
   /** A script may fetch what the page says, and write it in after the field shows. */
   private async awaitContent(): Promise<void> {
-    const { page, traffic } = this.pages;
-    const checks = this.acsCase.pages?.checks ?? [];
+    const { page, traffic, protocol } = this.pages;
+    const { checks } = this.script;
     const awaited = checks.flatMap((check) => WAITED_FOR[check] ?? []);
-    await until(this.setup.cardholderProfile.pageSeconds, async () => {
+    await until(this.setup.profile.pageSeconds, async () => {
       if (awaited.length === 0) return !traffic.isBusy || !checks.some((check) => ON_THE_CARD.includes(check));
-      const seen = this.seen([...this.snapshots.all, await snapshotOf(page)]);
+      const seen = this.evidenceOf([...this.snapshots.all, await snapshotOf(page, protocol)]);
       return (
         seen.snapshots.some(({ hasMarkupProbe }) => hasMarkupProbe) ||
         awaited.every((check) => check(seen).length === 0)

@@ -2,7 +2,7 @@
 import { createHash } from "node:crypto";
 import { unescape as unescapePercents } from "node:querystring";
 import { unzipSync } from "node:zlib";
-import { LIMITS } from "../../../../common/limits.js";
+import { LIMITS } from "../../common/limits.js";
 
 const DEEPEST = 2;
 const HASH_BYTES = 8;

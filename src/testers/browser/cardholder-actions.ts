@@ -1,10 +1,8 @@
-import type { Action } from "../../../../scenarios/v1/issuer/acs-case.js";
-import type { Step } from "../../../browser/steps.js";
-import type { ProfileCommands } from "../../profile-commands.js";
 import { CardholderError, ReturnedEarly } from "./cardholder-errors.js";
 import { type CardholderProfile, falsify, holdsSecret, resumedAt, upToSending, uses } from "./cardholder-profile.js";
+import type { CardholderAction, CardholderDevice, ChallengeScript } from "./challenge-script.js";
 import type { FormDriver, Value } from "./form-driver.js";
-import type { Account } from "./profile.js";
+import type { Step } from "./steps.js";
 
 const MOST_TRIES = 10;
 
@@ -19,14 +17,14 @@ export class CardholderActions {
 
   constructor(
     private readonly driver: FormDriver,
-    private readonly cardholderProfile: CardholderProfile,
-    private readonly account: Account,
-    private readonly commands: ProfileCommands,
+    private readonly profile: CardholderProfile,
+    private readonly account: Pick<ChallengeScript, "card" | "password">,
+    private readonly commands: CardholderDevice,
     private readonly postAgain: () => Promise<void>,
   ) {}
 
-  perform(action: Action): Promise<void> {
-    const ways: Record<Action, () => Promise<void>> = {
+  perform(action: CardholderAction): Promise<void> {
+    const ways: Record<CardholderAction, () => Promise<void>> = {
       "right-password": () => this.authenticate("right"),
       "wrong-password": () => this.authenticate("wrong"),
       "empty-password": () => this.authenticate("empty"),
@@ -41,7 +39,7 @@ export class CardholderActions {
     return ways[action]();
   }
 
-  /** Of a password and a code, only `wrongOne` is not the right one. */
+  /** The values for the steps. Unless the try is right, the one named by `wrongOne` is wrong or empty. */
   private values(
     kind: Try = "right",
     wrongOne: "password" | "code" = "password",
@@ -60,7 +58,7 @@ export class CardholderActions {
       password: value(
         "password",
         async () => this.account.password,
-        async () => this.cardholderProfile.wrongPassword,
+        async () => this.profile.wrongPassword,
       ),
       code: value("code", code, async () => falsify(await code())),
     };
@@ -68,7 +66,7 @@ export class CardholderActions {
 
   private async authenticate(kind: Try): Promise<void> {
     const { driver, commands } = this;
-    const steps = this.cardholderProfile.steps.authenticate;
+    const steps = this.profile.steps.authenticate;
     const at = steps?.findIndex(holdsSecret) ?? 0;
     const secret = (steps ? uses(steps[at], "code") : commands.has("code")) ? "code" : "password";
     const values = this.values(kind, secret);
@@ -87,7 +85,7 @@ export class CardholderActions {
 
   private async guessAnew(): Promise<void> {
     if (this.driver.lastField) {
-      // To reload on the way back would lose the PaRes, or fetch a second one.
+      // To reload on the way back would lose the result, or fetch a second one.
       if (await this.driver.followIfEnded()) throw new ReturnedEarly();
       await this.postAgain();
       this.hasPostedAgain = true;
@@ -96,7 +94,7 @@ export class CardholderActions {
   }
 
   private async identify(isCorrect: boolean): Promise<void> {
-    const { identity, steps } = this.cardholderProfile;
+    const { identity, steps } = this.profile;
     const told = (value: string): string => (isCorrect ? value : falsify(value));
     if (!steps.identity)
       return this.driver.fill(
@@ -115,17 +113,16 @@ export class CardholderActions {
   }
 
   private choosePassword(): Promise<void> {
-    const { driver, cardholderProfile } = this;
-    if (cardholderProfile.steps.newPassword)
-      return driver.follow("newPassword", cardholderProfile.steps.newPassword, this.values());
+    const { driver, profile } = this;
+    if (profile.steps.newPassword) return driver.follow("newPassword", profile.steps.newPassword, this.values());
     return driver.fill([[driver.target("newPassword"), this.account.password]]);
   }
 
   private async cancelOrDecline(name: "cancel" | "decline"): Promise<void> {
-    const { driver, cardholderProfile } = this;
-    const steps = cardholderProfile.steps[name];
+    const { driver, profile } = this;
+    const steps = profile.steps[name];
     await (steps ? driver.follow(name, steps, this.values()) : driver.click(driver.target(name)));
-    if (cardholderProfile.selectors.confirm) driver.clickThrough.push(cardholderProfile.selectors.confirm);
+    if (profile.selectors.confirm) driver.clickThrough.push(profile.selectors.confirm);
   }
 
   private async untilReturned(fail: () => Promise<void>): Promise<void> {

@@ -1,11 +1,14 @@
 import type { Frame, Page } from "playwright-core";
-import { LIMITS } from "../../../../common/limits.js";
-import { MARKUP_PROBE, SCRIPT_PROBE } from "../../../../scenarios/v1/issuer/acs-extra-cases.js";
-import type { Screenshot } from "../../../runner/screenshots.js";
-import { ACS_FRAME, CHECKOUT_PATH } from "../checkout.js";
+import { LIMITS } from "../../common/limits.js";
+import type { ChallengeProtocol } from "./challenge-script.js";
 import { cardPattern } from "./find-card.js";
 
 const SCREENSHOT_SECONDS = 10;
+
+export interface Screenshot {
+  caption: string;
+  png: Buffer;
+}
 
 /** What a page showed, in all of its frames. */
 export interface PageSnapshot {
@@ -21,12 +24,12 @@ export interface PageSnapshot {
 export const withoutQuery = (url: string): string => url.replace(/[?#;].*/s, "").slice(0, 120);
 
 /** The window, or the merchant's frame where there is one. */
-export function acsFrameOf(page: Page): Frame {
-  return (page.url().endsWith(CHECKOUT_PATH) && page.frame(ACS_FRAME.name)) || page.mainFrame();
+export function acsFrameOf(page: Page, { frame }: ChallengeProtocol): Frame {
+  return (page.url().endsWith(frame.pagePath) && page.frame(frame.name)) || page.mainFrame();
 }
 
-/** It also blots out what was typed, ahead of any screenshot. */
-function readFrame(frame: Frame): Promise<Omit<PageSnapshot, "url"> | undefined> {
+/** Also turns typed text into dots, so that no screenshot shows it. */
+function readFrame(frame: Frame, { probes }: ChallengeProtocol): Promise<Omit<PageSnapshot, "url"> | undefined> {
   return frame
     .evaluate(
       ([markup, script]) => {
@@ -46,13 +49,15 @@ function readFrame(frame: Frame): Promise<Omit<PageSnapshot, "url"> | undefined>
           hasScriptProbe: document.querySelector(targets.join()) !== null,
         };
       },
-      [MARKUP_PROBE, SCRIPT_PROBE] as const,
+      [probes.markup, probes.script] as const,
     )
     .catch(() => undefined);
 }
 
-export async function snapshotOf(page: Page): Promise<PageSnapshot> {
-  const frames = (await Promise.all(page.frames().map(readFrame))).filter((frame) => frame !== undefined);
+export async function snapshotOf(page: Page, protocol: ChallengeProtocol): Promise<PageSnapshot> {
+  const frames = (await Promise.all(page.frames().map((frame) => readFrame(frame, protocol)))).filter(
+    (frame) => frame !== undefined,
+  );
   return {
     url: withoutQuery(page.url()),
     text: frames.map(({ text }) => text).join("\n"),
@@ -62,16 +67,19 @@ export async function snapshotOf(page: Page): Promise<PageSnapshot> {
   };
 }
 
-/** The pages that one case saw. A case can fail long after they have gone, so each gets its picture at once. */
+/** The pages that one case saw. A case can fail long after they have gone, so each is captured at once. */
 export class PageSnapshots {
   readonly all: PageSnapshot[] = [];
   readonly screenshots: Screenshot[] = [];
 
-  constructor(private readonly card: string) {}
+  constructor(
+    private readonly protocol: ChallengeProtocol,
+    private readonly card: string,
+  ) {}
 
-  /** A page that has not changed since the last snapshot is not added again. */
+  /** A page that has not changed since the last snapshot gets no second screenshot. */
   async add(page: Page, moment: string): Promise<PageSnapshot> {
-    const snapshot = await snapshotOf(page);
+    const snapshot = await snapshotOf(page, this.protocol);
     const isNew = this.all.at(-1)?.text !== snapshot.text;
     this.all.push(snapshot);
     if (!isNew) return snapshot;
@@ -81,10 +89,10 @@ export class PageSnapshots {
       .screenshot({ mask, maskColor: "#000", caret: "initial", timeout: SCREENSHOT_SECONDS * 1000 })
       .catch(() => undefined);
     if (!png) return snapshot;
-    // The last page tells the most, so it takes the last place.
+    // At the limit the newest screenshot replaces the one before it, since the last page says the most.
     const place = Math.min(this.screenshots.length, LIMITS.screenshotsPerAttempt - 1);
     this.screenshots[place] = {
-      caption: `${moment}: ${withoutQuery(acsFrameOf(page).url())}`,
+      caption: `${moment}: ${withoutQuery(acsFrameOf(page, this.protocol).url())}`,
       png,
     };
     return snapshot;

@@ -1,8 +1,8 @@
 interface Kind {
   severity?: "error" | "warning";
-  /** It never worked in this round, so the profile or the set-up is the likelier cause, and no later case would do better. */
+  /** Ends the test. The step has never worked, so the profile is the likelier cause, and no later case would do better. */
   isFatal?: boolean;
-  /** A card that an earlier case locked would do the same. */
+  /** A card that an earlier case locked would cause the same error. */
   mayBeTheCard?: boolean;
 }
 
@@ -16,7 +16,7 @@ export class CardholderError extends Error {
   }
 }
 
-/** The browser is back at TermUrl, and the cardholder had more to do. */
+/** The browser is back at the merchant, and the cardholder had more to do. */
 export class ReturnedEarly extends Error {}
 
 /** What the cardholder waited for did not come. `place` is its key in the profile. */

@@ -1,6 +1,6 @@
 import type { BrowserContext, Request, Response } from "playwright-core";
 
-/** A page waits for these. */
+/** The kinds of request that a page waits for. */
 const AWAITED = ["document", "xhr", "fetch"];
 const MOST_REQUESTS = 1000;
 
@@ -42,10 +42,10 @@ export class Traffic {
     return [...this.pending].some((request) => request.isNavigationRequest());
   }
 
-  begin(keepsAnswers: boolean): void {
+  begin(keepsResponses: boolean): void {
     this.sent = [];
     this.pending.clear();
-    this.answers = keepsAnswers ? [] : undefined;
+    this.answers = keepsResponses ? [] : undefined;
   }
 
   received(): Promise<{ url: string; text: string }[]> {

@@ -1,13 +1,14 @@
-// What acs-extra checks of the pages that the cardholder saw.
-import { error, type Finding, warning } from "../../../../common/finding.js";
-import type { Message } from "../../../../protocol/v1/message.js";
-import { ACS_FRAME, CHECKOUT_PATH } from "../checkout.js";
+// Checks of the pages that the cardholder saw.
+
+import { error, type Finding, warning } from "../../common/finding.js";
+import type { ChallengeProtocol, ShownPurchase } from "./challenge-script.js";
 import { cardPattern } from "./find-card.js";
 import type { PageSnapshot } from "./page-snapshots.js";
 
 export interface PageEvidence {
   snapshots: PageSnapshot[];
-  pareq: Message | undefined;
+  protocol: ChallengeProtocol;
+  purchase: ShownPurchase;
   card: string;
 }
 
@@ -24,9 +25,8 @@ export function showsAmount(text: string, minorUnits: string, exponent: number):
 }
 
 export function checkAmount(evidence: PageEvidence): Finding[] {
-  const [minorUnits = "", exponent = ""] = ["purchAmount", "exponent"].map((name) =>
-    evidence.pareq?.text(`Purchase.${name}`),
-  );
+  const { minorUnits, exponent } = evidence.purchase;
+  const { names, fixes } = evidence.protocol;
   // Where the ACS asked nothing, the cardholder approved nothing.
   if (
     evidence.snapshots.length === 0 ||
@@ -36,10 +36,10 @@ export function checkAmount(evidence: PageEvidence): Finding[] {
   const expected = (Number(minorUnits) / 10 ** Number(exponent)).toFixed(Number(exponent));
   return [
     error("page.amount", FIELD, {
-      message: `No page showed the amount ${expected}, which is purchAmount ${minorUnits} with exponent ${exponent}.`,
+      message: `No page showed the amount ${expected}, which is ${names.amount} ${minorUnits} with ${names.exponent} ${exponent}.`,
       actual: quote(evidence),
       expected,
-      fix: "Work the amount out from purchAmount, exponent and currency. Purchase.amount is not signed, so do not show it.",
+      fix: fixes.amount,
     }),
   ];
 }
@@ -52,11 +52,12 @@ const lettersOf = (text: string): string =>
     .toLowerCase();
 
 export function checkMerchant(evidence: PageEvidence): Finding[] {
-  const name = evidence.pareq?.text("Merchant.name") ?? "";
+  const name = evidence.purchase.merchantName;
+  const { names, fixes } = evidence.protocol;
   const why = {
     actual: quote(evidence),
     expected: name,
-    fix: "Read Merchant.name as UTF-8, escape it for HTML once, and show it.",
+    fix: fixes.merchant,
   };
   if (evidence.snapshots.some(({ hasMarkupProbe }) => hasMarkupProbe))
     return [error("page.markup", FIELD, { ...why, message: "The merchant's name went into the page as HTML." })];
@@ -67,7 +68,10 @@ export function checkMerchant(evidence: PageEvidence): Finding[] {
   )
     return [];
   return [
-    error("page.merchant", FIELD, { ...why, message: "No page showed the merchant's name as the PAReq gave it." }),
+    error("page.merchant", FIELD, {
+      ...why,
+      message: `No page showed the merchant's name as the ${names.request} gave it.`,
+    }),
   ];
 }
 
@@ -81,9 +85,9 @@ export function checkCardMasked({ snapshots, card }: PageEvidence): Finding[] {
   return [error("page.card", FIELD, { ...why, message: "A page showed the whole card number." })];
 }
 
-export function checkFits({ snapshots }: PageEvidence): Finding[] {
-  const expected = `a page that works in a frame of ${ACS_FRAME.width}×${ACS_FRAME.height}`;
-  const escaped = snapshots.find(({ url }) => !url.endsWith(CHECKOUT_PATH));
+export function checkFits({ snapshots, protocol: { frame } }: PageEvidence): Finding[] {
+  const expected = `a page that works in a frame of ${frame.width}×${frame.height}`;
+  const escaped = snapshots.find(({ url }) => !url.endsWith(frame.pagePath));
   if (escaped) {
     const why = { actual: escaped.url, expected, fix: "Remove the script or the target that takes over the window." };
     return [error("page.frame", FIELD, { ...why, message: "The ACS's page broke out of the merchant's frame." })];
@@ -94,16 +98,21 @@ export function checkFits({ snapshots }: PageEvidence): Finding[] {
   return [warning("page.width", FIELD, { ...why, message: "The cardholder has to scroll sideways in the frame." })];
 }
 
-export function checkTermUrl({ snapshots, hasRunScript }: PageEvidence & { hasRunScript: boolean }): Finding[] {
+export function checkReturnUrl({
+  protocol,
+  snapshots,
+  hasRunScript,
+}: PageEvidence & { hasRunScript: boolean }): Finding[] {
   if (!hasRunScript && !snapshots.some(({ hasScriptProbe }) => hasScriptProbe)) return [];
+  const { returnUrl } = protocol.names;
   return [
-    error("page.term-url", "TermUrl", {
+    error(protocol.returnUrlRule, returnUrl, {
       message: hasRunScript
-        ? "The script in TermUrl ran on the ACS's page."
-        : "The script in TermUrl became the target of a form or a link.",
+        ? `The script in ${returnUrl} ran on the ACS's page.`
+        : `The script in ${returnUrl} became the target of a form or a link.`,
       actual: "a javascript: URL in use",
       expected: "a page that goes no further",
-      fix: "Refuse a TermUrl that does not start with https:// or http://.",
+      fix: `Refuse a ${returnUrl} that does not start with https:// or http://.`,
     }),
   ];
 }

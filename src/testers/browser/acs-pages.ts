@@ -1,10 +1,7 @@
 import type { Browser, ElementHandle, Frame, Locator, Page } from "playwright-core";
-import type { AcsCase } from "../../../../scenarios/v1/issuer/acs-case.js";
-import { SCRIPT_PROBE } from "../../../../scenarios/v1/issuer/acs-extra-cases.js";
-import { findVisible, isThere, until } from "../../../browser/steps.js";
-import { ACS_FRAME, CHECKOUT_PATH } from "../checkout.js";
-import { type HandOff, TERM_PATH } from "../send-pareq.js";
+import type { ChallengeForm, ChallengeProtocol } from "./challenge-script.js";
 import { acsFrameOf, snapshotOf, withoutQuery } from "./page-snapshots.js";
+import { findVisible, isThere, until } from "./steps.js";
 import { Traffic } from "./traffic.js";
 
 /** A button that is still there after so long belongs to the next screen, or its click was lost. */
@@ -16,21 +13,22 @@ export interface PendingField {
   endedBefore: number;
 }
 
-/** The browser's way through an ACS's pages, from the PAReq to TermUrl. */
+/** The browser's window during a challenge, from the post to the ACS until the return to the merchant. */
 export class AcsPages {
   readonly traffic: Traffic;
   /** Why the last page did not load, if it did not. */
   loadFailure: string | undefined;
   hasRunScript = false;
-  /** With no query. */
-  termUrl = "";
+  /** The return URL, with no query. */
+  returnUrl = "";
   private status = 0;
-  /** The page of ours that posted the PAReq. It shows until the ACS's first page comes. */
+  /** The page of ours that posted the form. It shows until the ACS's first page comes. */
   private postedFrom: string | undefined;
   private readonly clickedAt = new Map<string, number>();
 
   private constructor(
     public page: Page,
+    readonly protocol: ChallengeProtocol,
     private readonly pageSeconds: number,
   ) {
     const context = page.context();
@@ -38,25 +36,25 @@ export class AcsPages {
     context.setDefaultTimeout(pageSeconds * 1000);
     context.on("dialog", (dialog) => dialog.accept().catch(() => {}));
     context.on("console", (message) => {
-      this.hasRunScript ||= message.text() === SCRIPT_PROBE;
+      this.hasRunScript ||= message.text() === protocol.probes.script;
     });
     context.on("response", (response) => {
-      if (!response.request().isNavigationRequest() || !this.isOwn(response.frame())) return;
+      if (!response.request().isNavigationRequest() || !this.isChallengeFrame(response.frame())) return;
       this.status = response.status();
       this.clickedAt.clear();
     });
     context.on("requestfailed", (request) => {
       const reason = request.failure()?.errorText ?? "";
-      if (request.isNavigationRequest() && this.isOwn(request.frame()) && !reason.includes("ABORTED"))
+      if (request.isNavigationRequest() && this.isChallengeFrame(request.frame()) && !reason.includes("ABORTED"))
         this.loadFailure = `${withoutQuery(request.url())}: ${reason}`;
     });
   }
 
-  static async in(browser: Browser, pageSeconds: number): Promise<AcsPages> {
-    const { width, height } = ACS_FRAME;
+  static async create(browser: Browser, protocol: ChallengeProtocol, pageSeconds: number): Promise<AcsPages> {
+    const { width, height } = protocol.frame;
     // A test browser has no way to take the user's roots. One case checks the pages' certificates apart from it.
     const context = await browser.newContext({ ignoreHTTPSErrors: true, viewport: { width, height } });
-    return new AcsPages(await context.newPage(), pageSeconds);
+    return new AcsPages(await context.newPage(), protocol, pageSeconds);
   }
 
   close(): Promise<void> {
@@ -64,47 +62,49 @@ export class AcsPages {
   }
 
   get hasReturned(): boolean {
-    return this.page.frames().some((frame) => this.isTermUrl(frame.url()));
+    return this.page.frames().some((frame) => this.isReturnUrl(frame.url()));
   }
 
   get isOver(): boolean {
     return this.hasReturned || this.loadFailure !== undefined;
   }
 
-  /** Whether the page plainly goes no further. One that only says so in words cannot be told from one that is slow. */
+  /** True for an HTTP error or a script probe. A refusal in words alone cannot be told from a slow page. */
   async isDeadEnd(): Promise<boolean> {
     if (this.traffic.isLoadingPage) return false;
-    return this.status >= 400 || this.hasRunScript || (await snapshotOf(this.page)).hasScriptProbe;
+    return this.status >= 400 || this.hasRunScript || (await snapshotOf(this.page, this.protocol)).hasScriptProbe;
   }
 
-  /** Whether another page is on its way, or this one has a PaRes to post. */
+  /** Whether another page is on its way, or this one has a result to post. */
   async isMovingOn(): Promise<boolean> {
-    const holdsPares = this.page.frames().map((frame) => isThere(frame.locator("[name=PaRes]")));
-    return (await Promise.all(holdsPares)).some(Boolean) || this.traffic.isLoadingPage;
+    const holdsResult = this.page
+      .frames()
+      .map((frame) => isThere(frame.locator(`[name=${this.protocol.resultField}]`)));
+    return (await Promise.all(holdsResult)).some(Boolean) || this.traffic.isLoadingPage;
   }
 
-  async open(handOff: HandOff, { checks = [], isFramed }: Partial<AcsCase["pages"]> = {}): Promise<void> {
+  async open(form: ChallengeForm, keepsResponses: boolean): Promise<void> {
     const context = this.page.context();
-    // A page that the last case left anywhere but at its TermUrl may still move by itself.
-    if (this.termUrl && !this.isTermUrl(this.page.url())) {
+    // A page that the last case left anywhere but at its return URL may still move by itself.
+    if (this.returnUrl && !this.isReturnUrl(this.page.url())) {
       const left = this.page;
       this.page = await context.newPage();
       await left.close();
     }
-    this.termUrl = handOff.TermUrl.replace(/\?.*/, "");
-    const checkout = this.termUrl.slice(0, this.termUrl.lastIndexOf(TERM_PATH)) + CHECKOUT_PATH;
+    const { returnUrl, framePageUrl } = form;
+    this.returnUrl = returnUrl;
     await Promise.all([
       context.clearCookies(),
-      isFramed ? this.page.goto(checkout) : this.page.waitForLoadState("domcontentloaded"),
+      framePageUrl ? this.page.goto(framePageUrl) : this.page.waitForLoadState("domcontentloaded"),
     ]);
-    this.traffic.begin(checks.includes("card-hidden"));
-    await this.post(handOff, isFramed ? ACS_FRAME.name : "");
+    this.traffic.begin(keepsResponses);
+    await this.post(form, framePageUrl ? this.protocol.frame.name : "");
   }
 
-  /** As a cardholder does who goes back to the shop's page and on again. */
-  async postAgain(handOff: HandOff): Promise<void> {
+  /** Posts the form again, as when a cardholder goes back to the shop's page and forward again. */
+  async postAgain(form: ChallengeForm): Promise<void> {
     await this.page.goto("about:blank");
-    await this.post(handOff, "");
+    await this.post(form, "");
   }
 
   /** What matches and is visible on the ACS's pages. */
@@ -155,7 +155,7 @@ export class AcsPages {
     });
   }
 
-  private async post({ url, ...fields }: HandOff, target: string): Promise<void> {
+  private async post({ url, fields }: ChallengeForm, target: string): Promise<void> {
     [this.loadFailure, this.hasRunScript, this.status] = [undefined, false, 0];
     this.postedFrom = target ? undefined : this.page.url();
     await this.page.evaluate(
@@ -169,12 +169,12 @@ export class AcsPages {
     );
   }
 
-  /** A frame that an ACS opens for itself may fail and do no harm. */
-  private isOwn(frame: Frame): boolean {
-    return frame === this.page.mainFrame() || frame === acsFrameOf(this.page);
+  /** True for the window or the merchant's frame. A frame that the ACS opens for itself may fail and do no harm. */
+  private isChallengeFrame(frame: Frame): boolean {
+    return frame === this.page.mainFrame() || frame === acsFrameOf(this.page, this.protocol);
   }
 
-  private isTermUrl(url: string): boolean {
-    return this.termUrl !== "" && url.startsWith(this.termUrl);
+  private isReturnUrl(url: string): boolean {
+    return this.returnUrl !== "" && url.startsWith(this.returnUrl);
   }
 }

@@ -1,22 +1,22 @@
 import type { Locator } from "playwright-core";
-import { UserError } from "../../../../common/user-error.js";
-import type { AcsCase } from "../../../../scenarios/v1/issuer/acs-case.js";
-import { isThere, playSteps, type Step, StepFailure, type StepOptions, until } from "../../../browser/steps.js";
+import { UserError } from "../../common/user-error.js";
 import type { AcsPages, PendingField } from "./acs-pages.js";
 import { PageTimeout, ReturnedEarly } from "./cardholder-errors.js";
 import type { CardholderProfile } from "./cardholder-profile.js";
+import type { ChallengeScript } from "./challenge-script.js";
+import { isThere, playSteps, type Step, StepFailure, type StepOptions, until } from "./steps.js";
 
 /** A selector, with its place in the profile. */
 export type Target = [key: string, selector: string];
 export type Value = StepOptions["values"][string];
 
-/** How long a page that neither asks again nor holds a PaRes is watched. A long wait could end the ACS's session. */
+/** How long a page that neither asks again nor holds a result is watched. A long wait could end the ACS's session. */
 const UNDECIDED_SECONDS = 3;
 
 export interface DriverSetup {
   pages: AcsPages;
-  cardholderProfile: CardholderProfile;
-  acsCase: AcsCase;
+  profile: CardholderProfile;
+  script: ChallengeScript;
   /** The places in the profile that have worked at least once in this round. */
   proven: Set<string>;
   /** Called with a page that the cardholder is about to act on. */
@@ -25,21 +25,21 @@ export interface DriverSetup {
 
 /** Fills and clicks for the cardholder of one case. Each call throws `ReturnedEarly` or `PageTimeout` where it cannot. */
 export class FormDriver {
-  /** Clicked wherever they show. */
+  /** Selectors of buttons that are clicked whenever they show. */
   readonly clickThrough: string[];
-  /** Takes the page's own checks out of the way, as anyone can, so that the ACS's are what is tested. */
+  /** Switches off the form's validation in the page, so that the ACS's own validation is tested. */
   skipsValidation = false;
   /** The field that was filled in last. */
   lastField: Locator | undefined;
   private sending: PendingField | undefined;
 
   constructor(private readonly setup: DriverSetup) {
-    const { continue: onward } = setup.cardholderProfile.selectors;
+    const { continue: onward } = setup.profile.selectors;
     this.clickThrough = onward ? [onward] : [];
   }
 
   target(name: keyof CardholderProfile["selectors"]): Target {
-    return [`selectors.${name}`, this.setup.cardholderProfile.selectors[name] ?? ""];
+    return [`selectors.${name}`, this.setup.profile.selectors[name] ?? ""];
   }
 
   async fill(fields: [Target, Value][]): Promise<void> {
@@ -51,7 +51,7 @@ export class FormDriver {
         await field.fill(text);
       }
     }
-    if (this.setup.cardholderProfile.selectors.submit) await this.click(this.target("submit"));
+    if (this.setup.profile.selectors.submit) await this.click(this.target("submit"));
     else await this.lastField?.press("Enter", { noWaitAfter: true });
   }
 
@@ -62,11 +62,11 @@ export class FormDriver {
   }
 
   async follow(name: keyof CardholderProfile["steps"], steps: Step[], values: StepOptions["values"]): Promise<void> {
-    const { pages, cardholderProfile, proven, snapshot } = this.setup;
+    const { pages, profile, proven, snapshot } = this.setup;
     const isDone = await playSteps(pages.page, steps, {
       place: `cardholder.steps.${name}`,
       values,
-      seconds: cardholderProfile.pageSeconds,
+      seconds: profile.pageSeconds,
       isOver: () => this.poll(),
       beforeStep: async (element, step, place) => {
         proven.add(place);
@@ -90,16 +90,16 @@ export class FormDriver {
 
   /** False where time ran out, or the page went no further. */
   async awaitReturn(): Promise<boolean> {
-    await until(this.setup.cardholderProfile.pageSeconds, () => this.poll());
+    await until(this.setup.profile.pageSeconds, () => this.poll());
     return this.setup.pages.hasReturned;
   }
 
-  /** After a refused try, follows the ACS back to TermUrl unless it asks again. True if the browser is back. */
+  /** After a refused try, follows the ACS back to the merchant unless it asks again. True if the browser is back. */
   async followIfEnded(): Promise<boolean> {
-    const { pages, cardholderProfile } = this.setup;
+    const { pages, profile } = this.setup;
     const isDecided = async (): Promise<boolean> => (await this.showsLastField()) || this.poll();
     if (!(await until(UNDECIDED_SECONDS, isDecided)) && (await pages.isMovingOn()))
-      await until(cardholderProfile.pageSeconds, isDecided);
+      await until(profile.pageSeconds, isDecided);
     return pages.hasReturned;
   }
 
@@ -107,24 +107,24 @@ export class FormDriver {
     return this.lastField !== undefined && isThere(this.lastField);
   }
 
-  /** One turn of any wait. True once there is nothing left to wait for. */
+  /** One step of any wait: clicks through pages that only need a click. True if the challenge has ended. */
   private async poll(): Promise<boolean> {
-    const { pages, acsCase, snapshot } = this.setup;
-    if (pages.isOver || (acsCase.answers.includes("dead-end") && (await pages.isDeadEnd()))) return true;
+    const { pages, script, snapshot } = this.setup;
+    if (pages.isOver || (script.deadEnd && (await pages.isDeadEnd()))) return true;
     await pages.clickThrough(this.clickThrough, async () => {
       await snapshot(false);
-      if (acsCase.pages?.dropsCookies) await pages.page.context().clearCookies();
+      if (script.dropsCookies) await pages.page.context().clearCookies();
     });
     return false;
   }
 
   private async need([key, selector]: Target): Promise<Locator> {
-    const { pages, cardholderProfile, proven, snapshot } = this.setup;
-    const found = await until(cardholderProfile.pageSeconds, async () => (await pages.find(selector)) || this.poll());
+    const { pages, profile, proven, snapshot } = this.setup;
+    const found = await until(profile.pageSeconds, async () => (await pages.find(selector)) || this.poll());
     if (typeof found !== "object") {
       if (pages.hasReturned) throw new ReturnedEarly();
       throw new PageTimeout(
-        `The selector "${selector}" (cardholder.${key}) matched nothing in ${cardholderProfile.pageSeconds} s.`,
+        `The selector "${selector}" (cardholder.${key}) matched nothing in ${profile.pageSeconds} s.`,
         selector,
       );
     }
@@ -134,8 +134,8 @@ export class FormDriver {
   }
 
   private async prepare(element: Locator, isField: boolean): Promise<void> {
-    const { pages, acsCase } = this.setup;
-    if (acsCase.pages?.dropsCookies) await pages.page.context().clearCookies();
+    const { pages, script } = this.setup;
+    if (script.dropsCookies) await pages.page.context().clearCookies();
     if (isField) [this.lastField, this.sending] = [element, await pages.watch(element)];
     if (!this.skipsValidation) return;
     await element.evaluate((control: HTMLInputElement) => {

@@ -1,37 +1,37 @@
-// What acs-extra checks of all that passed through the browser.
-import { error, type Finding } from "../../../../common/finding.js";
-import { hostOf } from "../../../../common/urls.js";
-import { messageOf } from "../../../../common/user-error.js";
-import { send } from "../../../../http/client.js";
-import { rootsOf } from "../../../../http/client-context.js";
-import { trustFor } from "../call-acs.js";
+// Checks of all that passed through the browser.
+
+import { error, type Finding } from "../../common/finding.js";
+import { hostOf } from "../../common/urls.js";
+import { messageOf } from "../../common/user-error.js";
+import { send, type TlsOptions } from "../../http/client.js";
+import type { ChallengeProtocol } from "./challenge-script.js";
 import { findCard } from "./find-card.js";
 import { withoutQuery } from "./page-snapshots.js";
 import type { SentRequest, Traffic } from "./traffic.js";
 
 export interface TrafficEvidence {
   traffic: Traffic;
-  /** Where the merchant's side is. */
-  termUrl: string;
+  protocol: ChallengeProtocol;
+  returnUrl: string;
   card: string;
   /** The passwords and codes that the cardholder typed. */
   secrets: string[];
-  tlsRoots: string | undefined;
-  tlsCa(): Promise<string>;
+  /** The roots to trust for one of the ACS's origins. */
+  rootsFor(origin: string): Promise<TlsOptions["ca"]>;
 }
 
-const isToMerchant = ({ url }: SentRequest, { termUrl }: TrafficEvidence): boolean => url.startsWith(termUrl);
+const isToMerchant = ({ url }: SentRequest, { returnUrl }: TrafficEvidence): boolean => url.startsWith(returnUrl);
 const originOf = (url: string): string => new URL(url).origin;
 
 /** The test browser takes any certificate, since it cannot be given the user's roots. So each host is asked again. */
-async function checkCertificate(origin: string, { tlsRoots, tlsCa }: TrafficEvidence): Promise<Finding[]> {
+async function checkCertificate(origin: string, { rootsFor, protocol }: TrafficEvidence): Promise<Finding[]> {
   const guard = { hosts: [hostOf(origin)], flag: "--allow-acs" };
-  const tls = { ca: rootsOf(await tlsCa(), trustFor(origin, tlsRoots)) };
+  const tls = { ca: await rootsFor(origin) };
   const reason = await send(origin, guard, { tls }).then(() => undefined, messageOf);
   // A server can hang up on a request only after its certificate has passed.
   if (reason === undefined || reason === "socket hang up") return [];
   return [
-    error("page.certificate", "VERes.url", {
+    error("page.certificate", protocol.names.acsUrl, {
       message: `The certificate of ${origin} did not pass: ${reason.trim()}.`,
       actual: reason.trim(),
       expected: "a current certificate for that host, with its chain to a trusted root",
@@ -51,15 +51,18 @@ export async function checkHttps(evidence: TrafficEvidence): Promise<Finding[]> 
   const why = {
     actual: withoutQuery(plain.url),
     expected: "https",
-    fix: "Give an https url in the VERes, and use https in every form, script and redirect.",
+    fix: evidence.protocol.fixes.https,
   };
   return [
-    error("page.plain-http", "VERes.url", { ...why, message: "The browser was sent to plain HTTP." }),
+    error("page.plain-http", evidence.protocol.names.acsUrl, {
+      ...why,
+      message: "The browser was sent to plain HTTP.",
+    }),
     ...findings,
   ];
 }
 
-export async function checkCardHidden({ traffic, card }: TrafficEvidence): Promise<Finding[]> {
+export async function checkCardHidden({ traffic, card, protocol }: TrafficEvidence): Promise<Finding[]> {
   const places = [
     ...traffic.sent.map(({ url }) => ({ url, text: url, place: "a URL" })),
     ...traffic.sent.map(({ url, body }) => ({ url, text: body, place: "what the browser posted" })),
@@ -71,7 +74,7 @@ export async function checkCardHidden({ traffic, card }: TrafficEvidence): Promi
     const why = {
       actual: `the card number ${how}`,
       expected: "a random reference",
-      fix: "Keep the card on the server. Look at the acctID, the url, hidden fields and cookies.",
+      fix: protocol.fixes.card,
     };
     return [
       error("page.card-sent", "Browser", {
@@ -95,7 +98,7 @@ export function checkPasswordHidden(evidence: TrafficEvidence): Finding[] {
   const why = {
     actual: `in ${place}`,
     expected: "in the body of a POST to the ACS alone",
-    fix: "Post the field to the ACS, and send the merchant only PaRes and MD.",
+    fix: evidence.protocol.fixes.password,
   };
   return [error("page.password-sent", "Browser", { ...why, message: `What the cardholder typed is in ${place}.` })];
 }
