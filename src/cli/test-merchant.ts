@@ -4,7 +4,7 @@ import { DEFAULT_RUN } from "../log/model.js";
 import type { CaseInfo } from "../scenarios/catalogue.js";
 import type { OptionName, SettingsInput } from "../server/settings.js";
 import type { Driver } from "../testers/merchant/driver.js";
-import { LONGEST_SETTLE_SECONDS } from "../testers/merchant/ending.js";
+import { LONGEST_SETTLE_SECONDS } from "../testers/merchant/driver-report.js";
 import { loadShopProfile, type ShopProfile } from "../testers/merchant/profile.js";
 import { resultPrinter } from "../testers/merchant/progress.js";
 import { runShopCases } from "../testers/merchant/run-cases.js";

@@ -1,4 +1,4 @@
-// The pages of the stand-in ACS, and the back doors that a profile's commands use.
+// The pages of the foreign ACS, and the back doors that a profile's commands use.
 import { randomInt } from "node:crypto";
 import { decode, encode, field } from "./messages.js";
 

@@ -100,7 +100,7 @@ function cavvOf(pan, result, atn, { keyA, keyB }) {
  * `tls`, `pageTls` and `signer` are each a certificate chain and a key; with no `pageTls` the pages are plain HTTP.
  * `fault` is a name, or a list of names.
  */
-export async function startStandIn({ ahsUrl, clientCa, tls, pageTls, signer, fault }) {
+export async function startForeignAcs({ ahsUrl, clientCa, tls, pageTls, signer, fault }) {
   const has = (name) => [fault].flat().includes(name);
   const signing = { cert: signer.cert, key: createPrivateKey(signer.key) };
   const accounts = new Map();
@@ -160,7 +160,7 @@ export async function startStandIn({ ahsUrl, clientCa, tls, pageTls, signer, fau
       Merchant: echo("name", "country", "url"),
       Purchase: echo("amount"),
       CH: { name: "Test", fullPAN: pan, ...echo("expiry") },
-      ACSAuth: { acsId: "7", loginId: "stand-in", password: "ahs-s3cr3t" },
+      ACSAuth: { acsId: "7", loginId: "foreign ACS", password: "ahs-s3cr3t" },
       SignedPARes,
     };
   }

@@ -39,7 +39,7 @@ export async function commandDriver(
     const printed = new PrintedOutcome(card);
     const { problem, output } = await shell.run(command, { env, seconds, onStdout: (text) => printed.add(text) });
     const seen = problem ? { problem: `The command ${problem}.` } : printed.end();
-    return { ending: async () => ({ driver: "command", output, ...seen }) };
+    return { report: async () => ({ driver: "command", output, ...seen }) };
   }
 
   return { play };

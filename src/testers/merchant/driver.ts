@@ -1,10 +1,10 @@
 import type { CaseInfo } from "../../scenarios/catalogue.js";
-import type { Ending } from "./ending.js";
+import type { DriverReport } from "./driver-report.js";
 
 /** A case that a driver is done with, so that the next one may begin. */
 export interface PlayedCase {
   /** What the driver saw. It may take a moment, since a browser reads the last page once more. */
-  ending(): Promise<Ending>;
+  report(): Promise<DriverReport>;
   /** The driver did nothing, so whatever the shop did by itself during the round counts. */
   isPassive?: boolean;
   screenshot?(): Promise<Buffer | undefined>;

@@ -1,31 +1,4 @@
-import * as z from "zod";
-import { outcomeSchema } from "../../acquirer/outcome.js";
-import { section } from "../../common/input.js";
+// The names under which the judge and the API import a driver's report.
 
-export const LONGEST_SETTLE_SECONDS = 120;
-
-export const shownSchema = z.enum(["success", "failure"]);
-export type Shown = z.output<typeof shownSchema>;
-
-const sentence = z.string().min(1).max(1000);
-
-/** What a driver saw of one case. */
-const endingSchema = section({
-  driver: z.enum(["command", "browser"]),
-  problem: sentence.optional().describe("Why the driver did not end well"),
-  output: z.string().max(20_000).optional().describe("The end of a command's output"),
-  outcome: outcomeSchema.optional().describe("What the merchant did, unless the acquirer was told"),
-  shown: z.array(shownSchema).max(10).optional().describe("What the shop told the cardholder, in order"),
-  lostCookies: z.array(z.string()).max(20).optional().describe("The shop's cookies that did not come with the return"),
-  skip: sentence.optional().describe("If the case has had no attempt, it is skipped for this reason"),
-});
-export type Ending = z.output<typeof endingSchema>;
-
-export const conclusionSchema = section({
-  case: z.string().max(100),
-  since: z.int().min(0).describe("The mark from before the case was played"),
-  roundSince: z.int().min(0).optional().describe("The mark from before the first case of the round"),
-  settleSeconds: z.number().min(0).max(LONGEST_SETTLE_SECONDS).default(0).describe("The wait for a late authorization"),
-  ...endingSchema.shape,
-});
-export type Conclusion = z.output<typeof conclusionSchema>;
+export type { DriverReport as Ending } from "./driver-report.js";
+export * from "./driver-report.js";

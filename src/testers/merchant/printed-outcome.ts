@@ -5,9 +5,9 @@ import { outcomeSchema } from "../../acquirer/outcome.js";
 import { parseInput } from "../../common/input.js";
 import { nearest } from "../../common/nearest.js";
 import { messageOf } from "../../common/user-error.js";
-import { type Ending, shownSchema } from "./ending.js";
+import { type DriverReport, shownSchema } from "./driver-report.js";
 
-type Printed = Pick<Ending, "outcome" | "shown" | "skip" | "problem">;
+type Printed = Pick<DriverReport, "outcome" | "shown" | "skip" | "problem">;
 
 /** Output is searched in pieces, which overlap so that no object falls between two. */
 const PIECE = { characters: 1024 * 1024, overlap: 64 * 1024 };

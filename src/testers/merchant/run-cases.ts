@@ -4,12 +4,12 @@ import type { CaseInfo } from "../../scenarios/catalogue.js";
 import { batchesOf, playCases } from "../runner/pool.js";
 import { storeScreenshots } from "../runner/screenshots.js";
 import type { Driver, PlayedCase } from "./driver.js";
-import type { Conclusion, Ending } from "./ending.js";
+import type { Conclusion, DriverReport } from "./driver-report.js";
 import { LONGEST_OPEN_SECONDS } from "./judge/waiting.js";
 
 export interface CaseResult {
   each: CaseInfo;
-  ending: Ending;
+  report: DriverReport;
   /** The attempts that the case caused, the newest first. */
   attempts: AttemptSummary[];
   /** The shop's last page, where the case failed. */
@@ -27,11 +27,11 @@ export interface ShopRunOptions {
   onResult(result: CaseResult): void;
 }
 
-async function submitEnding(round: ShopRunOptions, each: CaseInfo, mark: number, played: PlayedCase): Promise<void> {
+async function submitReport(round: ShopRunOptions, each: CaseInfo, mark: number, played: PlayedCase): Promise<void> {
   const { api, run, since: roundSince, settleSeconds } = round;
-  const ending = await played.ending();
+  const report = await played.report();
   const body: Conclusion = {
-    ...ending,
+    ...report,
     case: each.id,
     since: played.isPassive ? roundSince : mark,
     roundSince,
@@ -44,7 +44,7 @@ async function submitEnding(round: ShopRunOptions, each: CaseInfo, mark: number,
   if (failed && screenshot)
     await storeScreenshots(api, failed.id, [{ caption: "The shop's last page", png: screenshot }]);
   await played.close?.();
-  round.onResult({ each, ending, attempts, screenshot });
+  round.onResult({ each, report, attempts, screenshot });
 }
 
 /** A case's wait for a late authorization runs while the next cases are played. */
@@ -53,7 +53,7 @@ export async function runShopCases(round: ShopRunOptions, cases: CaseInfo[]): Pr
     await playCases(batch, {
       parallel: round.parallel,
       play: async (each) => ({ mark: await round.api.mark(), played: await round.driver.play(each) }),
-      finish: (each, { mark, played }) => submitEnding(round, each, mark, played),
+      finish: (each, { mark, played }) => submitReport(round, each, mark, played),
     });
   }
 }

@@ -2,7 +2,7 @@ import { createServer } from "node:http";
 import { beforeAll, describe, expect, onTestFinished, test } from "vitest";
 import { ACS_CASES } from "../../../dist/scenarios/v1/issuer/acs-cases.js";
 import { hiddenField, postForm, postXml, summaryOf } from "../../support/client.js";
-import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../support/foreign-acs.js";
+import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startForeignAcs } from "../../support/foreign-acs.js";
 import { sample } from "../../support/full.js";
 import { field, vereq } from "../../support/messages.js";
 import { useSimulator } from "../../support/simulator.js";
@@ -12,7 +12,7 @@ const pit = useSimulator();
 const CASES = ACS_CASES.filter(({ id, plan }) => plan === "acs" && id !== "ACS-07");
 const ids = (text) => text.split(" ").map((word) => (/^\d+$/.test(word) ? `US${word.padStart(3, "0")}` : word));
 
-// The cases by what the sound stand-in answers.
+// The cases by what the sound foreign ACS answers.
 const PARES_Y = ids("ACS-02 ACS-03 ACS-04 ACS-05 ACS-06 ACS-15 ACS-16 1 26 27 43 44 45 52 53");
 const PARES_A = ids("ACS-08 2 3");
 const PARES_N_OR_U = ids("ACS-09 ACS-10 4 5");
@@ -64,9 +64,16 @@ beforeAll(async () => {
   }
 });
 
-async function standIn(fault, more) {
+async function foreignAcs(fault, more) {
   const signer = [fault].flat().includes("has an untrusted chain") ? await selfSigned() : certificates.signer;
-  const acs = await startStandIn({ ...certificates, signer, ahsUrl: pit.ahsUrl, clientCa: pit.tlsCa, fault, ...more });
+  const acs = await startForeignAcs({
+    ...certificates,
+    signer,
+    ahsUrl: pit.ahsUrl,
+    clientCa: pit.tlsCa,
+    fault,
+    ...more,
+  });
   onTestFinished(acs.close);
   return acs.url;
 }
@@ -111,7 +118,7 @@ async function playAll(acsUrl, historySeconds = 60, cases = CASES, more = {}) {
 }
 
 test("a sound ACS that shares no design with ours passes all 94", async () => {
-  const { cases, summary } = await playAll(await standIn());
+  const { cases, summary } = await playAll(await foreignAcs());
   expect(cases.flatMap(({ id, findings }) => summaryOf(findings).map((finding) => `${id} ${finding}`))).toEqual([]);
   expect(summary.passed).toBe(94);
 });
@@ -119,7 +126,7 @@ test("a sound ACS that shares no design with ours passes all 94", async () => {
 test.each(sample(FAULTS, "always answers Y", "has a bad signature"))(
   "an ACS that %s fails just the cases that it should",
   async (fault, failing, rule) => {
-    const { cases, summary } = await playAll(await standIn(fault), fault === "sends no PATransReq" ? 1 : 60);
+    const { cases, summary } = await playAll(await foreignAcs(fault), fault === "sends no PATransReq" ? 1 : 60);
     const failed = cases.filter(({ verdict }) => verdict === "failed");
     expect(failed.map(({ id }) => id).sort()).toEqual(failing.toSorted());
     for (const { id, findings } of failed) expect(summaryOf(findings).join(), id).toMatch(rule);
@@ -143,7 +150,7 @@ test.each([
   ["reports no SignedPARes", "ACS-02 ACS-05 ACS-08 ACS-10 43", /SignedPARes|timeout.patransreq/],
   ["reports another PARes", "ACS-02 ACS-05 ACS-08 ACS-10 43", "error history.other-pares"],
 ])("an ACS that %s fails %s", async (fault, failing, rule) => {
-  const report = await playAll(await standIn(fault), 1, SOME);
+  const report = await playAll(await foreignAcs(fault), 1, SOME);
   expect(failedIn(report)).toEqual(ids(failing));
   for (const id of ids(failing))
     expect(
@@ -155,17 +162,17 @@ test.each([
 
 describe("a correct ACS that", () => {
   test("names fields in words passes", async () => {
-    const report = await playAll(await standIn("names fields in words"), 60, casesNamed(NAMED_ERROR.join(" ")));
+    const report = await playAll(await foreignAcs("names fields in words"), 60, casesNamed(NAMED_ERROR.join(" ")));
     expect([findingsIn(report), report.summary.passed]).toEqual([[], NAMED_ERROR.length]);
   });
 
   test("answers a bad version with Error 6 passes", async () => {
-    const report = await playAll(await standIn("takes a bad version for an old one"), 60, casesNamed("47 50"));
+    const report = await playAll(await foreignAcs("takes a bad version for an old one"), 60, casesNamed("47 50"));
     expect([findingsIn(report), report.summary.passed]).toEqual([["US047 warning acs.tolerated Error.errorCode"], 2]);
   });
 
   test("lays its PATransReq out another way passes with warnings", async () => {
-    const report = await playAll(await standIn("lays its PATransReq out another way"), 60, SOME);
+    const report = await playAll(await foreignAcs("lays its PATransReq out another way"), 60, SOME);
     expect(report.summary.passed).toBe(SOME.length);
     expect(findingsIn(report)).toContain("ACS-02 warning field.missing PATransReq.ACSAuth");
   });
@@ -193,12 +200,14 @@ describe("in acs-extra, with no browser", () => {
     ["serves any acquirer", ["XA-24 error acs.answer PARes.TX.status"]],
   ])("an ACS that %s gets %j", async (fault, findings) => {
     const signer = SIGNERS[fault] && (await selfSigned(SIGNERS[fault]));
-    const report = await playAll(await standIn(fault, signer && { signer }), 60, EXTRA, { signingRoots: signer?.cert });
+    const report = await playAll(await foreignAcs(fault, signer && { signer }), 60, EXTRA, {
+      signingRoots: signer?.cert,
+    });
     expect([findingsIn(report), report.summary.passed]).toEqual([findings, EXTRA.length - findings.length]);
   });
 
   test("a case about the pages is refused by hand, and cannot pass until a browser has reported", async () => {
-    const [tester, acsUrl] = [pit.tester(), await standIn()];
+    const [tester, acsUrl] = [pit.tester(), await foreignAcs()];
     expect((await start(tester, { case: "XA-12", acsUrl })).error).toContain("pit test-acs --cases XA-12");
     await authenticate(tester, await start(tester, { case: "XA-12", acsUrl, unattended: true }), ["right-password"]);
     expect(await tester.attempt("XA-12")).toMatchObject({ verdict: "incomplete", awaits: "pages" });
@@ -219,7 +228,7 @@ test.each([
   ["a profile that names the simulator's", { unattended: true }, undefined, "passed"],
 ])("ACS-15 with %s says so", async (_, more, keys, verdict) => {
   const tester = pit.tester();
-  const attempt = await start(tester, { case: "ACS-15", acsUrl: await standIn(), ...more });
+  const attempt = await start(tester, { case: "ACS-15", acsUrl: await foreignAcs(), ...more });
   await authenticate(tester, attempt, ["right-password"]);
   await tester.api(`/attempts/${attempt.id}/vcms`, { keys });
   expect(await tester.case("ACS-15")).toMatchObject({ verdict, findings: [{ rule: "vcms.not-own" }] });
@@ -228,7 +237,7 @@ test.each([
 test("the API takes no command", async () => {
   const refused = await start(pit.tester(), {
     case: "US006",
-    acsUrl: await standIn(),
+    acsUrl: await foreignAcs(),
     commands: { resetCard: "true" },
   });
   expect(refused.error).toContain('"commands" is not a known key');
@@ -242,7 +251,7 @@ test.each([
   [{ region: "Europe", features: ["activation"] }, false, true],
 ])("of an issuer %j, acs-required demands the US cases: %s, and activation: %s", async (issuer, us, activation) => {
   const tester = pit.tester();
-  await start(tester, { case: "ACS-11", acsUrl: await standIn(), ...issuer });
+  await start(tester, { case: "ACS-11", acsUrl: await foreignAcs(), ...issuer });
   const { required } = (await tester.report("require=acs-required")).gate;
   expect(["ACS-02", "US006", "US001", "XA-01"].map((id) => required.includes(id))).toEqual([
     true,
@@ -254,13 +263,13 @@ test.each([
 
 test("--require all does not ask for ACS-07", async () => {
   const tester = pit.tester();
-  await start(tester, { case: "ACS-11", acsUrl: await standIn() });
+  await start(tester, { case: "ACS-11", acsUrl: await foreignAcs() });
   expect((await tester.report("require=all")).gate.required).toEqual(CASES.map(({ id }) => id));
 });
 
 test("an ACS's own roots are trusted where they are given, and nowhere else", async () => {
   const [own, tester] = [await selfSigned(), pit.tester()];
-  const acsUrl = await standIn(undefined, { tls: own, signer: own });
+  const acsUrl = await foreignAcs(undefined, { tls: own, signer: own });
   expect((await start(tester, { case: "ACS-02", acsUrl })).findings).toMatchObject([
     { rule: "acs.unreachable", fix: expect.stringContaining("root") },
   ]);
@@ -285,13 +294,13 @@ describe("an edit", () => {
     ["US018", "breaks another field instead", vereq("4005551122334450", { Merchant: { acqBIN: "" } })],
     ["ACS-03", "uses a card of another length", vereq("4005551122334450")],
   ])("of %s that %s cannot pass", async (id, _, edited) => {
-    const { verdict, findings } = await start(pit.tester(), { case: id, acsUrl: await standIn(), vereq: edited });
+    const { verdict, findings } = await start(pit.tester(), { case: id, acsUrl: await foreignAcs(), vereq: edited });
     expect([verdict, findings[0].rule]).toEqual(["failed", "case.undone"]);
   });
 
   test("that keeps the point passes", async () => {
     const edited = vereq(ISSUER_CARD, { Browser: { accept: undefined } });
-    expect((await start(pit.tester(), { case: "US006", acsUrl: await standIn(), vereq: edited })).verdict).toBe(
+    expect((await start(pit.tester(), { case: "US006", acsUrl: await foreignAcs(), vereq: edited })).verdict).toBe(
       "passed",
     );
   });

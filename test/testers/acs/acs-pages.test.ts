@@ -9,7 +9,7 @@ import { runAcsCases } from "../../../dist/testers/acs/v1/unattended/run-cases.j
 import { Shell } from "../../../dist/testers/runner/shell.js";
 import { useChromium } from "../../support/browser.js";
 import { summaryOf } from "../../support/client.js";
-import { ISSUER_CARD, selfSigned, startStandIn } from "../../support/foreign-acs.js";
+import { ISSUER_CARD, selfSigned, startForeignAcs } from "../../support/foreign-acs.js";
 import { PASSWORD, SELECTORS } from "../../support/foreign-acs-pages.js";
 import { FULL, sample } from "../../support/full.js";
 import { useSimulator } from "../../support/simulator.js";
@@ -27,13 +27,13 @@ beforeAll(async () => {
   [own, forAnotherHost] = await Promise.all([selfSigned(), selfSigned({ host: "DNS:acs.example" })]);
 });
 
-/** `more` gives the profile's other keys from the stand-in's address. A case that waits in vain needs fewer `pageSeconds`. */
+/** `more` gives the profile's other keys from the foreign ACS's address. A case that waits in vain needs fewer `pageSeconds`. */
 async function play(fault, cases, { pageSeconds = 60, steps, more = () => ({}) } = {}) {
   const pageTls = { "serves its pages over HTTP": null, "has a page certificate for another host": forAnotherHost }[
     fault
   ];
   const simulator = { ahsUrl: pit.ahsUrl, clientCa: pit.tlsCa };
-  const acs = await startStandIn({
+  const acs = await startForeignAcs({
     ...simulator,
     tls: own,
     pageTls: pageTls === undefined ? own : pageTls,

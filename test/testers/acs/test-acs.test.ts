@@ -1,7 +1,7 @@
 import { createServer } from "node:http";
 import { beforeAll, expect, onTestFinished, test } from "vitest";
 import { pit } from "../../support/command.js";
-import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startStandIn } from "../../support/foreign-acs.js";
+import { ISSUER_CARD, ISSUER_KEYS, selfSigned, startForeignAcs } from "../../support/foreign-acs.js";
 import { FULL } from "../../support/full.js";
 import { pitHere } from "../../support/in-process.js";
 import { field } from "../../support/messages.js";
@@ -20,7 +20,7 @@ beforeAll(async () => {
 });
 
 /** `by: pit` runs a real process, which also shows that the command ends. */
-async function againstStandIn({
+async function againstForeignAcs({
   cases,
   fault,
   selectors,
@@ -29,7 +29,13 @@ async function againstStandIn({
   format = "json",
   by = pitHere,
 }) {
-  const acs = await startStandIn({ tls: own, signer: own, ahsUrl: simulator.ahsUrl, clientCa: simulator.tlsCa, fault });
+  const acs = await startForeignAcs({
+    tls: own,
+    signer: own,
+    ahsUrl: simulator.ahsUrl,
+    clientCa: simulator.tlsCa,
+    fault,
+  });
   onTestFinished(acs.close);
   const profile = {
     acsUrl: acs.url,
@@ -93,7 +99,7 @@ test("a profile's merchant, currency and expiries reach the ACS, and its region 
     expiries: { enrolled: 3012 },
     cases: { US043: { expiry: 3101 } },
   };
-  const { code, stdout, acs } = await againstStandIn({ cases: "ACS-02,US043", more });
+  const { code, stdout, acs } = await againstForeignAcs({ cases: "ACS-02,US043", more });
   const sent = (name) => acs.received.flatMap((xml) => field(xml, name) ?? []);
   expect([code, withVerdict(stdout, "passed").map(({ required }) => required)]).toEqual([0, [true, false]]);
   expect([sent("acqBIN"), sent("merID"), sent("password")]).toEqual([
@@ -111,7 +117,7 @@ test.runIf(FULL)(
     timeout: 300_000,
   },
   async () => {
-    const { code, stdout } = await againstStandIn({ cases: "all", more: { region: "AP", features: [] } });
+    const { code, stdout } = await againstForeignAcs({ cases: "all", more: { region: "AP", features: [] } });
     expect(withVerdict(stdout, "skipped").filter(({ reason }) => reason.includes("only US issuers"))).toHaveLength(74);
     const { run, cases } = JSON.parse(stdout);
     const byId = Object.fromEntries(cases.map((each) => [each.id, each]));
@@ -124,7 +130,7 @@ test.runIf(FULL)(
 
 test("the sign-off report names the ACS, and shows the pages of a failed case", async () => {
   const more = { name: "Bank <One>" };
-  const { code, stdout, acs } = await againstStandIn({
+  const { code, stdout, acs } = await againstForeignAcs({
     cases: "ACS-02",
     fault: ["has a wrong ECI", "returns by a button"],
     more,
@@ -135,14 +141,18 @@ test("the sign-off report names the ACS, and shows the pages of a failed case", 
 });
 
 test("a profile drives another ACS's pages for activation, and a named case that it lacks is skipped", async () => {
-  const { code, stdout } = await againstStandIn({ cases: "ACS-03,US001,US002,US005" });
+  const { code, stdout } = await againstForeignAcs({ cases: "ACS-03,US001,US002,US005" });
   expect(JSON.parse(stdout).summary).toMatchObject({ passed: 3, failed: 0 });
   expect(withVerdict(stdout, "skipped")).toMatchObject([{ id: "ACS-03", reason: expect.stringContaining("digits13") }]);
   expect(code).toBe(0);
 });
 
 test("an ACS that never asks for the password fails the password cases", async () => {
-  const { code, stdout } = await againstStandIn({ cases: "ACS-02,ACS-05,ACS-06", fault: "always answers Y", by: pit });
+  const { code, stdout } = await againstForeignAcs({
+    cases: "ACS-02,ACS-05,ACS-06",
+    fault: "always answers Y",
+    by: pit,
+  });
   expect([code, withVerdict(stdout, "failed").map(({ id }) => id)]).toEqual([1, ["ACS-02", "ACS-05", "ACS-06"]]);
 });
 
@@ -155,7 +165,7 @@ test.each([
   ["a selector that is none", { selectors: { password: "[[" }, by: pit }, /selector "\[\[" is not valid/],
   ["a wrong password", { password: "wrong" }, /asked again after the right password \(cardholder.password\)/],
 ])("%s in the profile is named", async (_, profile, message) => {
-  expect(await againstStandIn({ cases: "ACS-02", ...profile })).toMatchObject({
+  expect(await againstForeignAcs({ cases: "ACS-02", ...profile })).toMatchObject({
     code: 2,
     stdout: "",
     stderr: expect.stringMatching(message),

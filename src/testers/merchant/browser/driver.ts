@@ -34,7 +34,7 @@ async function screenshotOf(context: BrowserContext): Promise<Buffer | undefined
     .catch(() => undefined);
 }
 
-const skipped = (skip: string): PlayedCase => ({ ending: async () => ({ driver: "browser", skip }) });
+const skipped = (skip: string): PlayedCase => ({ report: async () => ({ driver: "browser", skip }) });
 
 /** Has Chromium go through the shop's checkout, as a new visitor for each case. */
 export class BrowserDriver implements Driver {
@@ -62,7 +62,7 @@ export class BrowserDriver implements Driver {
       await this.playSteps(page, each, "checkout", checkout);
       await shopper.pay();
       const skip = each.flow === "fallback" ? NOT_BY_BROWSER.fallback : undefined;
-      return { ...handles, ending: async () => this.unlessClosed({ ...(await shopper.ending(LAST_LOOK_MS)), skip }) };
+      return { ...handles, report: async () => this.unlessClosed({ ...(await shopper.report(LAST_LOOK_MS)), skip }) };
     } catch (cause) {
       if (cause instanceof UserError) throw cause;
       const problem = maskOutput(messageOf(cause), { testCards: [each.card] }).split("\n")[0];

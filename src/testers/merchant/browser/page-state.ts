@@ -1,6 +1,6 @@
 // Reads every frame of every window, to find the shop's result or a page of the simulator's ACS.
 import type { BrowserContext, Frame, Locator } from "playwright-core";
-import type { Shown } from "../ending.js";
+import type { Shown } from "../driver-report.js";
 import type { ShopProfile } from "../profile.js";
 
 /** Set on what was clicked, so that a page that is slow to leave is not sent twice. */

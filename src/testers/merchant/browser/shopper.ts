@@ -2,7 +2,7 @@ import { setTimeout as sleep } from "node:timers/promises";
 import type { BrowserContext, Frame, Page } from "playwright-core";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import { until } from "../../browser/steps.js";
-import type { Ending, Shown } from "../ending.js";
+import type { DriverReport, Shown } from "../driver-report.js";
 import type { ShopProfile } from "../profile.js";
 import { type PageState, readPageState } from "./page-state.js";
 import { ReturnPosts } from "./return-posts.js";
@@ -40,7 +40,7 @@ export class Shopper {
   }
 
   /** Reads the page once more after `afterMs`, since a script may still change the result. */
-  async ending(afterMs: number): Promise<Ending> {
+  async report(afterMs: number): Promise<DriverReport> {
     if (!this.problem) this.note(await sleep(afterMs).then(() => readPageState(this.context, this.profile)));
     const lostCookies = (await Promise.race([this.returns.lostCookies, sleep(COOKIES_MS, [])])).slice(0, 20);
     return { driver: "browser", problem: this.problem?.slice(0, 1000), shown: this.shown, lostCookies };
