@@ -160,7 +160,7 @@ export async function startForeignAcs({ ahsUrl, clientCa, tls, pageTls, signer, 
       Merchant: echo("name", "country", "url"),
       Purchase: echo("amount"),
       CH: { name: "Test", fullPAN: pan, ...echo("expiry") },
-      ACSAuth: { acsId: "7", loginId: "foreign ACS", password: "ahs-s3cr3t" },
+      ACSAuth: { acsId: "7", loginId: "foreign-acs", password: "ahs-s3cr3t" },
       SignedPARes,
     };
   }
