@@ -5,14 +5,19 @@ import { type Edit, HIDDEN, matchesIn } from "./edits.js";
 
 /** Long enough for 13 digits, in either alphabet, and perhaps wrapped as in a mail. */
 const BASE64 = /(?<![\w+/-])[\w+/-]{18,}(?:(?<=[\w+/-]{60})\r?\n[\w+/-]+)*={0,2}/g;
+/** In base64, three digits in a row need an M, N or O, and no secret's name can be spelt in hex digits either. */
+const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const COST_OF_A_TRY = 4096;
 const BEST_RATIO = 1032;
 
 /** Gives the same buffer where there is nothing to hide. */
 export type MaskBytes = (bytes: Buffer) => Buffer;
 
+export const isUuid = (text: string): boolean => UUID.test(text);
+
 export function findInBase64(text: string, mask: MaskBytes): Edit[] {
   return matchesIn(text, BASE64).flatMap(({ 0: run, index }) => {
+    if (UUID.test(run)) return [];
     const bytes = Buffer.from(run, "base64");
     const masked = mask(bytes);
     if (masked === bytes) return [];

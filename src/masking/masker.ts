@@ -5,7 +5,7 @@ import { LIMITS } from "../common/limits.js";
 import { sniffEncoding } from "../common/text.js";
 import { digitsOf, findAnyCard, findCard, starsOver } from "./card-numbers.js";
 import { applyEdits, type Edit, HIDDEN } from "./edits.js";
-import { findInBase64, maskCompressed, type Room } from "./encoded.js";
+import { findInBase64, isUuid, maskCompressed, type Room } from "./encoded.js";
 import { unescapeOnce } from "./escaped.js";
 import { namedSecrets } from "./named-secrets.js";
 
@@ -15,6 +15,8 @@ export { HIDDEN };
 /** How many layers of escapes and encodings are looked through. */
 const MOST_LAYERS = 6;
 const SHORTEST_CARD = 12;
+/** Such as a header's name: no digit, no escape, no sign that gives a name a value, and too short for base64 of a secret. */
+const PLAIN_WORDS = /^[a-z_-]{0,17}$/i;
 
 const maskCard = (text: string): string => applyEdits(text, starsOver(text, 0));
 const newRoom = (): Room => ({ bytes: LIMITS.inflatedBytes });
@@ -66,6 +68,8 @@ export class Masker {
   }
 
   text(text: string): string {
+    if (PLAIN_WORDS.test(text)) return text;
+    if (isUuid(text)) return this.identifier(text);
     return applyEdits(text, this.secretsIn(text, MOST_LAYERS, newRoom()));
   }
 

@@ -1,5 +1,5 @@
 import { type Finding, isError } from "../../common/finding.js";
-import { type Fields, idsOf, MESSAGE_TYPES } from "./message.js";
+import { type Component, type Fields, idsOf, MESSAGE_TYPES } from "./message.js";
 import { isVersion, LATEST, VERSIONS, type Version } from "./versions.js";
 
 export const ERROR_DESCRIPTIONS = {
@@ -30,9 +30,6 @@ export const ERROR_DESCRIPTIONS = {
 } as const;
 
 export type ErrorCode = keyof typeof ERROR_DESCRIPTIONS;
-
-/** C is the SDK, S the 3DS Server, D the DS and A the ACS. */
-export type Component = "C" | "S" | "D" | "A";
 
 export interface ErroReason {
   code: ErrorCode;

@@ -74,7 +74,7 @@ export function readField(form: FormField[], name: "creq" | "cres", expected: Ex
 
 /** threeDSMethodData names no version and no type, and is the same in all. */
 export function checkMethodData(fields: Fields, leg: keyof typeof METHOD_DATA): Finding[] {
-  const unknown = { category: undefined, transaction: {}, screen: {}, isCapture: false };
+  const unknown = { category: undefined, link: undefined, transaction: {}, screen: {}, isCapture: false };
   return checkFields(METHOD_DATA[leg], { ...unknown, type: "AReq", version: LATEST, channel: "02", fields });
 }
 

@@ -13,6 +13,12 @@ export const CHANNELS = { app: "01", browser: "02", requestor: "03" } as const;
 
 export type Channel = (typeof CHANNELS)[keyof typeof CHANNELS];
 
+/** C is the SDK, S the 3DS Server, D the DS and A the ACS. */
+export type Component = "C" | "S" | "D" | "A";
+
+/** The two links between servers. The DS adds and removes fields as it passes a message from one to the other. */
+export type Link = "server-ds" | "ds-acs";
+
 export const ID_FIELDS = ["threeDSServerTransID", "dsTransID", "acsTransID", "sdkTransID"] as const;
 
 export type Ids = Partial<Record<(typeof ID_FIELDS)[number], string>>;

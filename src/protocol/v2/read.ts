@@ -1,14 +1,26 @@
 import { type Finding, isError } from "../../common/finding.js";
+import type { SchemeName } from "../../schemes/schemes.js";
 import { withinLimit } from "../limit-findings.js";
 import { checkContent } from "./checks/content.js";
 import { checkVersion, notAnObject, wrongType } from "./checks/envelope.js";
 import { checkFields } from "./checks/fields.js";
+import { applicableRules } from "./fields/applicable.js";
 import type { Context } from "./fields/rule.js";
 import { TABLES } from "./fields/tables.js";
 import { decodeJson } from "./json/charset.js";
 import { parseJson } from "./json/parse.js";
-import { CHANNELS, type Channel, type Fields, isFields, MESSAGE_TYPES, type MessageType, textOf } from "./message.js";
-import { isVersion, VERSIONS, type Version } from "./versions.js";
+import {
+  CHANNELS,
+  type Channel,
+  type Component,
+  type Fields,
+  isFields,
+  type Link,
+  MESSAGE_TYPES,
+  type MessageType,
+  textOf,
+} from "./message.js";
+import { isVersion, LATEST, VERSIONS, type Version } from "./versions.js";
 
 /** What the receiver knows before it reads. */
 export interface Expected {
@@ -18,9 +30,17 @@ export interface Expected {
   transaction?: Fields;
   /** The CRes that an app's CReq answers. */
   screen?: Fields;
-  /** The message may be old, and from any link. */
+  /** By default the 3DS Server's link to the DS. */
+  link?: Link;
+  /** The card scheme whose own rules apply as well. */
+  scheme?: SchemeName;
+  /** The party that sent the message, which an Erro must name. */
+  sender?: Component;
+  /** The message may be old, and unless `link` is given, from any link. */
   isCapture?: boolean;
 }
+
+type Known = Omit<Expected, "types">;
 
 export interface Reading {
   text: string;
@@ -34,19 +54,24 @@ export interface Reading {
 
 const APP_FIELDS = ["sdkTransID", "sdkCounterStoA", "acsCounterAtoS", "acsSignedContent", "acsRenderingType"];
 
-function channelOf(type: MessageType, fields: Fields, { channel, transaction }: Expected): Channel | undefined {
+function channelOf(type: MessageType, fields: Fields, { channel, transaction }: Known): Channel | undefined {
   const named = type === "AReq" ? fields.deviceChannel : (channel ?? transaction?.deviceChannel);
   if (named !== undefined || type === "AReq") return Object.values(CHANNELS).find((each) => each === named);
   if (APP_FIELDS.some((name) => name in fields)) return CHANNELS.app;
   return type === "CReq" || type === "CRes" || fields.transStatus === "C" ? CHANNELS.browser : undefined;
 }
 
-function checkAs(version: Version, type: MessageType, fields: Fields, expected: Expected): Finding[] {
-  const { transaction = {}, screen = {}, isCapture = false } = expected;
+function contextOf(version: Version, type: MessageType, fields: Fields, expected: Known): Context {
+  const { transaction = {}, screen = {}, isCapture = false, scheme, sender } = expected;
+  const link = expected.link ?? (isCapture ? undefined : "server-ds");
   const ownCategory = type === "AReq" || type === "RReq" ? textOf(fields, "messageCategory") : undefined;
   const category = textOf(transaction, "messageCategory") ?? ownCategory;
   const channel = channelOf(type, fields, expected);
-  const context: Context = { type, version, channel, category, fields, transaction, screen, isCapture };
+  return { type, version, channel, category, link, scheme, sender, fields, transaction, screen, isCapture };
+}
+
+function checkAs(version: Version, type: MessageType, fields: Fields, expected: Expected): Finding[] {
+  const context = contextOf(version, type, fields, expected);
   const findings = checkFields(TABLES[type], context);
   const refused = new Set(findings.filter(isError).map(({ field }) => field));
   return [...findings, ...checkContent(context).filter(({ field }) => !refused.has(field))];
@@ -87,4 +112,20 @@ export function readMessage(input: Buffer | string, expected: Expected): Reading
   // A PRes lists every card range, so only its bytes are limited.
   const isPres = expected.types.includes("PRes") && input.includes('"PRes"');
   return readObject(input, check, isPres ? Number.POSITIVE_INFINITY : undefined);
+}
+
+/**
+ * The top-level fields that a message like this one may hold, given its version, channel, category and link. A field
+ * is required if its absence from this message would be an error.
+ */
+export function listFields(
+  type: MessageType,
+  fields: Fields,
+  known: Known = {},
+): { name: string; isRequired: boolean }[] {
+  const context = contextOf(isVersion(fields.messageVersion) ? fields.messageVersion : LATEST, type, fields, known);
+  return Array.from(applicableRules(TABLES[type], context), ([name, { need: condition }]) => {
+    const need = condition?.(context, fields);
+    return { name, isRequired: need !== undefined && !need.isDoubtful };
+  });
 }

@@ -3,6 +3,7 @@ import { SCREEN_FIELDS } from "../fields/challenge.js";
 import type { Context } from "../fields/rule.js";
 import { hasValue, ID_FIELDS, idsOf, isFields, type MessageType, textOf, textsOf } from "../message.js";
 import { isAtLeast } from "../versions.js";
+import { DS_ACS_CHECKS } from "./ds-acs-link.js";
 import { AREQ_CHECKS, type Check } from "./request.js";
 
 const LONGEST_EXTENSIONS = 81_920;
@@ -20,8 +21,9 @@ const noCriticalExtension: Check = ({ fields: { messageExtension }, isCapture })
   });
 
 const extensionsFit: Check = ({ fields: { messageExtension }, version }) => {
+  if (version !== "2.3.1") return undefined;
   const { length } = JSON.stringify(messageExtension ?? []);
-  if (version !== "2.3.1" || length <= LONGEST_EXTENSIONS) return undefined;
+  if (length <= LONGEST_EXTENSIONS) return undefined;
   return error("field.length", "messageExtension", {
     message: `The extensions have ${length} characters in all, and may have ${LONGEST_EXTENSIONS}.`,
     actual: `${length} characters`,
@@ -31,7 +33,8 @@ const extensionsFit: Check = ({ fields: { messageExtension }, version }) => {
 };
 
 const idsAreTheTransactions: Check = ({ fields, transaction }) => {
-  const [sent, known] = [idsOf(fields), idsOf(transaction)];
+  const known = idsOf(transaction);
+  const sent = Object.keys(known).length > 0 ? idsOf(fields) : {};
   return ID_FIELDS.flatMap((name) => {
     const [actual, expected] = [sent[name], known[name]];
     if (!actual || !expected || actual.toLowerCase() === expected.toLowerCase()) return [];
@@ -69,7 +72,10 @@ const statusIsAllowed: Check = (context) => {
   const status = textOf(context.fields, "transStatus");
   const reason = whyNotAllowed(status, context);
   if (!status || !reason) return undefined;
-  return error("field.not-allowed", "transStatus", {
+  // Only 2.3.1 is known to forbid an ACS a challenge after "data only". A 3DS Server may refuse it earlier too.
+  const { link, version, channel } = context;
+  const isUnconfirmed = link === "ds-acs" && status === "C" && channel !== "03" && version !== "2.3.1";
+  return (isUnconfirmed ? warning : error)("field.not-allowed", "transStatus", {
     message: `transStatus cannot be ${status}, because ${reason}.`,
     actual: status,
     expected: "a status that the AReq allows",
@@ -139,9 +145,15 @@ const CHECKS: Partial<Record<MessageType, Check[]>> = {
   CRes: [finalCResShowsNothing],
 };
 
+const COMMON_CHECKS: Check[] = [idsAreTheTransactions, noCriticalExtension, extensionsFit];
+
 export function checkContent(context: Context): Finding[] {
-  // An Erro is about a bad message, and may repeat that message's wrong ids.
-  if (context.type === "Erro") return [];
-  const checks = [idsAreTheTransactions, noCriticalExtension, extensionsFit, ...(CHECKS[context.type] ?? [])];
+  const { type, link } = context;
+  const checks = [
+    // An Erro is about a bad message, and may repeat that message's wrong ids.
+    ...(type === "Erro" ? [] : COMMON_CHECKS),
+    ...(CHECKS[type] ?? []),
+    ...((link === "ds-acs" && DS_ACS_CHECKS[type]) || []),
+  ];
   return checks.flatMap((check) => check(context) ?? []);
 }

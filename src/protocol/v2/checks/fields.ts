@@ -1,16 +1,23 @@
 import { error, type Finding, isError, NOTHING, warning } from "../../../common/finding.js";
 import { LIMITS } from "../../../common/limits.js";
-import { type Context, type Format, formatIn, isInChannel, type Need, type Rule, type Table } from "../fields/rule.js";
+import { applicableRules } from "../fields/applicable.js";
+import { type Context, type Format, formatIn, type Need, type Rule, type Table } from "../fields/rule.js";
 import { type Fields, hasValue, isFields, type Json, pathTo, quote } from "../message.js";
 import { VERSIONS } from "../versions.js";
-import { belongs, strayField, straysOf } from "./names.js";
+import { strayField, straysOf } from "./names.js";
 import { checkValue, expectedOf } from "./values.js";
+
+function missingRuleOf({ scheme, isDoubtful }: Need): [rule: string, demand: string] {
+  if (scheme) return ["scheme.missing", `The card's scheme, ${scheme}, asks for it`];
+  return isDoubtful ? ["field.expected", "Some receivers require it"] : ["field.missing", "It is required"];
+}
 
 function missing(path: string, value: Json | undefined, format: Format, need: Need, misspelt?: string): Finding {
   const state = value === undefined ? "missing" : value === null ? "null" : "empty";
-  const why = `${need.isDoubtful ? "Some receivers require it" : "It is required"}${need.because && ` when ${need.because}`}`;
+  const [rule, demand] = missingRuleOf(need);
+  const why = `${demand}${need.because && ` when ${need.because}`}`;
   const name = path.slice(path.lastIndexOf(".") + 1);
-  return (need.isDoubtful ? warning : error)(need.isDoubtful ? "field.expected" : "field.missing", path, {
+  return (need.isDoubtful ? warning : error)(rule, path, {
     message: `${path} is ${state}. ${why}.`,
     actual: value === undefined ? NOTHING : quote(value),
     expected: expectedOf(format),
@@ -62,15 +69,14 @@ class Walk {
   object(fields: Fields, table: Table, path: string): void {
     const { context } = this;
     const room = Math.max(0, LIMITS.findingsPerMessage + 1 - this.findings.length);
-    const strays = straysOf(fields, table, context, room);
-    for (const name in table) {
-      const rule = table[name] as Rule;
-      if (!belongs(rule, context)) continue;
+    const rules = applicableRules(table, context);
+    const strays = straysOf(fields, table, rules, room);
+    for (const [name, { rule, format, need: condition }] of rules) {
       const value = fields[name];
-      const need = isInChannel(rule, context) ? rule.need?.(context, fields) : undefined;
+      // Only an exclusive field's condition matters once the field has a value.
+      const need = !hasValue(value) || rule.isExclusive ? condition?.(context, fields) : undefined;
       if (value === undefined && !need) continue;
       const field = pathTo(path, name);
-      const format = formatIn(rule.formats, context.version);
       if (hasValue(value)) {
         const fault = checkValue(format, value, field);
         if (fault) this.add(withVersionHint(fault, rule, value));

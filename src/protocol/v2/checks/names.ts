@@ -1,7 +1,8 @@
 import { distance } from "fastest-levenshtein";
 import { type Finding, warning } from "../../../common/finding.js";
 import { nearest } from "../../../common/nearest.js";
-import { type Context, formatIn, isInChannel, isInVersion, type Rule, type Table } from "../fields/rule.js";
+import type { ApplicableRules } from "../fields/applicable.js";
+import { type Context, formatIn, isInChannel, isInVersion, isOnLink, type Rule, type Table } from "../fields/rule.js";
 import { type Fields, pathTo } from "../message.js";
 import { VERSIONS } from "../versions.js";
 
@@ -46,11 +47,6 @@ export function meantName(name: string, absent: string[]): string | undefined {
   return absent.find((each) => OTHER_NAMES.get(each)?.includes(typed)) ?? (isClose ? closest : undefined);
 }
 
-export function belongs(rule: Rule, context: Context): boolean {
-  const isForCategory = !rule.paymentsOnly || context.category !== "02";
-  return isInVersion(rule, context.version) && isInChannel(rule, context) !== false && isForCategory;
-}
-
 /** Why a known field does not belong in this message. */
 function whyMisplaced(rule: Rule, context: Context): string {
   if (!isInVersion(rule, context.version)) {
@@ -59,6 +55,7 @@ function whyMisplaced(rule: Rule, context: Context): string {
   if (isInChannel(rule, context) === false) {
     return `has no place in deviceChannel ${context.channel}${rule.channels ? "" : ` before ${rule.requestorSince}`}`;
   }
+  if (!isOnLink(rule, context.link)) return "is for the DS to remove, on the way to the ACS";
   return "has no place in messageCategory 02";
 }
 
@@ -94,13 +91,12 @@ export function strayField(
 export function straysOf(
   fields: Fields,
   table: Table,
-  context: Context,
+  rules: ApplicableRules,
   most: number,
 ): Map<string, string | undefined> {
-  const isField = (name: string): boolean => Object.hasOwn(table, name) && belongs(table[name] as Rule, context);
-  const strays = Object.keys(fields).filter((name) => fields[name] !== undefined && !isField(name));
+  const strays = Object.keys(fields).filter((name) => fields[name] !== undefined && !rules.has(name));
   if (strays.length === 0) return new Map();
-  const absent = Object.keys(table).filter((name) => fields[name] === undefined && isField(name));
+  const absent = [...rules.keys()].filter((name) => fields[name] === undefined);
   // A real field in the wrong place is no misspelling, though another version may have a new name for it.
   const candidates = (name: string): string[] =>
     Object.hasOwn(table, name) ? absent.filter((each) => OTHER_NAMES.get(each)?.includes(plain(name))) : absent;

@@ -80,9 +80,9 @@ const namesAreAscii: Check = ({ fields }) =>
       }),
     );
 
-const leavesDsFieldsToDs: Check = ({ fields, isCapture }) =>
+const leavesDsFieldsToDs: Check = ({ fields, link }) =>
   ["dsTransID", "dsReferenceNumber", "dsURL", "deviceInfo"]
-    .filter((name) => !isCapture && textOf(fields, name))
+    .filter((name) => link === "server-ds" && textOf(fields, name))
     .map((name) =>
       warning("field.not-yours", name, {
         message: `${name} is for the DS to add, on the way to the ACS.`,

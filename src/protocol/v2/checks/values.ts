@@ -76,6 +76,7 @@ function checkText(format: TextFormat, text: string, path: string): Finding | un
 
 /** Judges a value itself, and nothing that it holds. */
 export function checkValue(format: Format, value: Json, path: string): Finding | undefined {
+  if (format.kind === "string" && typeof value === "string") return checkText(format, value, path);
   const expected = expectedOf(format);
   const isStringInstead = format.kind === "object" && format.orString && typeof value === "string";
   if (kindOf(value) !== format.kind && !isStringInstead) {
@@ -86,7 +87,6 @@ export function checkValue(format: Format, value: Json, path: string): Finding |
       fix: typeAdvice(format, value),
     });
   }
-  if (format.kind === "string") return checkText(format, value as string, path);
   if (format.kind === "object" && format.longest && (isFields(value) || isStringInstead)) {
     const limit = `${expected} of up to ${format.longest} characters`;
     return isOver(quote(value), format.longest) ? tooLong(path, quote(value), format.longest, limit) : undefined;

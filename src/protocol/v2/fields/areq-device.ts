@@ -1,5 +1,5 @@
 import { JWS } from "./common.js";
-import { always, before, doubtful, either, is, unless } from "./conditions.js";
+import { always, before, betweenDsAndAcs, doubtful, either, is, unless } from "./conditions.js";
 import {
   advised,
   array,
@@ -94,8 +94,8 @@ const JWE = {
       : "Pass on the SDK's device data unchanged: five base64url parts, joined by dots, with no padding.",
 };
 
-/** Between the DS and the ACS, the device data has been decrypted. */
-const isPastDs: Condition = ({ isCapture }, areq) => (isCapture && areq.deviceInfo ? { because: "" } : undefined);
+/** Where the link is not known, decrypted device data shows that the AReq has passed the DS. */
+const isPastDs: Condition = ({ link }, areq) => (!link && areq.deviceInfo ? { because: "" } : undefined);
 
 export const APP: Table = inApp({
   sdkAppID: required(UUID),
@@ -103,8 +103,8 @@ export const APP: Table = inApp({
   sdkReferenceNumber: required(text(32)),
   sdkMaxTimeout: required(between(5, 99, 2)),
   sdkEphemPubKey: required(freeObject(256)),
-  sdkEncData: when(unless(always, isPastDs), JWE),
-  deviceInfo: optional(base64url(64_000)),
+  sdkEncData: { ...when(unless(always, isPastDs), JWE), link: "server-ds" },
+  deviceInfo: when(betweenDsAndAcs, base64url(64_000)),
   deviceRenderOptions: required(RENDER_OPTIONS),
   ...since("2.3.1", {
     appIp: optional(IP),

@@ -2,7 +2,7 @@ import { CARDHOLDER } from "./areq-cardholder.js";
 import { APP, BROWSER } from "./areq-device.js";
 import { PURCHASE } from "./areq-purchase.js";
 import { BROADCAST, ENVELOPE, SECURITY_CODE_STATUS, SERVER_IDENTITY, trustAndBinding } from "./common.js";
-import { either, from, is } from "./conditions.js";
+import { betweenDsAndAcs, either, from, is } from "./conditions.js";
 import { array, between, codesTo, freeObject, object, oneOf, text, url, YES_NO } from "./formats.js";
 import {
   type Format,
@@ -82,9 +82,12 @@ export const AREQ: Table = {
   ...SERVER_IDENTITY,
   deviceChannel: required(codesTo(3)),
   messageCategory: required(codesTo(2)),
-  ...within({ requestorSince: "2.2.0" }, { threeDSServerURL: required(url(2048)), dsURL: optional(url(2048)) }),
-  dsTransID: optional(UUID),
-  dsReferenceNumber: optional(text(32)),
+  ...within(
+    { requestorSince: "2.2.0" },
+    { threeDSServerURL: required(url(2048)), dsURL: when(betweenDsAndAcs, url(2048)) },
+  ),
+  dsTransID: when(betweenDsAndAcs, UUID),
+  dsReferenceNumber: when(betweenDsAndAcs, text(32)),
   ...REQUESTOR,
   ...CARDHOLDER,
   ...PURCHASE,

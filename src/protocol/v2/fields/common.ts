@@ -1,4 +1,4 @@
-import { both, has, is, isPayment } from "./conditions.js";
+import { betweenDsAndAcs, both, has, is, isPayment } from "./conditions.js";
 import {
   advised,
   array,
@@ -80,6 +80,8 @@ const CRYPTOGRAM = advised(
   (value) => (/[-_]/.test(value) ? "Use ordinary base64 here, with + and /, and keep its padding." : undefined),
 );
 
+const isProven = both(isPayment, is("transStatus", "Y", "A"));
+
 /** How an authentication ended, in an ARes or an RReq. */
 export const RESULT: Table = {
   transStatusReason: when(both(isPayment, is("transStatus", "N", "U", "R")), {
@@ -87,8 +89,8 @@ export const RESULT: Table = {
     "2.2.0": codesTo(26),
     "2.3.1": codesTo(30),
   }),
-  authenticationValue: when(both(isPayment, is("transStatus", "Y", "A")), { "2.1.0": CRYPTOGRAM, "2.3.1": text(4000) }),
-  eci: optional(text(2)),
+  authenticationValue: when(isProven, { "2.1.0": CRYPTOGRAM, "2.3.1": text(4000) }),
+  eci: when(both(isProven, betweenDsAndAcs), text(2)),
   ...since("2.3.1", { transStatusReasonInfo: optional(text(256)) }),
   ...trustAndBinding(oneOf("Y", "N", "E", "P", "R", "U")),
 };

@@ -1,14 +1,15 @@
+import type { SchemeName } from "../../../schemes/schemes.js";
 import { hasValue, textsOf, valueAt } from "../message.js";
 import { isAtLeast, type Version } from "../versions.js";
-import type { Condition } from "./rule.js";
+import type { Condition, Need } from "./rule.js";
 
 export const always: Condition = () => ({ because: "" });
 
 /** A field beside this one has one of these values. */
 export function is(path: string, ...values: (string | boolean)[]): Condition {
   return (_context, parent) => {
-    const value = values.find((each) => each === valueAt(parent, path));
-    return value === undefined ? undefined : { because: `${path} is ${value}` };
+    const value = valueAt(parent, path);
+    return values.some((each) => each === value) ? { because: `${path} is ${value}` } : undefined;
   };
 }
 
@@ -39,8 +40,13 @@ export const isPayment: Condition = ({ category, type }) => {
 
 export function either(...conditions: Condition[]): Condition {
   return (context, parent) => {
-    const needs = conditions.flatMap((condition) => condition(context, parent) ?? []);
-    return needs.find((need) => !need.isDoubtful) ?? needs[0];
+    let doubtfulNeed: Need | undefined;
+    for (const condition of conditions) {
+      const need = condition(context, parent);
+      if (need && !need.isDoubtful) return need;
+      doubtfulNeed ??= need;
+    }
+    return doubtfulNeed;
   };
 }
 
@@ -48,12 +54,15 @@ export function both(first: Condition, second: Condition): Condition {
   return (context, parent) => {
     const one = first(context, parent);
     const other = one && second(context, parent);
-    return other && { because: `${one.because} and ${other.because}`, isDoubtful: one.isDoubtful || other.isDoubtful };
+    if (!one || !other) return undefined;
+    const because = [one.because, other.because].filter(Boolean).join(" and ");
+    return { because, isDoubtful: one.isDoubtful || other.isDoubtful, scheme: one.scheme ?? other.scheme };
   };
 }
 
 export function unless(condition: Condition, ...exceptions: Condition[]): Condition {
-  return (context, parent) => (either(...exceptions)(context, parent) ? undefined : condition(context, parent));
+  const isExcepted = either(...exceptions);
+  return (context, parent) => (isExcepted(context, parent) ? undefined : condition(context, parent));
 }
 
 export function doubtful(condition: Condition): Condition {
@@ -69,4 +78,12 @@ export function from(version: Version, condition: Condition): Condition {
 
 export function before(version: Version, condition: Condition): Condition {
   return (context, parent) => (isAtLeast(context.version, version) ? undefined : condition(context, parent));
+}
+
+export const betweenDsAndAcs: Condition = ({ link }) =>
+  link === "ds-acs" ? { because: "the message is between the DS and the ACS" } : undefined;
+
+/** The card is of one of these schemes, and the receiver applies that scheme's own rules. */
+export function forSchemes(...schemes: SchemeName[]): Condition {
+  return ({ scheme }) => (scheme && schemes.includes(scheme) ? { because: "", isDoubtful: true, scheme } : undefined);
 }

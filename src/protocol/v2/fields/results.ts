@@ -11,7 +11,7 @@ import {
   RESULT,
   SECURITY_CODE_STATUS,
 } from "./common.js";
-import { always, from, is, isPayment, unless } from "./conditions.js";
+import { always, before, betweenDsAndAcs, both, doubtful, either, from, is, isPayment, unless } from "./conditions.js";
 import { array, codes, codesTo, digits, freeObject, matching, OWN, oneOf, text, url, YES_NO } from "./formats.js";
 import {
   type Condition,
@@ -90,6 +90,11 @@ const wasDecoupled: Condition = ({ transaction, isCapture }, rreq) => {
 
 const afterChallenge = unless(always, from("2.2.0", wasDecoupled));
 const wasDecided = is("transStatus", "Y", "N");
+/** Up to 2.2.0 the ACS tells only the DS its method, and the DS removes the field. */
+const needsMethod = either(
+  from("2.3.1", wasDecided),
+  before("2.3.1", either(both(wasDecided, betweenDsAndAcs), doubtful(betweenDsAndAcs))),
+);
 const RESULT_IDS: Table = { ...IDS, ...inApp(since("2.2.0", { sdkTransID: required(UUID) })) };
 
 export const RREQ: Table = {
@@ -98,7 +103,7 @@ export const RREQ: Table = {
   transStatus: when(isPayment, { "2.1.0": oneOf(..."YNUAR"), "2.3.1": oneOf(..."YNUARD") }),
   ...RESULT,
   challengeCancel: when(is("transStatusReason", "14"), CHALLENGE_CANCEL),
-  authenticationMethod: when(from("2.3.1", wasDecided), {
+  authenticationMethod: when(needsMethod, {
     "2.1.0": codesTo(10),
     "2.2.0": codesTo(11),
     "2.3.1": AUTHENTICATION_METHODS,

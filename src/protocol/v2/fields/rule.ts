@@ -1,4 +1,5 @@
-import type { Channel, Fields, MessageType } from "../message.js";
+import type { SchemeName } from "../../../schemes/schemes.js";
+import type { Channel, Component, Fields, Link, MessageType } from "../message.js";
 import { isAtLeast, VERSIONS, type Version } from "../versions.js";
 
 export interface TextFormat {
@@ -36,12 +37,16 @@ export type Format = TextFormat | ObjectFormat | ArrayFormat | { kind: "boolean"
 /** Each format holds from its version until the next one that is named. */
 export type Formats = Format | ({ kind?: undefined } & Partial<Record<Version, Format>>);
 
-/** What a message is judged in. The channel and the category are absent where nothing tells them. */
+/** What a message is judged in. The channel, the category and the link are absent where nothing tells them. */
 export interface Context {
   type: MessageType;
   version: Version;
   channel: Channel | undefined;
   category: string | undefined;
+  link: Link | undefined;
+  /** The card scheme whose own rules apply, if any. */
+  scheme?: SchemeName;
+  sender?: Component;
   fields: Fields;
   transaction: Fields;
   screen: Fields;
@@ -53,6 +58,8 @@ export interface Need {
   because: string;
   /** Sources differ, or the message alone cannot tell: a warning. */
   isDoubtful?: boolean;
+  /** Only this card scheme asks for the field, so its absence is a warning and gets no Erro. */
+  scheme?: SchemeName;
 }
 
 /** Says why a field is needed, if it is. `parent` is the object that would hold it. */
@@ -66,6 +73,8 @@ export interface Scope {
   /** The version from which a field of the other channels belongs to 3RI too. */
   requestorSince?: Version;
   paymentsOnly?: boolean;
+  /** The one link on which the field travels. */
+  link?: Link;
 }
 
 export interface Rule extends Scope {
@@ -111,4 +120,8 @@ export function isInChannel(
   const isTooEarly = scope.requestorSince && !isAtLeast(version, scope.requestorSince);
   const channels = scope.channels ?? (isTooEarly ? ["01", "02"] : undefined);
   return channels ? channel && channels.includes(channel) : true;
+}
+
+export function isOnLink(scope: Scope, link: Link | undefined): boolean {
+  return !scope.link || !link || scope.link === link;
 }
