@@ -1,14 +1,16 @@
 import { isUtf8 } from "node:buffer";
 import { readFileSync } from "node:fs";
 import iconv from "iconv-lite";
-import type { Document, YAMLError } from "yaml";
+import type { Document, Node, YAMLError } from "yaml";
 import type * as z from "zod";
 import { parseAsTyped, readingsOf } from "./as-typed.js";
 import { describeIssue, MOST_PROBLEMS } from "./input.js";
+import { LIMITS } from "./limits.js";
 import { decodeText, sniffEncoding } from "./text.js";
 import { messageOf, UserError } from "./user-error.js";
 
 type Yaml = typeof import("yaml");
+type Problem = [offset: number, message: string];
 
 export function readUserFile(path: string): Buffer {
   try {
@@ -23,7 +25,7 @@ function offsetOf({ isMap, isNode, isScalar }: Yaml, document: Document, issue: 
     const node = document.getIn(issue.path.slice(0, depth), true);
     if (!isNode(node)) continue;
     const keys = issue.code === "unrecognized_keys" && isMap(node) ? node.items.map((pair) => pair.key) : [];
-    const unknown = keys.filter(isScalar).find((key) => "keys" in issue && issue.keys.includes(String(key.value)));
+    const unknown = keys.filter(isScalar).find((key) => "keys" in issue && issue.keys[0] === String(key.value));
     return (unknown ?? node).range?.[0] ?? 0;
   }
   return 0;
@@ -38,6 +40,54 @@ function keepAsTyped({ visit }: Yaml, document: Document): void {
       else if (typeof value === "number" || typeof value === "boolean") node.value = source;
     },
   });
+}
+
+/** The parser's own check compares each key with every other, which takes seconds for thousands of keys. */
+function findRepeatedKey({ visit, isScalar }: Yaml, document: Document): Problem | undefined {
+  let problem: Problem | undefined;
+  visit(document, {
+    Map(_role, map) {
+      const seen = new Set<unknown>();
+      for (const key of map.items.map((pair) => pair.key).filter(isScalar)) {
+        if (seen.has(key.value)) problem ??= [key.range?.[0] ?? 0, `the key "${key.source}" is given twice.`];
+        seen.add(key.value);
+      }
+    },
+  });
+  return problem;
+}
+
+/**
+ * Puts each anchor's node in the place of its aliases. The parser would search the document for each alias, and refuse
+ * over 100 of them. What must be bounded is the size that they expand to.
+ */
+function expandAliases({ isAlias, isCollection, isNode, isPair }: Yaml, document: Document): Problem | undefined {
+  const anchors = new Map<string, { node: Node; size?: number }>();
+  let [values, copied] = [0, 0];
+  let problem: Problem | undefined;
+
+  const expand = (node: unknown): unknown => {
+    if (isPair(node)) return Object.assign(node, { key: expand(node.key), value: expand(node.value) });
+    if (!isNode(node)) return node;
+    if (isAlias(node)) {
+      const { node: target, size } = anchors.get(node.source) ?? {};
+      const offset = node.range?.[0] ?? 0;
+      if (!target) problem ??= [offset, `no anchor &${node.source} stands before this alias.`];
+      else if (size === undefined)
+        problem ??= [offset, `the anchor &${node.source} is used inside itself, which is circular.`];
+      copied += size ?? 0;
+      if (copied > LIMITS.aliasedValues)
+        problem ??= [offset, `the aliases expand to over ${LIMITS.aliasedValues} values.`];
+      return target;
+    }
+    const [before, anchor] = [values++ + copied, { node }];
+    if (node.anchor) anchors.set(node.anchor, anchor);
+    if (isCollection(node)) node.items = node.items.map(expand);
+    Object.assign(anchor, { size: values + copied - before });
+    return node;
+  };
+  expand(document.contents);
+  return problem;
 }
 
 /**
@@ -58,7 +108,7 @@ const SLIPS: [RegExp, string][] = [
   [/(?<=^ *)\t(?=\t* *(- |\w+:))/m, "YAML is indented with spaces, not tabs."],
 ];
 
-function explainSyntax(text: string, { pos, message }: YAMLError): [offset: number, message: string] {
+function explainSyntax(text: string, { pos, message }: YAMLError): Problem {
   const slip = SLIPS.find(([pattern]) => pattern.test(text));
   return slip ? [text.search(slip[0]), slip[1]] : [pos[0], `this is not valid YAML or JSON: ${message}`];
 }
@@ -69,10 +119,16 @@ export async function parseConfig<Output>(bytes: Buffer, name: string, schema: z
   const yaml = await import("yaml");
   const text = decodeFile(bytes).replace(/\r\n?/g, "\n");
   const lineCounter = new yaml.LineCounter();
-  const document = yaml.parseDocument(text, { lineCounter, prettyErrors: false, merge: true, logLevel: "error" });
-  const fail = (problems: [offset: number, message: string][]): never => {
+  const document = yaml.parseDocument(text, {
+    lineCounter,
+    prettyErrors: false,
+    merge: true,
+    uniqueKeys: false,
+    logLevel: "error",
+  });
+  const fail = (problems: Problem[]): never => {
     const lines = problems.map(([offset, message]) => `${name}, line ${lineCounter.linePos(offset).line}: ${message}`);
-    throw new UserError(lines.slice(0, MOST_PROBLEMS).join("\n"));
+    throw new UserError(lines.join("\n"));
   };
   if (text.includes("\uFFFD"))
     fail([[text.indexOf("\uFFFD"), "this is not UTF-8, UTF-16 or Windows-1252. Save it as UTF-8."]]);
@@ -80,15 +136,19 @@ export async function parseConfig<Output>(bytes: Buffer, name: string, schema: z
   if (syntaxError) fail([explainSyntax(text, syntaxError)]);
   if (!document.contents) fail([[0, "it is empty."]]);
   keepAsTyped(yaml, document);
+  // A mistake is reported at the line where it is used, so the document keeps its aliases.
+  const expanded = document.clone();
+  const problem = findRepeatedKey(yaml, document) ?? expandAliases(yaml, expanded);
+  if (problem) fail([problem]);
   let content: unknown;
   try {
-    content = document.toJS();
-    // An anchor may be used inside itself.
-    JSON.stringify(content);
+    content = expanded.toJS();
   } catch (cause) {
     fail([[0, messageOf(cause)]]);
   }
   const { data, error } = parseAsTyped(schema, content);
   if (!error) return data;
-  return fail(error.issues.map((issue) => [offsetOf(yaml, document, issue), describeIssue(issue)]));
+  return fail(
+    error.issues.slice(0, MOST_PROBLEMS).map((issue) => [offsetOf(yaml, document, issue), describeIssue(issue)]),
+  );
 }

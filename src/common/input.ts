@@ -16,7 +16,8 @@ function suggest(word: string, known: string[]): string {
 export function section<Shape extends z.ZodRawShape>(shape: Shape): z.ZodObject<Shape, z.core.$strict> {
   const describe = (key: string): string => `"${key}" is not a known key.${suggest(key, Object.keys(shape))}`;
   return z.strictObject(shape, {
-    error: (issue) => (issue.code === "unrecognized_keys" ? issue.keys.map(describe).join(" ") : undefined),
+    error: (issue) =>
+      issue.code === "unrecognized_keys" ? issue.keys.slice(0, MOST_PROBLEMS).map(describe).join(" ") : undefined,
   });
 }
 

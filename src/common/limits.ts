@@ -15,6 +15,8 @@ export const LIMITS = {
   screenshotsPerAttempt: 12,
   screenshotBytesPerReport: 20_000_000,
   scenariosPerFile: 1000,
+  /** Keys and values that the aliases of one YAML file may copy. */
+  aliasedValues: 200_000,
   silentConnections: 2000,
   silentSeconds: 30,
   /** Requests that a scenario keeps waiting on purpose. */

@@ -27,10 +27,13 @@ export function decodeText(bytes: Buffer): string {
   return iconv.decode(bytes, sniffEncoding(bytes)?.encoding ?? "utf-8");
 }
 
-/** Users' text must not steer a terminal, or start a line of its own in a CI log. */
+/** Control characters, and those that reorder text or cannot be seen. U+FE0F only gives an emoji its colour. */
+const UNPRINTABLE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]|(?!\uFE0F)\p{Default_Ignorable_Code_Point}/gu;
+
+/** Users' text must not steer a terminal, start a line of its own in a CI log, or read as something that it is not. */
 export function printable(text: string): string {
-  return text.replace(
-    /[\p{Cc}\u2028\u2029]/gu,
-    (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, "0")}`,
-  );
+  return text.replace(UNPRINTABLE, (character) => {
+    const hex = (character.codePointAt(0) ?? 0).toString(16).padStart(4, "0");
+    return hex.length > 4 ? `\\u{${hex}}` : `\\u${hex}`;
+  });
 }
