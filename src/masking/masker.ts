@@ -8,6 +8,7 @@ import { applyEdits, type Edit, HIDDEN } from "./edits.js";
 import { findInBase64, isUuid, maskCompressed, type Room } from "./encoded.js";
 import { unescapeOnce } from "./escaped.js";
 import { namedSecrets } from "./named-secrets.js";
+import { maskPersonalData } from "./personal-data.js";
 
 export { passesLuhn } from "./card-numbers.js";
 export { HIDDEN };
@@ -41,7 +42,7 @@ function maskAsText(bytes: Buffer, mask: (text: string) => string): Buffer {
   return masked === text ? bytes : Buffer.from(masked, "latin1");
 }
 
-/** Hides passwords, and card numbers that are in no table, in whatever is about to be stored. */
+/** Hides passwords, card numbers that are in no table and their holders' data, in whatever is about to be stored. */
 export class Masker {
   /** Whether the attempt's own card is in a table. */
   readonly hasTestCard: boolean;
@@ -67,10 +68,11 @@ export class Masker {
     return this.ownCard ? applyEdits(text, findCard(text, this.ownCard)) : text;
   }
 
+  /** A card that is in no table may be a real one, and then the name and the addresses beside it are real too. */
   text(text: string): string {
     if (PLAIN_WORDS.test(text)) return text;
     if (isUuid(text)) return this.identifier(text);
-    return applyEdits(text, this.secretsIn(text, MOST_LAYERS, newRoom()));
+    return this.secrets(this.hasTestCard ? text : maskPersonalData(text));
   }
 
   /** Returns the same buffer where there is nothing to hide. */
@@ -83,16 +85,21 @@ export class Masker {
     const { field, rule, actual } = finding;
     const isPassword = /password$/i.test(field) && rule.startsWith("field.");
     const quotesValue = !/^(\((nothing|empty)\)|\*{8} \(\d+ characters\))$/.test(actual);
-    const hide = (text: string): string =>
-      this.text(/(pan|acctNumber)$/i.test(field) && /^[\d\s.-]+$/.test(text) ? this.card(text) : text);
+    const asCard = (text: string): string =>
+      /(pan|acctNumber)$/i.test(field) && /^[\d\s.-]+$/.test(text) ? this.card(text) : text;
+    // Only `actual` quotes the holder's data. Advice such as "Send email: an address" must stay readable.
     return {
       ...finding,
-      field: this.text(field),
-      message: this.text(finding.message),
-      actual: isPassword && quotesValue ? `${HIDDEN} (${[...actual].length} characters)` : hide(actual),
-      expected: hide(finding.expected),
-      fix: this.text(finding.fix),
+      field: this.secrets(field),
+      message: this.secrets(finding.message),
+      actual: isPassword && quotesValue ? `${HIDDEN} (${[...actual].length} characters)` : this.text(asCard(actual)),
+      expected: this.secrets(asCard(finding.expected)),
+      fix: this.secrets(finding.fix),
     };
+  }
+
+  private secrets(text: string): string {
+    return applyEdits(text, this.secretsIn(text, MOST_LAYERS, newRoom()));
   }
 
   /** A test card, one that is masked already, or the zeros and last digits of a PARes. */

@@ -9,7 +9,7 @@ export interface Named {
 
 const CARD = "pan|(?:acct|account|card|cc)[-_]?n(?:umber|um|o)";
 const SECRET =
-  "pas+w\\w{0,10}|pass(?:phrase|code)?|pwd|secret|api[-_]?key|(?:access|auth|api)[-_]?token|identity|dataentry|" +
+  "pas+w\\w{0,10}|pass(?:phrase|code)?|pwd|secret|(?:api|secret|private|access)[-_]?key|token|identity|dataentry|" +
   "cv[vcn]2?|security[-_]?code";
 /** A short name may end a longer word, as in `span` or `bypass`. It counts where it starts a word of its own. */
 const SHORT_NAME = /^(?:pan|pass|cv[vcn]2?)$/i;
@@ -27,7 +27,13 @@ const VALUES = [
 ];
 const TAG_START = /<(\/?)[\w:.-]{0,40}$/;
 const TAG_END = /(?:\s[^<>]{0,200})?(?<!\/)>/y;
-const IN_URL = /:\/\/[^\s/:@"]{0,200}:(?!\d+[?#&<])([^\s/"]+)@/dg;
+/** Secrets that are known by their place: in a URL's user part, in a printed header, and after a command's flag. */
+const BY_PLACE = [
+  /:\/\/[^\s/:@"]{0,200}:(?!\d+[?#&<])([^\s/"]+)@/dg,
+  /authorization["']?\s{0,3}[:=]\s{0,3}["']?(?:bearer|basic) ([^\s"'\\]+)/dgi,
+  /\bx-[\w-]{0,30}(?:key|token|secret): ([^\s"'\\]+)/dgi,
+  / --[a-z-]{0,20}(?:token|password|secret|api-key) ["']?([^\s"'\\-][^\s"'\\]{4,})/dg,
+];
 
 interface Tag {
   start: number;
@@ -80,9 +86,9 @@ export function namedSecrets(text: string): Named[] {
     NAME.lastIndex = value[1];
   }
   const inElements = tags.flatMap((tag, index) => (tag.isClosing ? [] : contentOf(text, tag, tags[index + 1])));
-  const inUrls = matchesIn(text, IN_URL).map(({ indices }): Named => {
+  const byPlace = BY_PLACE.flatMap((pattern) => matchesIn(text, pattern)).map(({ indices }): Named => {
     const [start, end] = indices?.[1] ?? [0, 0];
     return { start, end, isCard: false };
   });
-  return found.concat(inElements, inUrls);
+  return found.concat(inElements, byPlace);
 }

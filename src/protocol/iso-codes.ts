@@ -7,8 +7,18 @@ export interface Currency {
   digits: number;
 }
 
-const COUNTRIES = new Set(iso31661.map((country) => country.numeric));
-const CURRENCIES = new Map(currencyCodes.data.map((currency) => [currency.number, currency]));
+/** ISO 3166 has no code for Kosovo, and card payments use this one. */
+const KOSOVO = { alpha2: "XK", alpha3: "XKX", numeric: "900" };
+/** What ISO 4217 has gained since the library's list of June 2024. XCG took over the number of ANG. */
+const NEWER_CURRENCIES: Currency[] = [
+  { code: "XCG", number: "532", digits: 2 },
+  { code: "XAD", number: "396", digits: 2 },
+];
+
+const ALL_COUNTRIES = [...iso31661, KOSOVO];
+const ALL_CURRENCIES: Currency[] = [...currencyCodes.data, ...NEWER_CURRENCIES];
+const COUNTRIES = new Set(ALL_COUNTRIES.map((country) => country.numeric));
+const CURRENCIES = new Map(ALL_CURRENCIES.map((currency) => [currency.number, currency]));
 
 export function isCountry(number: string): boolean {
   return COUNTRIES.has(number);
@@ -19,9 +29,9 @@ export function currencyOf(number: string): Currency | undefined {
 }
 
 export function countryNumber(letters: string): string | undefined {
-  return iso31661.find(({ alpha2, alpha3 }) => [alpha2, alpha3].includes(letters.toUpperCase()))?.numeric;
+  return ALL_COUNTRIES.find(({ alpha2, alpha3 }) => [alpha2, alpha3].includes(letters.toUpperCase()))?.numeric;
 }
 
 export function currencyNumber(letters: string): string | undefined {
-  return currencyCodes.code(letters)?.number;
+  return ALL_CURRENCIES.find(({ code }) => code === letters.toUpperCase())?.number;
 }

@@ -1,5 +1,6 @@
 import type { Finding } from "../common/finding.js";
 import type { Masker } from "../masking/masker.js";
+import type { ExplainedCode } from "./codes.js";
 
 /** `v1` is 3-D Secure 1.0.2, and `v2` is EMV 3-D Secure. */
 export type ProtocolId = "v1" | "v2";
@@ -59,6 +60,8 @@ export interface Protocol {
   maskFinding(finding: Finding, masker: Masker): Finding;
   /** A message as lines to show, with each finding on its line. Undefined where the text is no such message. */
   layOut(text: string, findings: Finding[]): MarkedLine[] | undefined;
+  /** The error code, status, reason, ECI and the like of a message, in words. */
+  explainCodes(text: string): ExplainedCode[];
   /** The protocol's own answer to a request that the simulator cannot serve just now. */
   errorAnswer(request: Buffer, problem: string): HttpResponse;
 }

@@ -32,6 +32,11 @@ test.each([
   ["step=password&newPassword=a%26b<c&card[cvc]=123", "step=password&newPassword=********&card[cvc]=********"],
   ['{"challengeDataEntry":"a\\"b","api_key" : "k"}', '{"challengeDataEntry":"********","api_key" : "********"}'],
   ['name="password"\r\n\r\nabc\r\n--', 'name="password"\r\n\r\n********\r\n--'],
+  ["/runs?token=abc&run=1", "/runs?token=********&run=1"],
+  ["PIT_TOKEN=abc\nSECRET_KEY=def\nprivateKey='ghi'", "PIT_TOKEN=********\nSECRET_KEY=********\nprivateKey='********'"],
+  ['{"refresh_token":"abc","payTokenInd":true}', '{"refresh_token":"********","payTokenInd":true}'],
+  ["pit report --token s3cret --run 1", "pit report --token ******** --run 1"],
+  ["-H 'Authorization: Bearer a.b' -H 'X-Api-Key: k'", "-H 'Authorization: Bearer ********' -H 'X-Api-Key: ********'"],
 ])("%s is masked, and only once", (text, masked) => {
   const once = masker().text(text);
   if (typeof masked === "string") expect(once).toBe(masked);
@@ -112,4 +117,8 @@ test("every text of a finding is masked, and masking it again changes nothing", 
   const once = masker().finding(finding);
   expect(once).toMatchObject({ message: MASKED, actual: "******** (5 characters)", expected: MASKED, fix: MASKED });
   expect(masker().finding(once)).toEqual(once);
+});
+
+test("the attempt's own card is hidden even in the shape of a UUID", () => {
+  expect(masker(CARD).text("45395787-6362-1486-8abc-def012345678")).toBe("453957**-****-1486-8abc-def012345678");
 });

@@ -1,9 +1,10 @@
 import { decodeText } from "../../common/text.js";
+import { maskHttpMessage } from "../mask.js";
 import type { Protocol } from "../protocol.js";
+import { explainCodes } from "./codes.js";
 import { writeError } from "./errors.js";
 import { xmlAnswer } from "./http.js";
 import { markLines } from "./mark-lines.js";
-import { maskHttpMessage } from "./mask.js";
 import { WAITS } from "./waits.js";
 
 export const V1: Protocol = {
@@ -14,6 +15,7 @@ export const V1: Protocol = {
   maskHttpMessage,
   maskFinding: (finding, masker) => masker.finding(finding),
   layOut: markLines,
+  explainCodes,
   errorAnswer: (request, detail) =>
     xmlAnswer("Error", writeError({ xml: decodeText(request), findings: [] }, { code: 98, detail })),
 };

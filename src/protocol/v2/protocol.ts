@@ -1,9 +1,11 @@
+import { maskHttpMessage } from "../mask.js";
 import type { HttpResponse, Protocol } from "../protocol.js";
+import { explainCodes } from "./codes.js";
 import { buildErro } from "./erro.js";
 import { jsonAnswer } from "./http.js";
 import { isJwe, peekKid } from "./jose/challenge.js";
 import { markLines } from "./mark-lines.js";
-import { maskFinding, maskHttpMessage } from "./mask.js";
+import { maskFinding } from "./mask.js";
 import { readObject } from "./read.js";
 import { WAITS } from "./waits.js";
 
@@ -26,5 +28,6 @@ export const V2: Protocol = {
   maskHttpMessage,
   maskFinding,
   layOut: markLines,
+  explainCodes,
   errorAnswer,
 };

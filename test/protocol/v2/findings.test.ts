@@ -2,7 +2,7 @@ import { describe, expect, test } from "vitest";
 import { parseForm } from "../../../dist/protocol/form.js";
 import { buildErro, faultFor } from "../../../dist/protocol/v2/erro.js";
 import { readField, readMethodData, readSessionData } from "../../../dist/protocol/v2/form.js";
-import { checkContentType } from "../../../dist/protocol/v2/http.js";
+import { checkContentType, jsonAnswer } from "../../../dist/protocol/v2/http.js";
 import { MESSAGE_TYPES } from "../../../dist/protocol/v2/message.js";
 import { readMessage } from "../../../dist/protocol/v2/read.js";
 import { summaryOf } from "../../support/client.js";
@@ -23,6 +23,8 @@ test.each([
   ["browserScreenHeight", "863.6", "864"],
   ["purchaseCurrency", "EUR", "978"],
   ["purchaseCurrency", 36, "036"],
+  ["purchaseCurrency", "XCG", "532"],
+  ["merchantCountryCode", "XK", "900"],
   ["merchantCountryCode", "GB", "826"],
   ["deviceChannel", 2, "02"],
   ["messageCategory", "1", "01"],
@@ -94,6 +96,7 @@ test.each([
   { messageCategory: "02", threeDSRequestorAuthenticationInd: "04", purchaseAmount: undefined, mcc: undefined },
   { threeDSRequestorChallengeInd: "82", acctType: "80", threeDSRequestorPriorAuthenticationInfo: {} },
   { threeDSServerTransID: IDS.dsTransID.toUpperCase(), browserTZ: "-330", merchantName: "🛒".repeat(40) },
+  { merchantCountryCode: "900", billAddrCountry: "900", purchaseCurrency: "532" },
 ])("an AReq with %j is sound", (changes) => {
   expect(findingsOf(areq(changes))).toEqual([]);
 });
@@ -217,6 +220,7 @@ describe("within a transaction", () => {
     ["ARes C", { acsURL: undefined }, { deviceChannel: "03" }, "203", "transStatus"],
     ["ARes Y", { transStatus: "I" }, {}, "203", "transStatus"],
     ["RReq", { transStatus: "N", transStatusReason: "14" }, {}, "201", "challengeCancel"],
+    ["RReq", { transStatus: "N", transStatusReason: "14", challengeCancel: "08" }, {}, "203", "challengeCancel"],
   ])("%s with %j after %j gets Erro %s", (name, changes, earlier, code, detail) => {
     expect(faultFor(findingsOf(sample(name, changes), { transaction: { ...transaction, ...earlier } }))).toEqual({
       code,
@@ -292,3 +296,58 @@ test.each(["a", "😀"])("a length is counted in characters: merchantName may ho
   const withName = (count) => summaryOf(findingsOf(areq({ merchantName: character.repeat(count) })));
   expect([withName(40), withName(41)]).toEqual([[], ["error field.length merchantName"]]);
 });
+
+test.each([
+  ["browser AReq", "2.3.1", 25, []],
+  ["browser AReq", "2.3.1", 35, ["error time.far-from-now purchaseDate"]],
+  ["3RI AReq", "2.3.1", -120, ["error time.far-from-now purchaseDate"]],
+  ["browser AReq", "2.2.0", 35, []],
+  ["browser AReq", "2.2.0", -120, ["warning time.far-from-now purchaseDate"]],
+  ["3RI AReq", "2.2.0", -120, []],
+])("a %s of %s whose purchaseDate is %i minutes off gets %j", (name, messageVersion, minutes, summary) => {
+  const purchaseDate = new Date(Date.now() + minutes * 60_000).toISOString().replace(/\D/g, "").slice(0, 14);
+  const message = sample(name, { messageVersion, purchaseDate });
+  expect(summaryOf(findingsOf(message))).toEqual(summary);
+  expect(faultFor(findingsOf(message))?.code).toBe(/error/.test(summary) ? "203" : undefined);
+  expect(findingsOf(message, { isCapture: true })).toEqual([]);
+});
+
+test.each([
+  ["2.3.1", "https://shop.example/app", undefined],
+  ["2.3.1", "http://shop.example/app", "203"],
+  ["2.3.1", "shop://return", "203"],
+  ["2.2.0", "shop://return", undefined],
+])("in %s, threeDSRequestorAppURL %s gets Erro %s", (messageVersion, threeDSRequestorAppURL, code) => {
+  const app = { sdkTransID: SDK_TRANS_ID, sdkCounterStoA: "000", oobAppURLInd: "01", threeDSRequestorAppURL };
+  expect(faultFor(findingsOf(sample("CReq", { messageVersion, ...app })))?.code).toBe(code);
+});
+
+test("a 3RI payment gets a warning in 2.1.0, and a non-payment does not", () => {
+  const warned = (messageCategory) =>
+    findingsOf({ ...sample("3RI AReq"), messageVersion: "2.1.0", threeRIInd: "05", messageCategory })
+      .filter(({ field }) => field === "messageCategory")
+      .map(({ severity }) => severity);
+  expect([warned("01"), warned("02")]).toEqual([["warning"], []]);
+});
+
+test("an ARes needs an authenticationValue and a reason only where it is known to be for a payment", () => {
+  for (const ares of [
+    sample("ARes Y", { authenticationValue: undefined }),
+    sample("ARes N", { transStatusReason: undefined }),
+  ]) {
+    const codes = ["01", "02", undefined].map((messageCategory) =>
+      findingsOf(ares, { transaction: { messageCategory } }).map(({ rule }) => rule),
+    );
+    expect(codes).toEqual([["field.missing"], [], []]);
+  }
+});
+
+test.each(["", ".", "a.b", "a\\.", '".', "..", "..."])(
+  "a plain answer with the detail %j never has four dots",
+  (detail) => {
+    const erro = buildErro({ code: "203", detail }, "A", sample("CReq"));
+    const { body } = jsonAnswer(erro);
+    expect(body.split(".")).not.toHaveLength(5);
+    expect(JSON.parse(body)).toEqual(erro);
+  },
+);

@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { error, type Finding, warning } from "../../../common/finding.js";
 import { sniffEncoding } from "../../../common/text.js";
+import { type DecodedText, decodeBody } from "../../compressed-body.js";
 
 const DECLARED_ENCODING = /^<\?xml[^>]*?\sencoding\s*=\s*["']([^"']*)["']/;
 const familyOf = (encoding: string): string => encoding.toLowerCase().replace(/[-_]|[lb]e$/g, "");
@@ -34,7 +35,11 @@ function notPlainUtf8(rule: string, actual: string): Finding {
 }
 
 /** Decodes XML by its byte-order mark, else its declaration, else the charset of its Content-Type. */
-export function decodeXml(bytes: Buffer, headerCharset?: string): { text: string; findings: Finding[] } {
+export function decodeXml(body: Buffer, headerCharset?: string): DecodedText {
+  return decodeBody(body, "XML", (bytes) => decodeCharset(bytes, headerCharset));
+}
+
+function decodeCharset(bytes: Buffer, headerCharset: string | undefined): DecodedText {
   const findings: Finding[] = [];
   const sniffed = sniffEncoding(bytes);
   const start = sniffed ? iconv.decode(bytes.subarray(0, 800), sniffed.encoding) : bytes.toString("latin1", 0, 200);

@@ -140,7 +140,7 @@ const CHECKS: Partial<Record<MessageType, Check[]>> = {
     goesWith("transStatus", "D", "authenticationMethod", ["12"]),
     spcIsOutOfScope,
   ],
-  RReq: [goesWith("transStatusReason", "14", "challengeCancel", ["04", "05", "08"])],
+  RReq: [goesWith("transStatusReason", "14", "challengeCancel", ["04", "05"])],
   CReq: [doesOneThing],
   CRes: [finalCResShowsNothing],
 };

@@ -10,8 +10,6 @@ import { formatDate, isFields, parseDate, textOf, textsOf } from "../message.js"
 /** A rule that spans fields or needs the clock. It stays silent on a value that the field table already refuses. */
 export type Check = (context: Context) => Finding | Finding[] | undefined;
 
-const HOUR = 3_600_000;
-
 function exponentFits(currencyField: string, exponentField: string): Check {
   return ({ fields, version, channel }) => {
     const code = textOf(fields, currencyField) ?? "";
@@ -54,16 +52,29 @@ const cardIsCurrent: Check = ({ fields, isCapture }) => {
   });
 };
 
-const purchaseIsRecent: Check = ({ fields, channel, isCapture }) => {
+/** From 2.3.1 a DS must refuse a time that is over 30 minutes off, in every channel. Earlier versions set no limit. */
+const purchaseIsRecent: Check = ({ fields, channel, version, link, isCapture }) => {
   const text = textOf(fields, "purchaseDate") ?? "";
-  const time = text.length === 14 ? parseDate(text) : undefined;
-  if (isCapture || channel === "03" || time === undefined || Math.abs(time - Date.now()) < HOUR - 60_000)
-    return undefined;
-  return warning("time.far-from-now", "purchaseDate", {
-    message: "purchaseDate is an hour or more from the present time in UTC.",
+  const time = text.length === 14 && !isCapture ? parseDate(text) : undefined;
+  if (time === undefined) return undefined;
+  const isRefused = version === "2.3.1" && link === "server-ds";
+  const minutesOff = Math.abs(time - Date.now()) / 60_000;
+  if (isRefused ? minutesOff <= 30 : minutesOff < 59 || channel === "03") return undefined;
+  return (isRefused ? error : warning)("time.far-from-now", "purchaseDate", {
+    message: `purchaseDate is ${isRefused ? "over 30 minutes" : "an hour or more"} from the present time in UTC.`,
     actual: text,
     expected: `about ${formatDate(Date.now())}`,
     fix: "Use UTC, not local time, and a 24-hour clock.",
+  });
+};
+
+const requestorPaymentIsDefined: Check = ({ version, channel, category }) => {
+  if (version !== "2.1.0" || channel !== "03" || category !== "01") return undefined;
+  return warning("field.not-allowed", "messageCategory", {
+    message: "In 2.1.0, 3RI has no amount and seems to be for non-payments only. A real DS may refuse this payment.",
+    actual: "01",
+    expected: "02, or messageVersion 2.2.0 or later",
+    fix: "Send a 3RI payment in 2.2.0 or later, with its amount.",
   });
 };
 
@@ -125,6 +136,7 @@ export const AREQ_CHECKS: Check[] = [
   cardPassesLuhn,
   cardIsCurrent,
   purchaseIsRecent,
+  requestorPaymentIsDefined,
   namesAreAscii,
   leavesDsFieldsToDs,
   sdkKeyIsSound,

@@ -1,3 +1,4 @@
+import { isHttpUrl } from "../../../common/urls.js";
 import { CHALLENGE_CANCEL, ENVELOPE } from "./common.js";
 import { before, doubtful, either, from, has, is, screenHad, unless } from "./conditions.js";
 import {
@@ -27,6 +28,7 @@ import {
   required,
   since,
   type Table,
+  type TextFormat,
   until,
   when,
 } from "./rule.js";
@@ -34,6 +36,15 @@ import { UUID } from "./standards.js";
 
 const COUNTER = between(0, 255, 3);
 const LABEL = text(45);
+
+const APP_LINK: TextFormat = {
+  kind: "string",
+  expected: "an https URL of up to 2048 characters",
+  longest: 2048,
+  accepts: (value) => /^https:/i.test(value) && isHttpUrl(value),
+  advise: () => "Send the app's universal link or app link, which starts with https://. 2.3.1 takes no custom scheme.",
+};
+const APP_URL: Formats = { "2.2.0": text(2048), "2.3.1": APP_LINK };
 
 const isCancelled = has("challengeCancel");
 const asksForCode = has("challengeAddCode");
@@ -64,7 +75,7 @@ export const CREQ: Table = {
       "2.3.1": codes([1, 2]),
     }),
     resendChallenge: optional({ "2.1.0": YES_NO, "2.3.1": YES }),
-    ...since("2.2.0", { challengeNoEntry: optional(YES), threeDSRequestorAppURL: optional(text(2048)) }),
+    ...since("2.2.0", { challengeNoEntry: optional(YES), threeDSRequestorAppURL: optional(APP_URL) }),
     ...only("2.2.0", {
       whitelistingDataEntry: when(doubtful(unless(screenHad("whitelistingInfoText"), isCancelled)), YES_NO),
     }),

@@ -30,13 +30,12 @@ export function screenHad(name: string, ...values: string[]): Condition {
   };
 }
 
-/** A reply does not say its category, so out of its transaction this can only be suspected. */
-export const isPayment: Condition = ({ category, type }) => {
-  if (category === "01") return { because: "messageCategory is 01" };
-  return category === undefined && type === "ARes"
-    ? { because: "the AReq was for a payment", isDoubtful: true }
-    : undefined;
-};
+export const isPayment: Condition = ({ category }) =>
+  category === "01" ? { because: "messageCategory is 01" } : undefined;
+
+/** An ARes does not say its category, so out of its transaction a payment can only be suspected. */
+export const mayBePayment: Condition = ({ category }) =>
+  category === undefined ? { because: "the AReq was for a payment", isDoubtful: true } : undefined;
 
 export function either(...conditions: Condition[]): Condition {
   return (context, parent) => {

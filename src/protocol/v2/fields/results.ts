@@ -11,7 +11,19 @@ import {
   RESULT,
   SECURITY_CODE_STATUS,
 } from "./common.js";
-import { always, before, betweenDsAndAcs, both, doubtful, either, from, is, isPayment, unless } from "./conditions.js";
+import {
+  always,
+  before,
+  betweenDsAndAcs,
+  both,
+  doubtful,
+  either,
+  from,
+  is,
+  isPayment,
+  mayBePayment,
+  unless,
+} from "./conditions.js";
 import { array, codes, codesTo, digits, freeObject, matching, OWN, oneOf, text, url, YES_NO } from "./formats.js";
 import {
   type Condition,
@@ -38,7 +50,7 @@ export const ARES: Table = {
   dsReferenceNumber: required(text(32)),
   acsReferenceNumber: required(text(32)),
   acsOperatorID: optional(text(32)),
-  transStatus: when(isPayment, {
+  transStatus: when(either(isPayment, mayBePayment), {
     "2.1.0": oneOf(..."YNUACR"),
     "2.2.0": oneOf(..."YNUACRDI"),
     "2.3.1": oneOf(..."YNUACRDIS"),

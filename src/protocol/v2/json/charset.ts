@@ -2,6 +2,7 @@ import { isUtf8 } from "node:buffer";
 import iconv from "iconv-lite";
 import { error, type Finding, warning } from "../../../common/finding.js";
 import { decodeText, sniffEncoding } from "../../../common/text.js";
+import { type DecodedText, decodeBody } from "../../compressed-body.js";
 
 const BYTE_ORDER_MARK = warning("json.byte-order-mark", "JSON", {
   message: "The JSON starts with a byte-order mark, which many parsers refuse.",
@@ -19,8 +20,7 @@ function notUtf8(actual: string): Finding {
   });
 }
 
-/** Only UTF-8 is allowed. Anything else is still decoded, so that the rest can be checked and shown. */
-export function decodeJson(bytes: Buffer): { text: string; findings: Finding[] } {
+function decodeCharset(bytes: Buffer): DecodedText {
   const encoding = sniffEncoding(bytes)?.encoding;
   if (encoding && encoding !== "utf-8") return { text: decodeText(bytes), findings: [notUtf8(encoding.toUpperCase())] };
   if (!isUtf8(bytes)) {
@@ -28,3 +28,6 @@ export function decodeJson(bytes: Buffer): { text: string; findings: Finding[] }
   }
   return encoding ? { text: decodeText(bytes), findings: [BYTE_ORDER_MARK] } : { text: bytes.toString(), findings: [] };
 }
+
+/** Only plain UTF-8 is allowed. Anything else is still decoded, so that the rest can be checked and shown. */
+export const decodeJson = (body: Buffer): DecodedText => decodeBody(body, "JSON", decodeCharset);

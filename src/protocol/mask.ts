@@ -1,9 +1,9 @@
-import { HIDDEN, type Masker } from "../../masking/masker.js";
-import { parseForm } from "../form.js";
-import type { HttpMessage } from "../protocol.js";
-import { decodePayload, encodePayload } from "./payload.js";
+import { HIDDEN, type Masker } from "../masking/masker.js";
+import { parseForm } from "./form.js";
+import type { HttpMessage } from "./protocol.js";
+import { decodePayload, encodePayload } from "./v1/payload.js";
 
-/** Where an encoded message stands: in a form, in a PATransReq, in a page or in JSON. */
+/** Where an encoded 1.0.2 message stands: in a form, in a PATransReq, in a page or in JSON. */
 const ENCODED = /((?:^|&)pare[qs]=)([^&]+)|(<SignedPARes>|"PaRe[qs]"(?: value=|:)")([^<"]{20,})/gi;
 const MOST_ENCODED = 4;
 
@@ -31,6 +31,7 @@ function maskText(text: string, masker: Masker): string {
   return result + masker.text(text.slice(done));
 }
 
+/** The same for both protocols, since a message of either may be posted to a route of the other. */
 export function maskHttpMessage({ body, decoded }: HttpMessage, masker: Masker): Pick<HttpMessage, "body" | "decoded"> {
   const mask = (text: string): string => maskText(text, masker);
   return { body: typeof body === "string" ? mask(body) : masker.bytes(body, mask), decoded: decoded && mask(decoded) };
