@@ -1,7 +1,6 @@
 import { createPublicKey, type KeyObject, sign, X509Certificate } from "node:crypto";
 import { isIP } from "node:net";
 import forge from "node-forge";
-import { messageOf, UserError } from "../common/user-error.js";
 import { type Credential, keyToPem } from "./credential.js";
 import type { Draft, Purpose } from "./hierarchy.js";
 
@@ -53,17 +52,6 @@ export function certifyRsaKey(
     sign("sha256", toDer(certificate.tbsCertificate), issuer?.key ?? subjectKey).toString("binary");
   certificate.sign({ sign: signWithNode } as unknown as forge.pki.rsa.PrivateKey, forge.md.sha256.create());
   return new X509Certificate(forge.pki.certificateToPem(certificate));
-}
-
-/** The public key that a certificate signing request asks to have certified. */
-export function keyFromRequest(pem: string): KeyObject {
-  try {
-    const request = forge.pki.certificationRequestFromPem(pem.replaceAll("NEW CERTIFICATE", "CERTIFICATE").trim());
-    if (!request.verify() || !request.publicKey) throw new Error("its signature does not verify");
-    return createPublicKey(forge.pki.publicKeyToPem(request.publicKey));
-  } catch (cause) {
-    throw new UserError(`The CSR cannot be used (${messageOf(cause)}). It must be PEM, for an RSA key.`);
-  }
 }
 
 export function toPkcs12({ certificate, key }: Credential, authority: X509Certificate, password: string): Buffer {

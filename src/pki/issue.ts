@@ -30,7 +30,8 @@ export async function issueCertificate(
     notBefore: new Date(Date.now() + days[0] * DAY),
     notAfter: new Date(Date.now() + days[1] * DAY),
   };
-  if (key.asymmetricKeyType === "ec" && issuer) return (await import("./ec.js")).certifyEcKey(draft, key, issuer);
+  if (key.asymmetricKeyType === "ec" && issuer)
+    return (await import("./ec.js")).certifyEcKey(draft, key, issuer, hosts);
   return (await import("./forge.js")).certifyRsaKey(draft, key, issuer, hosts);
 }
 

@@ -1,6 +1,7 @@
 import type { X509Certificate } from "node:crypto";
 import { isIP } from "node:net";
 import { messageOf, UserError } from "../common/user-error.js";
+import { ACS_CERTIFICATES, type AcsCertificate } from "./certificate-request.js";
 import { type Credential, keyToPem, type Signer, toPem } from "./credential.js";
 import { CertificateFolder, type Credentials } from "./folder.js";
 import {
@@ -124,10 +125,10 @@ export class Pki {
   }
 
   /** A certificate for an ACS under test, as PEM: the chain from the leaf up, then the key unless a CSR gave it. */
-  async issueForAcs(purpose: "server" | "signing", hosts: string[], csr: string | undefined): Promise<string> {
-    const profile = leaf(`ACS under test - ${purpose}`, purpose);
-    const key = csr ? (await import("./forge.js")).keyFromRequest(csr) : await generateKey(profile);
-    const issuer = purpose === "server" ? "tls-ca" : "intermediate";
+  async issueForAcs(purpose: AcsCertificate, hosts: string[], csr: string | undefined): Promise<string> {
+    const { usage, issuer, ...allowed } = ACS_CERTIFICATES[purpose];
+    const profile = leaf(`ACS under test - ${purpose}`, usage);
+    const key = csr ? await (await import("./csr.js")).keyFromRequest(csr, allowed) : await generateKey(profile);
     const certificate = await issueCertificate(profile, key, this.credential(issuer), hosts);
     return [certificate, ...this.chain(issuer)].join("") + (csr ? "" : keyToPem(key));
   }
