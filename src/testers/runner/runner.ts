@@ -1,7 +1,7 @@
 // What every tester needs around its cases: a simulator, a shell, a browser, their clean-up, and the final gate.
 import type { Browser } from "playwright-core";
 import { UserError } from "../../common/user-error.js";
-import { ApiClient, type ReportOptions } from "../../http/api-client.js";
+import { type ApiAddress, ApiClient, type ReportOptions } from "../../http/api-client.js";
 import { readCertificates } from "../../pki/credential.js";
 import type { JudgedReport } from "../../verdict/gate.js";
 import { launchChromium } from "../browser/chromium.js";
@@ -42,8 +42,27 @@ export interface Session {
   finalReport(cases: { id: string }[], options?: ReportOptions): Promise<JudgedReport>;
 }
 
-export function connect(url: string, { token, ca }: Pick<RunnerOptions, "token" | "ca">): ApiClient {
-  return new ApiClient({ url, token, ca: ca && readCertificates(ca).join("") });
+/** Sends nothing after Ctrl-C. A case would otherwise report its closed browser as a fault of the system under test. */
+class StoppableApiClient extends ApiClient {
+  constructor(
+    address: ApiAddress,
+    private readonly signal: AbortSignal | undefined,
+  ) {
+    super(address);
+  }
+
+  override async text(path: string, body?: object, extraSeconds?: number): Promise<string> {
+    this.signal?.throwIfAborted();
+    return super.text(path, body, extraSeconds);
+  }
+}
+
+export function connect(
+  url: string,
+  { token, ca }: Pick<RunnerOptions, "token" | "ca">,
+  signal?: AbortSignal,
+): ApiClient {
+  return new StoppableApiClient({ url, token, ca: ca && readCertificates(ca).join("") }, signal);
 }
 
 /** A run of its own, so that no command's attempts pass or hide a user's. */
@@ -80,7 +99,7 @@ export async function runTester(
   const closeBrowser = (): unknown => browser?.then((launched) => launched.close()).catch(() => {});
   const cleanUps = [() => ownServer?.close(), closeBrowser, () => shell.close()];
   try {
-    const api = connect(options.url ?? ownServer?.url ?? "", options);
+    const api = connect(options.url ?? ownServer?.url ?? "", options, signal);
     const session: Session = {
       api,
       run,
