@@ -4,7 +4,6 @@ import { join } from "node:path";
 import { expect, test } from "vitest";
 import { http } from "../support/client.js";
 import { serve } from "../support/command.js";
-import { readyKeys } from "../support/ready-keys.js";
 import { ownSimulator } from "../support/simulator.js";
 import { copyOfCerts, mustRun, newFile, newFolder, run, sharedCerts, xmlsec } from "../support/tools.js";
 
@@ -112,7 +111,7 @@ test("a leaf near its end is renewed, with an RSA key or an EC one", async () =>
 
 test("two instances that start on one empty folder end with one hierarchy", async () => {
   const certsDir = newFolder();
-  const servers = await Promise.all([1, 2].map((shift) => serve({ PIT_CERTS_DIR: certsDir, ...readyKeys(shift) })));
+  const servers = await Promise.all([1, 2].map(() => serve({ PIT_CERTS_DIR: certsDir })));
   const purchases = await Promise.all(servers.map((server) => server.tester().purchase()));
   const dsRoots = await Promise.all(servers.map(async ({ url }) => (await http(`${url}/certs/ds-root.pem`)).text));
   await Promise.all(servers.map((server) => server.stop()));
