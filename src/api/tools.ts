@@ -2,6 +2,7 @@ import * as z from "zod";
 import { VEREQ_PATH } from "../acs/v1/vereq.js";
 import { VERSION } from "../common/version.js";
 import type { Simulator } from "../http/simulator.js";
+import { toJson } from "../inspect/inspection.js";
 import { inspectWithOwnRoots } from "../inspect/with-own-roots.js";
 import { certificateRequestSchema } from "../pki/certificate-request.js";
 import { PEM_CONTENT_TYPE } from "../pki/credential.js";
@@ -12,13 +13,19 @@ const inspection = z.object({
   protocol: z.enum(["v1", "v2"]),
   type: text.nullable(),
   foundIn: text.nullable().describe("Where in the body the message stood, unless it was all of it"),
+  line: z.number().describe("The line of the body on which the message starts"),
   fields: z.record(text, text),
+  codes: z.array(z.object({ field: text, value: text, meaning: text })),
   findings: schemas.findings,
   signature: z.enum(["valid", "invalid", "unsupported", "absent"]),
   chain: z.array(z.object({ subject: text, validFrom: text, validTo: text, isTrustedRoot: z.boolean() })),
   cryptogram: z.record(text, text),
   text,
   xml: text.describe("The text of a 1.0.2 message"),
+});
+
+const inspections = inspection.extend({
+  messages: z.array(inspection).describe("Every message, in order. The fields beside this one are the first's"),
 });
 
 /** The routes that store nothing. */
@@ -54,14 +61,11 @@ export function toolRoutes(app: schemas.Api, { pki, origins, handshakes }: Simul
     {
       config: { takesBytes: true },
       schema: {
-        summary: "Find, decode and check the message in the body, of either protocol",
-        response: { 200: inspection },
+        summary: "Find, decode and check every message in the body, of either protocol",
+        response: { 200: inspections },
       },
     },
-    async ({ body }) => {
-      const found = await inspectWithOwnRoots(Buffer.isBuffer(body) ? body : "", pki);
-      return { ...found, xml: found.protocol === "v1" ? found.text : "" };
-    },
+    async ({ body }) => toJson(await inspectWithOwnRoots(Buffer.isBuffer(body) ? body : "", pki)),
   );
 
   app.post(

@@ -1,10 +1,9 @@
 import { type Command, Option } from "commander";
 import { readUserFile } from "../common/config-file.js";
-import { isError } from "../common/finding.js";
 import { decodeText, printable } from "../common/text.js";
 import { UserError } from "../common/user-error.js";
 import { inspectAny } from "../inspect/inspect.js";
-import type { Inspection } from "../inspect/inspection.js";
+import { hasError, type Inspection, type Inspections, toJson } from "../inspect/inspection.js";
 import { readCertificates } from "../pki/credential.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
 import { describeFinding } from "../reports/describe.js";
@@ -17,7 +16,8 @@ function table(title: string, rows: [name: string, value: string][]): string[] {
     : ["", title, ...rows.map(([name, value]) => printable(`  ${name.padEnd(width)}  ${value}`))];
 }
 
-function toText({ protocol, type, foundIn, fields, findings, signature, chain, cryptogram }: Inspection): string {
+function describeMessage(message: Inspection): string {
+  const { protocol, type, foundIn, fields, codes, findings, signature, chain, cryptogram } = message;
   const certificates = chain.map(({ subject, validFrom, validTo }, index): [string, string] => [
     `${index + 1}`,
     `${subject} (${validFrom} to ${validTo})`,
@@ -30,6 +30,10 @@ function toText({ protocol, type, foundIn, fields, findings, signature, chain, c
     ...(type ? [`Protocol: ${PROTOCOLS[protocol].title}`] : []),
     ...(foundIn ? [printable(`Found in ${foundIn}.`)] : []),
     ...table("Fields", Object.entries(fields)),
+    ...table(
+      "Codes",
+      codes.map(({ field, value, meaning }) => [`${field} ${value}`, meaning]),
+    ),
     ...table("Chain", certificates),
     ...table("Cryptogram", Object.entries(cryptogram)),
     "",
@@ -37,23 +41,30 @@ function toText({ protocol, type, foundIn, fields, findings, signature, chain, c
   ].join("\n");
 }
 
+function toText({ messages, ...first }: Inspections): string {
+  if (messages.length === 1) return describeMessage(first);
+  const sections = messages.map(
+    (message, index) =>
+      `Message ${index + 1} of ${messages.length}, on line ${message.line}: ${describeMessage(message)}`,
+  );
+  const lines = messages.filter(hasError).map(({ line }) => line);
+  const faulty = lines.length > 0 ? `${lines.length} with errors (line ${lines.join(", ")})` : "none with errors";
+  return [...sections, `${messages.length} messages, ${faulty}.`].join("\n\n");
+}
+
 async function inspectFile(file: string, { format, roots }: { format: string; roots?: string }): Promise<void> {
   const bytes = readUserFile(file);
   if (decodeText(bytes).trim() === "") throw new UserError(`${file === "-" ? "Standard input" : file} is empty.`);
   const inspection = await inspectAny(bytes, roots ? readCertificates(roots) : []);
-  process.exitCode = inspection.findings.some(isError) ? EXIT.failed : EXIT.passed;
-  console.log(
-    format === "json"
-      ? JSON.stringify({ ...inspection, xml: inspection.protocol === "v1" ? inspection.text : "" }, null, 2)
-      : toText(inspection),
-  );
+  process.exitCode = inspection.messages.some(hasError) ? EXIT.failed : EXIT.passed;
+  console.log(format === "json" ? JSON.stringify(toJson(inspection), null, 2) : toText(inspection));
 }
 
 export function addInspect(program: Command): void {
   program
     .command("inspect")
-    .description("Decode and check one message, and exit 1 if it has an error")
-    .argument("<file>", "The message, or a form, page, JSON or log that holds it; - is standard input")
+    .description("Decode and check every message in a file, and exit 1 if any has an error")
+    .argument("<file>", "A message, or a form, page, JSON, HAR file or log that holds some; - is standard input")
     .addOption(new Option("--format <format>", "Form of the result").choices(["text", "json"]).default("text"))
     .option("--roots <file>", "PEM: roots to trust for the signature")
     .action(inspectFile);

@@ -1,7 +1,9 @@
-import type { Finding } from "../common/finding.js";
+import { type Finding, isError } from "../common/finding.js";
+import type { ExplainedCode } from "../protocol/codes.js";
 import type { ProtocolId } from "../protocol/protocol.js";
 
-export interface Inspection {
+/** What a protocol says of one message. */
+export interface CheckedMessage {
   protocol: ProtocolId;
   /** Null where no message could be made out. */
   type: string | null;
@@ -15,4 +17,28 @@ export interface Inspection {
   cryptogram: Record<string, string>;
   /** The decoded message. */
   text: string;
+}
+
+export interface Inspection extends CheckedMessage {
+  /** The line of the input on which the message starts. */
+  line: number;
+  codes: ExplainedCode[];
+}
+
+/** The first message's fields stand at the top too, as they did when only that one was checked. */
+export interface Inspections extends Inspection {
+  messages: Inspection[];
+}
+
+export const hasError = ({ findings }: Inspection): boolean => findings.some(isError);
+
+type WithXml = Inspection & { xml: string };
+
+/** What the command and the API give. `xml` is from before there were two protocols. */
+export function toJson({ messages, ...first }: Inspections): WithXml & { messages: WithXml[] } {
+  const withXml = (message: Inspection): WithXml => ({
+    ...message,
+    xml: message.protocol === "v1" ? message.text : "",
+  });
+  return { ...withXml(first), messages: messages.map(withXml) };
 }

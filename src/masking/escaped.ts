@@ -1,4 +1,5 @@
 import { undoBackslashes, undoEntities } from "../common/escapes.js";
+import { replaceTracked } from "../common/replace-tracked.js";
 import type { Edit } from "./edits.js";
 
 /** Text with one layer of escapes undone, and the way back. */
@@ -16,36 +17,14 @@ function undo(escaped: string): string {
   return escaped[0] === "\\" ? undoBackslashes(escaped) : "";
 }
 
-/** How many of the ascending numbers are at most `limit`. */
-function countUpTo(numbers: number[], limit: number): number {
-  let [low, high] = [0, numbers.length];
-  while (low < high) {
-    const middle = (low + high) >> 1;
-    if ((numbers[middle] ?? 0) <= limit) low = middle + 1;
-    else high = middle;
-  }
-  return low;
-}
-
 /** Undefined where the text has no escape. */
 export function unescapeOnce(source: string): Unescaped | undefined {
-  // From each of `places` in the new text onwards, the source is that of `shifts` further on.
-  const places: number[] = [];
-  const shifts: number[] = [];
-  let shift = 0;
-  const text = source.replace(ESCAPE, (escaped: string, index: number) => {
-    const plain = undo(escaped);
-    places.push(index - shift + plain.length);
-    shift += escaped.length - plain.length;
-    shifts.push(shift);
-    return plain;
-  });
-  if (shift === 0) return undefined;
-  const inSource = (offset: number): number => offset + (shifts[countUpTo(places, offset) - 1] ?? 0);
+  const { text, sourceOffset } = replaceTracked(source, ESCAPE, undo);
+  if (text.length === source.length) return undefined;
   return {
     text,
     toSource(edit) {
-      const [start, end] = [inSource(edit.start), inSource(edit.end)];
+      const [start, end] = [sourceOffset(edit.start), sourceOffset(edit.end)];
       const isInUrl = source.slice(start, end).includes("%");
       return { start, end, text: isInUrl ? encodeURIComponent(edit.text) : edit.text };
     },

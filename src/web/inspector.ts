@@ -1,17 +1,22 @@
 import type { FastifyInstance } from "fastify";
 import type { Simulator } from "../http/simulator.js";
+import { hasError, type Inspection } from "../inspect/inspection.js";
 import { inspectWithOwnRoots } from "../inspect/with-own-roots.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
 import { filledIn, showPage } from "./page.js";
 
+function viewOf(inspection: Inspection): object {
+  const { title, layOut } = PROTOCOLS[inspection.protocol];
+  const lines = layOut(inspection.text, inspection.findings);
+  return { ...inspection, protocolTitle: title, lines, hasError: hasError(inspection) };
+}
+
 export function inspectorPages(app: FastifyInstance, simulator: Simulator): void {
-  app.get("/inspect", (_request, reply) => showPage(simulator, reply, "inspector", { message: "" }));
+  app.get("/inspect", (_request, reply) => showPage(simulator, reply, "inspector", { message: "", messages: [] }));
 
   app.post("/inspect", async ({ body }, reply) => {
     const { message = "" } = filledIn(body);
-    const inspection = message ? await inspectWithOwnRoots(message, simulator.pki) : undefined;
-    const protocol = inspection && PROTOCOLS[inspection.protocol];
-    const lines = inspection && protocol?.layOut(inspection.text, inspection.findings);
-    return showPage(simulator, reply, "inspector", { message, inspection, lines, protocolTitle: protocol?.title });
+    const inspections = message ? (await inspectWithOwnRoots(message, simulator.pki)).messages : [];
+    return showPage(simulator, reply, "inspector", { message, messages: inspections.map(viewOf) });
   });
 }

@@ -1,11 +1,13 @@
 import { beforeAll, expect, test } from "vitest";
-import { findMessage } from "../../dist/inspect/v1/find.js";
+import { Paste } from "../../dist/inspect/paste.js";
+import { findMessages } from "../../dist/inspect/v1/find.js";
 import { postForm, summaryOf } from "../support/client.js";
 import { pit as command } from "../support/command.js";
 import { decode, encode, pareq, patransreq, SUCCESS, vereq } from "../support/messages.js";
 import { useSimulator } from "../support/simulator.js";
 
 const pit = useSimulator();
+const findMessage = (text) => findMessages(new Paste(text))[0];
 const inspect = async (input) => (await pit.tester().api("/inspect", input)).json();
 const form = (fields) => String(new URLSearchParams(fields));
 const wrapped = (text, end = "\n") => text.replace(/.{76}/g, `$&${end}`);
@@ -86,7 +88,6 @@ test.each([
 
 const broken = (xml) => xml.replace("</Merchant>", "");
 const withPlus = (xml) => (encode(xml).includes("+") ? encode(xml) : withPlus(`${xml} `));
-const SEVERAL = "warning input.several Input";
 
 test.each([
   ["a form with a bare +", () => `PaReq=${withPlus(pareq("1"))}&MD=`, ["error payload.plus-as-space PaReq"]],
@@ -113,15 +114,11 @@ test.each([
     () => broken(patransreq(purchase.answer.PaRes)),
     [expect.stringContaining("xml.malformed")],
   ],
-  [
-    "a broken message before a good one",
-    () => `1 ${broken(vereq())}\n2 ${vereq()}`,
-    ["error xml.malformed VEReq", SEVERAL],
-  ],
-  ["a good message before a broken one", () => `1 ${vereq()}\n2 ${broken(vereq())}`, [SEVERAL]],
+  ["a broken message before a good one", () => `1 ${broken(vereq())}\n2 ${vereq()}`, ["error xml.malformed VEReq"]],
+  ["a good message before a broken one", () => `1 ${vereq()}\n2 ${broken(vereq())}`, ["error xml.malformed VEReq"]],
   ["a page with no message", () => "<!DOCTYPE html><html><p>Not found", ["error input.no-message Input"]],
 ])("digging hides no fault of %s", async (_, paste, findings) => {
-  expect(summaryOf((await inspect(paste())).findings)).toEqual(findings);
+  expect((await inspect(paste())).messages.flatMap((message) => summaryOf(message.findings))).toEqual(findings);
 });
 
 const Purchase = { xid: `${"A".repeat(27)}=`, date: "20200101 00:00:00" };

@@ -8,8 +8,8 @@ import { parseTimestamp } from "../../protocol/v1/timestamps.js";
 import type { XmlElement } from "../../protocol/v1/xml/read.js";
 import { isAav } from "../../schemes/aav.js";
 import { parseCavv } from "../../schemes/cavv.js";
-import type { Inspection } from "../inspection.js";
-import { findMessage } from "./find.js";
+import type { CheckedMessage } from "../inspection.js";
+import type { Found } from "./candidates.js";
 
 const CAVV_MEANINGS: Record<string, string> = { "00": "authenticated", "07": "attempt", "08": "attempt by a stand-in" };
 const VALID_THEN = "It was valid at the time in the PARes, so in an old capture this is no fault.";
@@ -65,12 +65,10 @@ function warnOfChain(chain: Chain, pares: Message): Finding[] {
   }));
 }
 
-/** Finds, decodes and checks a message from any system. */
-export async function inspect(input: Buffer | string, roots: X509Certificate[]): Promise<Inspection> {
-  const { reading, foundIn } = findMessage(input);
+export async function inspect({ reading, foundIn }: Found, roots: X509Certificate[]): Promise<CheckedMessage> {
   const { message, xml, findings } = reading;
   const type = peekType(reading) ?? null;
-  const inspection: Inspection = {
+  const inspection: CheckedMessage = {
     protocol: "v1",
     type,
     foundIn,

@@ -1,15 +1,10 @@
 // A file is not the wire: saving a message changes it in ways that its sender is not to blame for.
 import { isUtf8 } from "node:buffer";
-import { type Finding, warning } from "../../common/finding.js";
 import { sniffEncoding } from "../../common/text.js";
 import { type Reading, readMessage } from "../../protocol/v1/read.js";
 import { decodeXml } from "../../protocol/v1/xml/charset.js";
-import { pastedText } from "../candidates.js";
-
-export function savedSo(message: string, actual: string, expected: string): Finding {
-  const fix = "If copying or saving it did that, nothing is wrong. In a message as it is sent, it is an error.";
-  return warning("input.saved", "XML", { message, actual, expected, fix });
-}
+import { changedByCopying } from "../copying.js";
+import { pastedText } from "../paste.js";
 
 export function readSaved(file: Buffer): Reading {
   const isMarked = sniffEncoding(file) !== undefined;
@@ -19,11 +14,11 @@ export function readSaved(file: Buffer): Reading {
   const wrong = findings.find(({ rule }) => rule === "xml.encoding");
   if (wrong && (isMarked || !isUtf8(bytes)) && !pastedText(bytes).includes("\uFFFD")) {
     text = pastedText(bytes);
-    findings = [savedSo(wrong.message, wrong.actual, wrong.expected)];
+    findings = [changedByCopying("XML", wrong.message, wrong.actual, wrong.expected)];
   }
   const xml = text.trimStart();
   if (xml.startsWith("<?xml") && (xml !== text || bytes.length < file.length))
-    findings.push(savedSo("Whitespace stands before the XML declaration.", "whitespace", "<?xml"));
+    findings.push(changedByCopying("XML", "Whitespace stands before the XML declaration.", "whitespace", "<?xml"));
   const reading = readMessage(xml);
   return { ...reading, findings: [...findings, ...reading.findings] };
 }

@@ -5,9 +5,8 @@ import { checkChain, nameOf } from "../../protocol/certificate-chain.js";
 import { headerOf, readJwe } from "../../protocol/v2/jose/jwe.js";
 import { checkPayload, verifyContent } from "../../protocol/v2/jose/signed-content.js";
 import { type Json, pathTo, quote, textOf } from "../../protocol/v2/message.js";
-import type { Inspection } from "../inspection.js";
-import { findMessage } from "./find.js";
-import { checkCodePage } from "./saved-file.js";
+import type { CheckedMessage } from "../inspection.js";
+import type { Found } from "./find.js";
 
 const SIGNED = "acsSignedContent";
 
@@ -39,7 +38,11 @@ const fieldsOf = (value: Json, path: string = ""): Record<string, string> =>
   Object.fromEntries(flatten(value, path).slice(0, LIMITS.elements));
 
 /** The message may be years old and from any system, so trust and dates only give warnings. */
-async function withSignature(inspection: Inspection, jws: string, roots: X509Certificate[]): Promise<Inspection> {
+async function withSignature(
+  inspection: CheckedMessage,
+  jws: string,
+  roots: X509Certificate[],
+): Promise<CheckedMessage> {
   const { payload, isValid, chain } = await verifyContent(jws, roots);
   const ofChain = (chain ? checkChain(chain, Date.now()) : []).map((finding): Finding => {
     const fix =
@@ -61,18 +64,15 @@ async function withSignature(inspection: Inspection, jws: string, roots: X509Cer
   };
 }
 
-/** Finds, decodes and checks a message from any system. */
-export async function inspect(input: Buffer | string, roots: X509Certificate[]): Promise<Inspection | undefined> {
-  const found = findMessage(input);
-  if (!found) return undefined;
+export async function inspect(found: Found, roots: X509Certificate[]): Promise<CheckedMessage> {
   const { text, fields, findings } = found.reading;
   const value = Buffer.from(textOf(fields, "authenticationValue") ?? "", "base64");
-  const inspection: Inspection = {
+  const inspection: CheckedMessage = {
     protocol: "v2",
     type: found.type ?? null,
     foundIn: found.where,
     fields: fieldsOf(fields),
-    findings: [...checkCodePage(input, text), ...findings],
+    findings: findings,
     signature: "absent",
     chain: [],
     cryptogram: value.length > 0 ? { Hex: value.toString("hex").toUpperCase(), Bytes: String(value.length) } : {},

@@ -27,7 +27,7 @@ test.each([
   ["field.format", /year first, then two of the month: 3012/, () => expiry("1230")],
   ["field.format", /^Send expiry as YYMM/, () => expiry("3013")],
   ["field.format", /^Send pan as 13 to 19 digits/, () => vereq("401200")],
-  ["field.format", /not a masked one/, () => vereq("401200******1112")],
+  ["input.masked", /not a masked one/, () => vereq("401200******1112")],
   ["field.format", /no separators/, () => vereq("4012-0010-3714-1112")],
   ["field.too-long", /^Send purchAmount as 1 to 12 digits/, () => purchase({ purchAmount: "1".repeat(13) })],
   ["field.format", /no sign/, () => purchase({ purchAmount: "-1250" })],

@@ -19,6 +19,9 @@ interface Mistake {
 const USE_A_LIBRARY = "Write the message with a JSON library, not by joining strings.";
 const FOREIGN_WORD = /^(True|False|None|undefined|NaN|nil|NULL)\b/;
 
+/** `rest` is the trimmed text from the parser's first error on. */
+export const endsTooSoon = (rest: string): boolean => !rest || /^"([^"\\\r\n]|\\.){0,4096}\\?$/.test(rest);
+
 /** The first that fits is named. */
 const MISTAKES: Mistake[] = [
   { fits: (rest, before) => !rest && !before, is: "it is empty", fix: "Send the message as one JSON object." },
@@ -38,7 +41,7 @@ const MISTAKES: Mistake[] = [
     fix: "Encode only the form fields creq, cres and threeDSMethodData, and those just once.",
   },
   {
-    fits: (rest) => !rest || /^"([^"\\\r\n]|\\.){0,4096}\\?$/.test(rest),
+    fits: endsTooSoon,
     is: "it ends too soon",
     fix: "Send the whole message. Count Content-Length in bytes, not in characters.",
   },
