@@ -101,16 +101,16 @@ function decodeFile(bytes: Buffer): string {
   return isWestern ? iconv.decode(bytes, "windows-1252") : text;
 }
 
-/** Slips that are hard to see, and that the parser reports as something else. */
-const SLIPS: [RegExp, string][] = [
+/** Mistakes that are hard to see, and that the parser reports as something else. */
+const HIDDEN_MISTAKES: [RegExp, string][] = [
   [/^```/m, "remove the code fence."],
   [/(?<=^ *|:)\u00a0/m, "this is a no-break space. Use a plain one."],
   [/(?<=^ *)\t(?=\t* *(- |\w+:))/m, "YAML is indented with spaces, not tabs."],
 ];
 
 function explainSyntax(text: string, { pos, message }: YAMLError): Problem {
-  const slip = SLIPS.find(([pattern]) => pattern.test(text));
-  return slip ? [text.search(slip[0]), slip[1]] : [pos[0], `this is not valid YAML or JSON: ${message}`];
+  const mistake = HIDDEN_MISTAKES.find(([pattern]) => pattern.test(text));
+  return mistake ? [text.search(mistake[0]), mistake[1]] : [pos[0], `this is not valid YAML or JSON: ${message}`];
 }
 
 /** Reads YAML or JSON as people save it. Each mistake is reported with its line. */

@@ -89,18 +89,18 @@ function treeOf(source: string): Node | undefined {
 
 export function* jsonValues(text: string): Iterable<Part> {
   const opening = /\{\s*"|^\[\s*["{]/g;
-  let rereadRoom = MOST_REREADS * text.length;
+  let rereadBudget = MOST_REREADS * text.length;
   for (let match = opening.exec(text); match; match = opening.exec(text)) {
     const start = match.index;
     const rest = text.slice(start);
     const { offset, isWhole } = scan(rest);
     let length = offset;
-    if (!isWhole && rereadRoom > 0) {
+    if (!isWhole && rereadBudget > 0) {
       const wrapped = rest.slice(
         0,
         endOfBroken(rest.slice(0, LIMITS.creqCharacters), () => true),
       );
-      rereadRoom -= wrapped.length;
+      rereadBudget -= wrapped.length;
       const joined = joinLines(wrapped);
       const end = start + wrapped.length;
       if (joined !== wrapped && scan(joined).isWhole)
@@ -109,7 +109,7 @@ export function* jsonValues(text: string): Iterable<Part> {
         JSON_LINE.lastIndex = next;
         return JSON_LINE.test(rest) || (next < offset && rest[next] !== "{");
       });
-      rereadRoom -= length;
+      rereadBudget -= length;
     }
     const source = rest.slice(0, length);
     const tree = treeOf(source);

@@ -27,27 +27,27 @@ export function findInBase64(text: string, mask: MaskBytes): Edit[] {
 }
 
 /** What may still be inflated for one text, so that many small bombs cost no more than one. */
-export interface Room {
+export interface InflateBudget {
   bytes: number;
 }
 
-/** Undefined where the bytes are neither zlib nor gzip. What there is no room for is hidden whole. */
-export function maskCompressed(bytes: Buffer, room: Room, mask: MaskBytes): Buffer | undefined {
+/** Undefined where the bytes are neither zlib nor gzip. Data that would exceed the budget is hidden whole. */
+export function maskCompressed(bytes: Buffer, budget: InflateBudget, mask: MaskBytes): Buffer | undefined {
   const header = bytes.length > 8 ? bytes.readUInt16BE(0) : 0;
   const isGzip = header === 0x1f8b;
   if (!isGzip && (header >> 8 !== 0x78 || header % 31 !== 0)) return undefined;
-  if (room.bytes <= 0) return Buffer.from(HIDDEN);
-  const options = { maxOutputLength: room.bytes, finishFlush: constants.Z_SYNC_FLUSH };
+  if (budget.bytes <= 0) return Buffer.from(HIDDEN);
+  const options = { maxOutputLength: budget.bytes, finishFlush: constants.Z_SYNC_FLUSH };
   let plain: Buffer;
-  room.bytes -= COST_OF_A_TRY;
+  budget.bytes -= COST_OF_A_TRY;
   try {
     plain = isGzip ? gunzipSync(bytes, options) : inflateRawSync(bytes.subarray(2), options);
   } catch (cause) {
     // A stream that breaks may have given this much first.
-    room.bytes -= bytes.length * BEST_RATIO;
+    budget.bytes -= bytes.length * BEST_RATIO;
     return codeOf(cause) === "ERR_BUFFER_TOO_LARGE" ? Buffer.from(HIDDEN) : undefined;
   }
-  room.bytes -= plain.length;
+  budget.bytes -= plain.length;
   const masked = mask(plain);
   return masked === plain ? bytes : (isGzip ? gzipSync : deflateSync)(masked);
 }

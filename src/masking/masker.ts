@@ -5,7 +5,7 @@ import { LIMITS } from "../common/limits.js";
 import { sniffEncoding } from "../common/text.js";
 import { digitsOf, findAnyCard, findCard, starsOver } from "./card-numbers.js";
 import { applyEdits, type Edit, HIDDEN } from "./edits.js";
-import { findInBase64, isUuid, maskCompressed, type Room } from "./encoded.js";
+import { findInBase64, type InflateBudget, isUuid, maskCompressed } from "./encoded.js";
 import { unescapeOnce } from "./escaped.js";
 import { namedSecrets } from "./named-secrets.js";
 import { maskPersonalData } from "./personal-data.js";
@@ -20,7 +20,7 @@ const SHORTEST_CARD = 12;
 const PLAIN_WORDS = /^[a-z_-]{0,17}$/i;
 
 const maskCard = (text: string): string => applyEdits(text, starsOver(text, 0));
-const newRoom = (): Room => ({ bytes: LIMITS.inflatedBytes });
+const newBudget = (): InflateBudget => ({ bytes: LIMITS.inflatedBytes });
 
 /** Either may be masked, and is then compared by the digits that it kept. */
 export function isSameCard(one: string, other: string): boolean {
@@ -77,7 +77,7 @@ export class Masker {
 
   /** Returns the same buffer where there is nothing to hide. */
   bytes(bytes: Buffer, mask: (text: string) => string = (text) => this.text(text)): Buffer {
-    return maskCompressed(bytes, newRoom(), (plain) => maskAsText(plain, mask)) ?? maskAsText(bytes, mask);
+    return maskCompressed(bytes, newBudget(), (plain) => maskAsText(plain, mask)) ?? maskAsText(bytes, mask);
   }
 
   /** A finding that is masked already stays as it is. */
@@ -99,7 +99,7 @@ export class Masker {
   }
 
   private secrets(text: string): string {
-    return applyEdits(text, this.secretsIn(text, MOST_LAYERS, newRoom()));
+    return applyEdits(text, this.secretsIn(text, MOST_LAYERS, newBudget()));
   }
 
   /** A test card, one that is masked already, or the zeros and last digits of a PARes. */
@@ -109,11 +109,11 @@ export class Masker {
   }
 
   /** Each layer of escapes is searched: a value ends where its own layer says, but may be readable only further in. */
-  private secretsIn(text: string, layers: number, room: Room): Edit[] {
+  private secretsIn(text: string, layers: number, budget: InflateBudget): Edit[] {
     const inner = layers > 0 ? unescapeOnce(text) : undefined;
     const found = this.plainSecretsIn(text, !inner);
-    if (inner) return found.concat(this.secretsIn(inner.text, layers - 1, room).map(inner.toSource));
-    return layers > 0 ? found.concat(findInBase64(text, (bytes) => this.decoded(bytes, layers - 1, room))) : found;
+    if (inner) return found.concat(this.secretsIn(inner.text, layers - 1, budget).map(inner.toSource));
+    return layers > 0 ? found.concat(findInBase64(text, (bytes) => this.decoded(bytes, layers - 1, budget))) : found;
   }
 
   /** Until the last escape is undone, the digits in a card's field may be those of an escape. */
@@ -126,12 +126,12 @@ export class Masker {
     return named.concat(findAnyCard(text, this.isTestCard), this.ownCard ? findCard(text, this.ownCard) : []);
   }
 
-  private decoded(bytes: Buffer, layers: number, room: Room): Buffer {
+  private decoded(bytes: Buffer, layers: number, budget: InflateBudget): Buffer {
     const mask = (plain: Buffer): Buffer => {
-      // What looks like an escape in a key or a certificate is none.
+      // Binary data, such as a key or a certificate, holds no escapes, however it looks.
       const depth = isUtf8(plain) ? layers : 0;
-      return maskAsText(plain, (text) => applyEdits(text, this.secretsIn(text, depth, room)));
+      return maskAsText(plain, (text) => applyEdits(text, this.secretsIn(text, depth, budget)));
     };
-    return maskCompressed(bytes, room, mask) ?? mask(bytes);
+    return maskCompressed(bytes, budget, mask) ?? mask(bytes);
   }
 }

@@ -47,7 +47,7 @@ export interface MarkedLine {
   findings: Finding[];
 }
 
-/** All that the log, the reports, the wire and the pages know of a protocol. */
+/** What the log, the reports, the HTTP layer and the pages need of a protocol. */
 export interface Protocol {
   id: ProtocolId;
   title: string;
@@ -55,7 +55,7 @@ export interface Protocol {
   keys: Record<string, string>;
   /** By the name in an attempt's `awaits`. No two protocols share a name. */
   waits: Record<string, Wait>;
-  /** Hides the secrets in a part's `body` and `decoded`. Each stays the same value where it has none. */
+  /** Hides the secrets in `body` and `decoded`. A field that holds no secret is returned unchanged. */
   maskHttpMessage(part: HttpMessage, masker: Masker): Pick<HttpMessage, "body" | "decoded">;
   maskFinding(finding: Finding, masker: Masker): Finding;
   /** A message as lines to show, with each finding on its line. Undefined where the text is no such message. */

@@ -18,9 +18,9 @@ export interface Found extends Span {
 const ROOT_TAG =
   /(?:<\?xml[^<>]{0,200}>\s{0,200})?(?:<!DOCTYPE[^<>]{0,200}>\s{0,200})?<ThreeDSecure[\s>]|<(\/)ThreeDSecure>/g;
 /** What comes of copying a value out of a log, a URL or a program's source. */
-const OF_COPYING = /^payload\.(encoded-twice|escaped)$/;
+const CAUSED_BY_COPYING = /^payload\.(encoded-twice|escaped)$/;
 /** What may only mean that the text was cut in the wrong place, or is still escaped. */
-const OF_CUTTING = /^xml\.malformed$|^payload\.(truncated|checksum|no-checksum|trailing-|padding)/;
+const CAUSED_BY_WRONG_BOUNDS = /^xml\.malformed$|^payload\.(truncated|checksum|no-checksum|trailing-|padding)/;
 const MOST_TRIES = 20_000;
 
 /** Lines of about one width that break inside a word. Indented XML is ragged, and a PARes has one long line. */
@@ -62,7 +62,7 @@ export function readValue({ text, untrimmed = text, name, form }: Candidate): Re
   const reading = readPayload(untrimmed, name && isPayloadName(name) ? name : "Input");
   if (form) return reading;
   const findings = reading.findings
-    .filter(({ rule }) => !OF_COPYING.test(rule))
+    .filter(({ rule }) => !CAUSED_BY_COPYING.test(rule))
     .map((finding) => (finding.rule === "payload.truncated" ? { ...finding, fix: CUT_SHORT_FIX } : finding));
   return { ...reading, findings };
 }
@@ -77,10 +77,10 @@ function readDocument({ text, where }: Candidate, { input }: Paste): Reading {
 
 /** Each candidate that is a message, sound or not. */
 export function* messagesIn(paste: Paste): Generator<Found> {
-  let room = 4 * LIMITS.inflatedBytes + 32 * paste.text.length;
+  let budget = 4 * LIMITS.inflatedBytes + 32 * paste.text.length;
   let tries = 0;
   for (const candidate of candidatesIn(paste, [documents])) {
-    if (room < 0 || tries > MOST_TRIES) return paste.noteStopped();
+    if (budget < 0 || tries > MOST_TRIES) return paste.noteStopped();
     const { text, name, where, form, start, end } = candidate;
     const isPayloadField = form !== undefined && isPayloadName(name);
     let reading: Reading | undefined;
@@ -90,16 +90,16 @@ export function* messagesIn(paste: Paste): Generator<Found> {
       reading = readValue(candidate);
     } else if (/^["']?(?!ey)[\w+/%\\]{2}/.test(text) && text.length > 60 && !/[<{]/.test(text)) {
       const { bytes, findings } = decodePayload(text, "");
-      room -= findings.some(({ rule }) => rule === "limit.inflated") ? LIMITS.inflatedBytes : (bytes?.length ?? 0);
+      budget -= findings.some(({ rule }) => rule === "limit.inflated") ? LIMITS.inflatedBytes : (bytes?.length ?? 0);
       tries++;
       if (bytes && /<(ThreeDSecure|Message)\b/.test(decodeText(bytes.subarray(0, 2000))))
         reading = readValue(candidate);
     }
     // An empty field of a page's template is no message.
     if (!reading || (reading.xml === "" && text.length < 60)) continue;
-    room -= reading.xml.length;
+    budget -= reading.xml.length;
     tries++;
-    const isFinal = isPayloadField || !reading.findings.some(({ rule }) => OF_CUTTING.test(rule));
+    const isFinal = isPayloadField || !reading.findings.some(({ rule }) => CAUSED_BY_WRONG_BOUNDS.test(rule));
     yield { reading, foundIn: where, isFinal, start, end };
   }
 }

@@ -27,7 +27,7 @@ function browserHeaderIsShort(name: string): Check {
   };
 }
 
-const exponentIsTheCurrencys: Check = (pareq) => {
+const exponentFitsCurrency: Check = (pareq) => {
   const currency = currencyOf(pareq.text("Purchase.currency") ?? "");
   const exponent = pareq.text("Purchase.exponent") ?? "";
   if (!currency || !/^\d$/.test(exponent) || Number(exponent) === currency.digits) return undefined;
@@ -157,7 +157,7 @@ const CHECKS: Partial<Record<MessageType, Check[]>> = {
     protocolIsThreeDSecure,
     noIReqWhen("CH.enrolled", ["Y"]),
   ],
-  PAReq: [exponentIsTheCurrencys, amountShowsThePrice, isRecent("Purchase.date"), cardIsCurrent],
+  PAReq: [exponentFitsCurrency, amountShowsThePrice, isRecent("Purchase.date"), cardIsCurrent],
   PARes: [
     paresHasOwnId,
     neededWhen("TX.status", ["Y", "A"], "TX.cavv"),

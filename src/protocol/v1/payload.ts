@@ -56,7 +56,7 @@ function decodeBase64(text: string, field: string): Decoded {
   return { bytes, findings };
 }
 
-function damageTo({ bytes, findings }: Decoded): number {
+function errorScore({ bytes, findings }: Decoded): number {
   return (bytes?.includes("</ThreeDSecure>") ? 0 : 100) + 10 * findings.filter(isError).length + findings.length;
 }
 
@@ -66,8 +66,8 @@ function decodeSpaced(text: string, field: string): Decoded {
   if (!text.includes(" ") || asWrapping.findings.length === 0) return asWrapping;
   const asPlus = [...new Set([text.trim(), text.trimStart()])]
     .map((cut) => decodeBase64(cut.replaceAll(" ", "+"), field))
-    .reduce((best, other) => (damageTo(other) < damageTo(best) ? other : best));
-  if (damageTo(asPlus) >= damageTo(asWrapping)) return asWrapping;
+    .reduce((best, other) => (errorScore(other) < errorScore(best) ? other : best));
+  if (errorScore(asPlus) >= errorScore(asWrapping)) return asWrapping;
   return { bytes: asPlus.bytes, findings: [fault("plus-as-space", field), ...asPlus.findings] };
 }
 

@@ -9,17 +9,17 @@ import { findElement } from "./xml/read.js";
 const MOST_CHARACTERS = 64 * 1024;
 const LONGEST_TEXT = 200;
 
-interface Glimpse {
+interface LenientRead {
   id?: string;
   type?: string;
   /** The text of the first element of each name, which is in lower case. */
   texts: Map<string, string>;
 }
 
-const GLIMPSES = new WeakMap<Reading, Glimpse>();
+const LENIENT_READS = new WeakMap<Reading, LenientRead>();
 
 /** Notes what the parser meets as it goes, since it may give up before the end. */
-function collect(xml: string, found: Glimpse): void {
+function collect(xml: string, found: LenientRead): void {
   let previous = "";
   const parser = new XMLParser({
     ignoreAttributes: false,
@@ -47,15 +47,15 @@ function collect(xml: string, found: Glimpse): void {
   }
 }
 
-function glimpseOf(reading: Reading): Glimpse {
-  const known = GLIMPSES.get(reading);
+function readLeniently(reading: Reading): LenientRead {
+  const known = LENIENT_READS.get(reading);
   if (known) return known;
-  const found: Glimpse = { texts: new Map() };
+  const found: LenientRead = { texts: new Map() };
   // A DOCTYPE would stop the parser, and a quote that is never closed would hide all that follows it.
   const xml = reading.xml.slice(0, MOST_CHARACTERS).replace(/<!(?!\[CDATA\[|--)/g, "");
   collect(xml, found);
   collect(xml.replace(/["']|<!--|<\?/g, ""), found);
-  GLIMPSES.set(reading, found);
+  LENIENT_READS.set(reading, found);
   return found;
 }
 
@@ -65,12 +65,12 @@ export function peek(reading: Reading, path: string): string | undefined {
   const proper = message?.text(path);
   if (proper !== undefined) return proper.trim();
   const name = path.slice(path.lastIndexOf(".") + 1).toLowerCase();
-  const text = message ? findElement(message.envelope, name)?.text : glimpseOf(reading).texts.get(name);
+  const text = message ? findElement(message.envelope, name)?.text : readLeniently(reading).texts.get(name);
   return text?.trim().slice(0, LONGEST_TEXT);
 }
 
 export function peekId(reading: Reading): string | undefined {
-  return (reading.message ? reading.message.id : glimpseOf(reading).id) || undefined;
+  return (reading.message ? reading.message.id : readLeniently(reading).id) || undefined;
 }
 
 export function peekVersion(reading: Reading): Version {
@@ -79,5 +79,5 @@ export function peekVersion(reading: Reading): Version {
 
 /** The name of the message, even where it is not defined or not accepted. */
 export function peekType(reading: Reading): string | undefined {
-  return reading.message?.type ?? glimpseOf(reading).type;
+  return reading.message?.type ?? readLeniently(reading).type;
 }

@@ -36,7 +36,7 @@ export interface ErroReason {
   detail: string;
 }
 
-/** What stands in for the codes that came with 2.3.1. */
+/** The older code to send in place of each code that came with 2.3.1. */
 const BEFORE_2_3_1: Partial<Record<ErrorCode, ErrorCode>> = {
   "207": "203",
   "311": "302",
@@ -52,7 +52,7 @@ const fieldsOf = (findings: Finding[]): string =>
   [...new Set(findings.map(({ field }) => field.replace(/\[\d+\]/g, "")))].join(",");
 const firstMessage = ([finding]: Finding[]): string => finding?.message ?? "";
 
-/** The first row with a broken rule gives the code. The row with no rules takes each that no other row has. */
+/** The first row with a broken rule gives the code. The row with no `rules` takes every rule that no other row names. */
 const CODES: { code: ErrorCode; rules?: RegExp; detail?: (findings: Finding[]) => string }[] = [
   { code: "303", rules: /^certificate\.client$/, detail: firstMessage },
   { code: "404", rules: /^run\.refused$/, detail: firstMessage },

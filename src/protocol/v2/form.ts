@@ -13,8 +13,8 @@ export function encodeField(message: Fields | string): string {
   return Buffer.from(typeof message === "string" ? message : JSON.stringify(message)).toString("base64url");
 }
 
-/** What receivers differ on. Padding is not among them: all must take it. */
-const LAPSES = [
+/** Padding is no mistake, since every receiver must take it. */
+const ENCODING_MISTAKES = [
   {
     pattern: /%(3D|2B|2F|0A)/i,
     rule: "base64.encoded-twice",
@@ -54,8 +54,14 @@ export function decodeField(value: string, name: string): { bytes?: Buffer; find
       findings: [error("base64.invalid", name, { message: `${name} is not base64url.`, actual, expected, fix })],
     };
   }
-  const findings = LAPSES.filter(({ pattern }) => pattern.test(value)).map(({ report, rule, is, fix, pattern }) =>
-    report(rule, name, { message: `${name} ${is}.`, actual: JSON.stringify(pattern.exec(value)?.[0]), expected, fix }),
+  const findings = ENCODING_MISTAKES.filter(({ pattern }) => pattern.test(value)).map(
+    ({ report, rule, is, fix, pattern }) =>
+      report(rule, name, {
+        message: `${name} ${is}.`,
+        actual: JSON.stringify(pattern.exec(value)?.[0]),
+        expected,
+        fix,
+      }),
   );
   return { bytes: Buffer.from(cleaned, "base64"), findings };
 }

@@ -22,11 +22,11 @@ import {
 } from "./message.js";
 import { isVersion, LATEST, VERSIONS, type Version } from "./versions.js";
 
-/** What the receiver knows before it reads. */
+/** What the receiver knows before it reads the message. */
 export interface Expected {
   types: readonly MessageType[];
   channel?: Channel;
-  /** The version, channel, category, ids and wishes so far, under their names in the AReq and the ARes. */
+  /** The version, channel, category, ids and indicators so far, under their names in the AReq and the ARes. */
   transaction?: Fields;
   /** The CRes that an app's CReq answers. */
   screen?: Fields;

@@ -32,7 +32,7 @@ const extensionsFit: Check = ({ fields: { messageExtension }, version }) => {
   });
 };
 
-const idsAreTheTransactions: Check = ({ fields, transaction }) => {
+const idsMatchTransaction: Check = ({ fields, transaction }) => {
   const known = idsOf(transaction);
   const sent = Object.keys(known).length > 0 ? idsOf(fields) : {};
   return ID_FIELDS.flatMap((name) => {
@@ -83,7 +83,7 @@ const statusIsAllowed: Check = (context) => {
   });
 };
 
-function goesWith(cause: string, causeValue: string, name: string, values: string[]): Check {
+function requiresOneOf(cause: string, causeValue: string, name: string, values: string[]): Check {
   return ({ fields }) => {
     const sent = textsOf(fields, name);
     if (fields[cause] !== causeValue || sent.length === 0 || sent.some((value) => values.includes(value)))
@@ -97,7 +97,7 @@ function goesWith(cause: string, causeValue: string, name: string, values: strin
   };
 }
 
-const doesOneThing: Check = ({ fields, channel }) => {
+const hasOneAction: Check = ({ fields, channel }) => {
   const actions = ["challengeCancel", "resendChallenge", "challengeNoEntry", "challengeDataEntry"].filter(
     (name) => hasValue(fields[name]) && !(name === "resendChallenge" && fields[name] === "N"),
   );
@@ -135,17 +135,17 @@ const CHECKS: Partial<Record<MessageType, Check[]>> = {
   AReq: AREQ_CHECKS,
   ARes: [
     statusIsAllowed,
-    goesWith("transStatus", "D", "acsDecConInd", ["Y"]),
-    goesWith("transStatus", "D", "authenticationType", ["04"]),
-    goesWith("transStatus", "D", "authenticationMethod", ["12"]),
+    requiresOneOf("transStatus", "D", "acsDecConInd", ["Y"]),
+    requiresOneOf("transStatus", "D", "authenticationType", ["04"]),
+    requiresOneOf("transStatus", "D", "authenticationMethod", ["12"]),
     spcIsOutOfScope,
   ],
-  RReq: [goesWith("transStatusReason", "14", "challengeCancel", ["04", "05"])],
-  CReq: [doesOneThing],
+  RReq: [requiresOneOf("transStatusReason", "14", "challengeCancel", ["04", "05"])],
+  CReq: [hasOneAction],
   CRes: [finalCResShowsNothing],
 };
 
-const COMMON_CHECKS: Check[] = [idsAreTheTransactions, noCriticalExtension, extensionsFit];
+const COMMON_CHECKS: Check[] = [idsMatchTransaction, noCriticalExtension, extensionsFit];
 
 export function checkContent(context: Context): Finding[] {
   const { type, link } = context;

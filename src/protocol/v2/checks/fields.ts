@@ -4,7 +4,7 @@ import { applicableRules } from "../fields/applicable.js";
 import { type Context, type Format, formatIn, type Need, type Rule, type Table } from "../fields/rule.js";
 import { type Fields, hasValue, isFields, type Json, pathTo, quote } from "../message.js";
 import { VERSIONS } from "../versions.js";
-import { strayField, straysOf } from "./names.js";
+import { unexpectedField, unexpectedFieldsOf } from "./names.js";
 import { checkValue, expectedOf } from "./values.js";
 
 function missingRuleOf({ scheme, isDoubtful }: Need): [rule: string, demand: string] {
@@ -60,7 +60,7 @@ function withVersionHint(finding: Finding, { formats }: Rule, value: Json): Find
 }
 
 /** Walks a message beside its table. It keeps a few more findings of each severity than will be shown. */
-class Walk {
+class FieldChecker {
   readonly findings: Finding[] = [];
   private errors = 0;
 
@@ -70,7 +70,7 @@ class Walk {
     const { context } = this;
     const room = Math.max(0, LIMITS.findingsPerMessage + 1 - this.findings.length);
     const rules = applicableRules(table, context);
-    const strays = straysOf(fields, table, rules, room);
+    const unexpected = unexpectedFieldsOf(fields, table, rules, room);
     for (const [name, { rule, format, need: condition }] of rules) {
       const value = fields[name];
       // Only an exclusive field's condition matters once the field has a value.
@@ -83,10 +83,10 @@ class Walk {
         else this.inside(format, value, field);
         if (!fault && rule.isExclusive && !need) this.add(needless(field, value));
       } else if (need && !(need.isDoubtful && value !== undefined)) {
-        this.add(missing(field, value, format, need, [...strays].find(([, meant]) => meant === name)?.[0]));
+        this.add(missing(field, value, format, need, [...unexpected].find(([, meant]) => meant === name)?.[0]));
       } else this.add(empty(field, value as null | "", format));
     }
-    for (const [name, meant] of strays) this.add(strayField(name, meant, table, path, context));
+    for (const [name, meant] of unexpected) this.add(unexpectedField(name, meant, table, path, context));
   }
 
   private inside(format: Format, value: Json, path: string): void {
@@ -111,7 +111,7 @@ class Walk {
 }
 
 export function checkFields(table: Table, context: Context): Finding[] {
-  const walk = new Walk(context);
-  walk.object(context.fields, table, "");
-  return walk.findings;
+  const checker = new FieldChecker(context);
+  checker.object(context.fields, table, "");
+  return checker.findings;
 }

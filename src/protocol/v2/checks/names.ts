@@ -39,7 +39,7 @@ const plain = (name: string): string =>
     .replace(/^3ds/, "threeds")
     .replace(/[\s_-]/g, "");
 
-/** The one of `absent` that a name was meant to be. Many names share a long start, so only a few edits count. */
+/** The absent field that `name` was probably meant to be. Many names share a long start, so only a few edits count. */
 export function meantName(name: string, absent: string[]): string | undefined {
   const typed = plain(name);
   const closest = nearest(typed, absent);
@@ -67,7 +67,7 @@ function parentOf(name: string, table: Table, { version }: Context): string | un
 }
 
 /** A receiver ignores a field that it does not know, so the sender's data is silently lost. */
-export function strayField(
+export function unexpectedField(
   name: string,
   meant: string | undefined,
   table: Table,
@@ -88,17 +88,17 @@ export function strayField(
 }
 
 /** The keys of `fields` that are no field here, each with the absent field that it may have been meant for. */
-export function straysOf(
+export function unexpectedFieldsOf(
   fields: Fields,
   table: Table,
   rules: ApplicableRules,
   most: number,
 ): Map<string, string | undefined> {
-  const strays = Object.keys(fields).filter((name) => fields[name] !== undefined && !rules.has(name));
-  if (strays.length === 0) return new Map();
+  const unexpected = Object.keys(fields).filter((name) => fields[name] !== undefined && !rules.has(name));
+  if (unexpected.length === 0) return new Map();
   const absent = [...rules.keys()].filter((name) => fields[name] === undefined);
   // A real field in the wrong place is no misspelling, though another version may have a new name for it.
   const candidates = (name: string): string[] =>
     Object.hasOwn(table, name) ? absent.filter((each) => OTHER_NAMES.get(each)?.includes(plain(name))) : absent;
-  return new Map(strays.slice(0, most).map((name) => [name, meantName(name, candidates(name))]));
+  return new Map(unexpected.slice(0, most).map((name) => [name, meantName(name, candidates(name))]));
 }

@@ -91,7 +91,7 @@ const namesAreAscii: Check = ({ fields }) =>
       }),
     );
 
-const leavesDsFieldsToDs: Check = ({ fields, link }) =>
+const hasNoDsFields: Check = ({ fields, link }) =>
   ["dsTransID", "dsReferenceNumber", "dsURL", "deviceInfo"]
     .filter((name) => link === "server-ds" && textOf(fields, name))
     .map((name) =>
@@ -138,7 +138,7 @@ export const AREQ_CHECKS: Check[] = [
   purchaseIsRecent,
   requestorPaymentIsDefined,
   namesAreAscii,
-  leavesDsFieldsToDs,
+  hasNoDsFields,
   sdkKeyIsSound,
   htmlNeedsHtmlInterface,
   outOfScope("sdkType", "02", "the split SDK", "It is treated as a default SDK, and its signature is not checked."),

@@ -114,7 +114,7 @@ const isFinal: Condition = ({ channel }, cres) =>
   channel === "02" || cres.challengeCompletionInd === "Y" ? { because: "this is the final CRes" } : undefined;
 const isNonPayment: Condition = ({ category }) => (category === "02" ? { because: "" } : undefined);
 
-/** What an app shows. */
+/** The fields of the screen that an app shows. */
 const SCREEN: Table = {
   acsUiType: when(is("challengeCompletionInd", "N"), { "2.1.0": codesTo(5), "2.3.1": codesTo(7) }),
   challengeInfoHeader: when(isNative, LABEL),

@@ -7,9 +7,9 @@ import {
   codesTo,
   freeObject,
   matching,
-  OWN,
   object,
   oneOf,
+  SCHEME_CODES,
   text,
   url,
   VERSION,
@@ -24,7 +24,7 @@ const EXTENSION = object({
   data: required(freeObject(8059)),
 });
 
-/** What every message but an Erro has. The type and the version are judged before a table can be chosen. */
+/** The fields of every message but an Erro. The type and the version are judged before a table can be chosen. */
 export const ENVELOPE: Table = {
   messageType: required(text(4)),
   messageVersion: required(VERSION),
@@ -63,16 +63,16 @@ export function trustAndBinding(trustStatus: TextFormat): Table {
   return {
     ...only("2.2.0", sourced("whiteListStatus", trustStatus, 3)),
     ...since("2.3.1", sourced("trustListStatus", trustStatus, 3)),
-    ...since("2.3.1", sourced("deviceBindingStatus", codes([1, 5], [11, 15], OWN), 3)),
+    ...since("2.3.1", sourced("deviceBindingStatus", codes([1, 5], [11, 15], SCHEME_CODES), 3)),
   };
 }
 
 export const SECURITY_CODE_STATUS: Table = since("2.3.1", sourced("cardSecurityCodeStatus", oneOf("Y", "N", "U"), 2));
 
 export const CHALLENGE_CANCEL: Formats = {
-  "2.1.0": codes(1, [4, 8], OWN),
-  "2.2.0": codes(1, [3, 8], OWN),
-  "2.3.1": codes(1, [3, 10], OWN),
+  "2.1.0": codes(1, [4, 8], SCHEME_CODES),
+  "2.2.0": codes(1, [3, 8], SCHEME_CODES),
+  "2.3.1": codes(1, [3, 10], SCHEME_CODES),
 };
 
 const CRYPTOGRAM = advised(

@@ -59,10 +59,10 @@ export function codes(...runs: (number | [number, number])[]): TextFormat {
 }
 
 /** The codes that each Directory Server may define for itself. */
-export const OWN: [number, number] = [80, 99];
+export const SCHEME_CODES: [number, number] = [80, 99];
 
 /** The usual list: 01 up to `last`, and the Directory Server's own. */
-export const codesTo = (last: number): TextFormat => codes([1, last], OWN);
+export const codesTo = (last: number): TextFormat => codes([1, last], SCHEME_CODES);
 
 export function url(longest: number): TextFormat {
   return {

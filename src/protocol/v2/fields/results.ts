@@ -24,7 +24,19 @@ import {
   mayBePayment,
   unless,
 } from "./conditions.js";
-import { array, codes, codesTo, digits, freeObject, matching, OWN, oneOf, text, url, YES_NO } from "./formats.js";
+import {
+  array,
+  codes,
+  codesTo,
+  digits,
+  freeObject,
+  matching,
+  oneOf,
+  SCHEME_CODES,
+  text,
+  url,
+  YES_NO,
+} from "./formats.js";
 import {
   type Condition,
   inApp,
@@ -43,7 +55,7 @@ import { UUID } from "./standards.js";
 const IDS: Table = { ...ENVELOPE, dsTransID: required(UUID), acsTransID: required(UUID) };
 
 const isChallenge = is("transStatus", "C");
-const goesOn = is("transStatus", "C", "D");
+const awaitsResult = is("transStatus", "C", "D");
 
 export const ARES: Table = {
   ...IDS,
@@ -61,15 +73,15 @@ export const ARES: Table = {
   ...within(
     { requestorSince: "2.2.0" },
     {
-      acsChallengeMandated: when(goesOn, YES_NO),
+      acsChallengeMandated: when(awaitsResult, YES_NO),
       cardholderInfo: when(from("2.2.0", is("acsDecConInd", "Y")), { "2.1.0": text(128), "2.3.1": CARDHOLDER_INFO }),
     },
   ),
-  ...until("2.2.0", { authenticationType: when(goesOn, AUTHENTICATION_TYPE) }),
+  ...until("2.2.0", { authenticationType: when(awaitsResult, AUTHENTICATION_TYPE) }),
   ...since("2.2.0", { acsDecConInd: when(is("transStatus", "D"), YES_NO) }),
   ...since("2.3.1", {
-    authenticationMethod: when(goesOn, AUTHENTICATION_METHODS),
-    transChallengeExemption: optional(codes(5, 8, 10, 11, 79, OWN)),
+    authenticationMethod: when(awaitsResult, AUTHENTICATION_METHODS),
+    transChallengeExemption: optional(codes(5, 8, 10, 11, 79, SCHEME_CODES)),
   }),
   ...inBrowser({
     acsURL: when(isChallenge, url(2048)),
@@ -96,8 +108,8 @@ const wasDecoupled: Condition = ({ transaction, isCapture }, rreq) => {
     rreq.authenticationType === "04" ||
     rreq.challengeCancel === "03" ||
     textsOf(rreq, "authenticationMethod").includes("12");
-  const isUntold = isCapture || transaction.acsDecConInd === undefined;
-  return transaction.acsDecConInd === "Y" || (isUntold && showsIt) ? { because: "" } : undefined;
+  const isUnknown = isCapture || transaction.acsDecConInd === undefined;
+  return transaction.acsDecConInd === "Y" || (isUnknown && showsIt) ? { because: "" } : undefined;
 };
 
 const afterChallenge = unless(always, from("2.2.0", wasDecoupled));

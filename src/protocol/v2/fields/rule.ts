@@ -37,7 +37,7 @@ export type Format = TextFormat | ObjectFormat | ArrayFormat | { kind: "boolean"
 /** Each format holds from its version until the next one that is named. */
 export type Formats = Format | ({ kind?: undefined } & Partial<Record<Version, Format>>);
 
-/** What a message is judged in. The channel, the category and the link are absent where nothing tells them. */
+/** All that is known of a message when it is checked. The channel, the category and the link are absent where nothing tells them. */
 export interface Context {
   type: MessageType;
   version: Version;
@@ -80,7 +80,7 @@ export interface Scope {
 export interface Rule extends Scope {
   formats: Formats;
   need?: Condition;
-  /** It is to be left out unless it is needed. */
+  /** The field must be left out unless its condition holds. */
   isExclusive?: boolean;
 }
 

@@ -2,7 +2,7 @@ import { printParseErrorCode, visit } from "jsonc-parser";
 import { error, type Finding } from "../../../common/finding.js";
 import { LIMITS } from "../../../common/limits.js";
 import { type Fields, type Json, pathTo, quote } from "../message.js";
-import { type Stop, syntaxError } from "./syntax.js";
+import { type ParseError, syntaxError } from "./syntax.js";
 
 export interface Parsed {
   /** As much as could be read. Of a key given twice, the last value stands, as in most parsers. */
@@ -59,7 +59,7 @@ export function parseJson(text: string, mostValues: number = LIMITS.elements): P
   const stack: Open[] = [];
   const twice: [path: string, first: Json, second: Json][] = [];
   let value: Json | undefined;
-  let stop: Stop | undefined;
+  let stop: ParseError | undefined;
   let count = 0;
 
   const add = (item: Json): void => {

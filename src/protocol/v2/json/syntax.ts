@@ -1,7 +1,7 @@
 import { error, type Finding, NOTHING } from "../../../common/finding.js";
 
 /** Where the parser first stopped. Lines and columns count from 1. */
-export interface Stop {
+export interface ParseError {
   /** The parser's name for the error. */
   problem: string;
   offset: number;
@@ -75,7 +75,7 @@ const MISTAKES: Mistake[] = [
   { fits: (_rest, _before, problem) => problem === "CommaExpected", is: "a comma is missing", fix: USE_A_LIBRARY },
 ];
 
-export function syntaxError(text: string, { problem, offset, line, column, path }: Stop): Finding {
+export function syntaxError(text: string, { problem, offset, line, column, path }: ParseError): Finding {
   const rest = text.slice(offset).trim();
   const before = text.slice(0, offset).trim().slice(-2);
   const mistake = MISTAKES.find(({ fits }) => fits(rest, before, problem));
