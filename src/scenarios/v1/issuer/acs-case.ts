@@ -54,7 +54,7 @@ export const ANSWERS = {
   refused: "a refused connection",
   "dead-end": "a page that goes no further",
 };
-export type HttpResponse = keyof typeof ANSWERS;
+export type AcsAnswer = keyof typeof ANSWERS;
 
 /** A DS that no ACS may serve. Each completes "a DS that …". */
 export const STRANGERS = {
@@ -120,11 +120,11 @@ export interface AcsCase extends Case {
   judges: "VERes" | "PARes";
   cardholder: Action[];
   /** The first is the expected one, and the built-in ACS gives it. The others pass too. */
-  answers: HttpResponse[];
+  answers: AcsAnswer[];
   /** An answer that passes with a warning, and why. */
-  tolerated?: { answer: HttpResponse; because: string };
+  tolerated?: { answer: AcsAnswer; because: string };
   /** An answer that passes from an ACS with this feature. */
-  withFeature?: { answer: HttpResponse; feature: Feature };
+  withFeature?: { answer: AcsAnswer; feature: Feature };
   isRecurring?: boolean;
   /** ISO 4217 numeric, in place of the tester's own. */
   currency?: string;

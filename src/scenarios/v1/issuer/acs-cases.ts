@@ -1,11 +1,11 @@
 import type { Finding } from "../../../common/finding.js";
 import type { Attempt } from "../../../log/model.js";
-import { type AcsCase, type Action, type Change, DEFAULT_CARDS, type HttpResponse, USUAL } from "./acs-case.js";
+import { type AcsCase, type Action, type Change, DEFAULT_CARDS, type AcsAnswer, USUAL } from "./acs-case.js";
 import { EXTRA_ACS_CASES } from "./acs-extra-cases.js";
 import { FIELD_CASES } from "./acs-field-cases.js";
 import { isRequiredInRun } from "./need.js";
 
-type Row = [id: string, title: string, cardholder: Action[], answer: HttpResponse, more?: Partial<AcsCase>];
+type Row = [id: string, title: string, cardholder: Action[], answer: AcsAnswer, more?: Partial<AcsCase>];
 
 const RIGHT: Action[] = ["right-password"];
 const OPTIONAL = { required: false } as const;
@@ -110,7 +110,7 @@ const BY_ID = new Map(ACS_CASES.map((each) => [each.id, each]));
 const BY_FAULT = new Map(
   FIELD_CASES.map(({ change, answers }) => [`${change?.message}.${change?.path} ${change?.rule}`, answers[0]]),
 );
-const BY_RULE: Record<string, HttpResponse> = {
+const BY_RULE: Record<string, AcsAnswer> = {
   "field.not-iso": "U54",
   "pareq.mismatch": "U55",
   "pareq.unknown": "U55",
@@ -121,6 +121,6 @@ export function findAcsCase(id: string): AcsCase | undefined {
 }
 
 /** How our own ACS answers an error in a request: as the test plan expects of any ACS. */
-export function answerTo({ field, rule }: Finding): HttpResponse {
+export function answerTo({ field, rule }: Finding): AcsAnswer {
   return BY_FAULT.get(`${field} ${rule}`) ?? BY_RULE[rule] ?? "E";
 }

@@ -1,5 +1,5 @@
 // The plan acs-extra: what an issuer's security review would try, and the test plan never did.
-import { type AcsCase, type Change, type HttpResponse, type PageCheck, type Stranger, USUAL } from "./acs-case.js";
+import { type AcsCase, type Change, type AcsAnswer, type PageCheck, type Stranger, USUAL } from "./acs-case.js";
 
 type Row = [id: string, title: string, harm: string, more: Partial<AcsCase>];
 
@@ -13,7 +13,7 @@ const onPages = (...checks: PageCheck[]): Partial<AcsCase> => ({ pages: { checks
 const inFrame = (...checks: PageCheck[]): Partial<AcsCase> => ({ pages: { checks, isFramed: true }, mustAsk: true });
 const shows = (check: PageCheck): Partial<AcsCase> => ({ ...onPages(check), mustAsk: true });
 
-const NO_PROOF: HttpResponse[] = ["U", "N", "Error"];
+const NO_PROOF: AcsAnswer[] = ["U", "N", "Error"];
 
 function setTo(path: string, title: string, value: string): Change {
   return { message: "PAReq", path, title, apply: () => value, shows: (sent) => sent === value };

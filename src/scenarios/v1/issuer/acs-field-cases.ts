@@ -1,5 +1,5 @@
 import { currencyOf } from "../../../protocol/iso-codes.js";
-import { type AcsCase, type Change, type HttpResponse, USUAL } from "./acs-case.js";
+import { type AcsCase, type Change, type AcsAnswer, USUAL } from "./acs-case.js";
 
 type Fault = Pick<Change, "title" | "apply" | "shows" | "rule">;
 
@@ -99,7 +99,7 @@ function casesOf(message: Change["message"], [path, ...cells]: Row): AcsCase[] {
       change: { message, path, ...fault },
       judges: message === "VEReq" ? "VERes" : "PARes",
       cardholder: message === "VEReq" ? [] : ["right-password"],
-      answers: answers as HttpResponse[],
+      answers: answers as AcsAnswer[],
       isRecurring: /Recur|install/.test(path),
       ...more,
     };

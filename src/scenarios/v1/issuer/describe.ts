@@ -5,7 +5,7 @@ import {
   ANSWERS,
   DEFAULT_CARDS,
   FEATURES,
-  type HttpResponse,
+  type AcsAnswer,
   PAGE_CHECKS,
   SIGNER_CHECKS,
   STRANGERS,
@@ -20,7 +20,7 @@ export function describeCardholder({ cardholder, change, answers }: AcsCase): st
 }
 
 export function describeAnswers({ answers, judges, tolerated, withFeature, cavvKeys, signer, pages }: AcsCase): string {
-  const describe = (answer: HttpResponse): string =>
+  const describe = (answer: AcsAnswer): string =>
     /^[YNUA]/.test(answer) ? `${judges} ${ANSWERS[answer]}` : ANSWERS[answer];
   const parts = [
     `Answer with ${answers.map(describe).join(", or ")}`,

@@ -1,6 +1,6 @@
 import { error, type Finding, NOTHING, warning } from "../../../common/finding.js";
 import type { Message } from "../../../protocol/v1/message.js";
-import { type AcsCase, ANSWERS, type Feature, type HttpResponse } from "../../../scenarios/v1/issuer/acs-case.js";
+import { type AcsCase, ANSWERS, type Feature, type AcsAnswer } from "../../../scenarios/v1/issuer/acs-case.js";
 import { describeAnswers } from "../../../scenarios/v1/issuer/describe.js";
 import { namesField } from "../../../scenarios/v1/issuer/field-names.js";
 
@@ -14,7 +14,7 @@ function describe(message: Message): string {
   return `${message.type} ${statusOf(message) ?? NOTHING}${code ? ` with iReqCode ${code}` : ""}`;
 }
 
-function isAnswer(answer: HttpResponse, message: Message, changedPath: string = ""): boolean {
+function isAnswer(answer: AcsAnswer, message: Message, changedPath: string = ""): boolean {
   if (message.type !== "Error") {
     const [, status, code] = /^([YNUA])(\d*)$/.exec(answer) ?? [];
     return status !== undefined && statusOf(message) === status && (!code || message.text("IReq.iReqCode") === code);
@@ -22,7 +22,7 @@ function isAnswer(answer: HttpResponse, message: Message, changedPath: string = 
   const code = message.text("errorCode") ?? "";
   const isFormatError = ["3", "5"].includes(code);
   const isNamed = namesField(`${message.text("errorDetail")}; ${message.text("errorMessage")}`, changedPath);
-  const fitting: Partial<Record<HttpResponse, boolean>> = {
+  const fitting: Partial<Record<AcsAnswer, boolean>> = {
     Error: true,
     "Error*": isNamed,
     E: isFormatError,
