@@ -4,11 +4,11 @@ import { maskerFor, record } from "../http/record.js";
 import type { Simulator } from "../http/simulator.js";
 import { type Attempt, type Exchange, type Verdict, verdictOf } from "../log/model.js";
 import type { CavvResultCode } from "../schemes/cavv.js";
-import { claimOf, type Outcome } from "./claim.js";
-import { beingJudged, judgeOf } from "./purchases.js";
+import { claimOf, type Outcome } from "./outcome-schema.js";
+import { beingJudged, judgeOf } from "./match-purchase.js";
 
-export { type Outcome, outcomeSchema } from "./claim.js";
-export { findPurchase, takesOutcome } from "./purchases.js";
+export { type Outcome, outcomeSchema } from "./outcome-schema.js";
+export { findPurchase, takesOutcome } from "./match-purchase.js";
 
 export interface OutcomeResult {
   case: string;

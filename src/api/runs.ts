@@ -2,7 +2,7 @@ import * as z from "zod";
 import { findPurchase, outcomeSchema, reportOutcome } from "../acquirer/outcome.js";
 import type { Simulator } from "../http/simulator.js";
 import { REPORT_FORMATS } from "../reports/formats.js";
-import { narrow } from "../reports/listing.js";
+import { narrow } from "../verdict/plans.js";
 import { buildReport } from "../reports/report.js";
 import { judgeRun, reportQuery } from "./report.js";
 import * as schemas from "./schemas.js";

@@ -4,7 +4,7 @@ import { render, VIEWS_DIR } from "../common/views.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
 import type { JudgedReport } from "../verdict/gate.js";
 import { describeEarlier, describeNotice, describeOutcome, subjectsOf } from "./describe.js";
-import { casesInPlay, isEmvPlan } from "./listing.js";
+import { casesInPlay, isEmvPlan } from "../verdict/plans.js";
 import { summarize } from "./report.js";
 import { isWorthShowing } from "./text.js";
 

@@ -2,7 +2,7 @@ import { printable } from "../common/text.js";
 import { VERDICTS } from "../log/model.js";
 import type { Gate, JudgedReport } from "../verdict/gate.js";
 import { describeEarlier, describeFinding, describeNotice, describeOutcome, subjectsOf } from "./describe.js";
-import { casesInPlay } from "./listing.js";
+import { casesInPlay } from "../verdict/plans.js";
 import { type CaseReport, summarize } from "./report.js";
 
 const problemOf = ({ problems }: Gate, id: string | null): string | undefined =>

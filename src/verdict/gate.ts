@@ -1,6 +1,6 @@
 import { isError } from "../common/finding.js";
 import { UserError } from "../common/user-error.js";
-import { narrow, touchedPlans } from "../reports/listing.js";
+import { narrow, touchedPlans } from "./plans.js";
 import type { CaseReport, Report } from "../reports/report.js";
 import { casesNamed, splitList } from "./selection.js";
 

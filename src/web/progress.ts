@@ -1,5 +1,5 @@
 import type { Plan, Verdict } from "../log/model.js";
-import { touchedPlans } from "../reports/listing.js";
+import { touchedPlans } from "../verdict/plans.js";
 import { type CaseReport, summarize } from "../reports/report.js";
 import { BUILT_IN_ACS_CASE } from "../scenarios/v1/issuer/issuer-cards.js";
 

@@ -6,7 +6,7 @@ import { DEFAULT_RUN, type Plan } from "../log/model.js";
 import { RUN_NAME } from "../log/runs.js";
 import type { ProtocolId } from "../protocol/protocol.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
-import { isEmvPlan, touchedPlans } from "../reports/listing.js";
+import { isEmvPlan, touchedPlans } from "../verdict/plans.js";
 import { buildReport } from "../reports/report.js";
 import { checklistOf } from "./checklist.js";
 import { filledIn, redirect, showPage } from "./page.js";

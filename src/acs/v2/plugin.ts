@@ -2,7 +2,7 @@ import type { FastifyPluginCallback } from "fastify";
 import { protocolPlugin } from "../../http/routes.js";
 import type { Simulator } from "../../http/simulator.js";
 import { APP_ACS_PATH, BROWSER_ACS_PATH, CARDHOLDER_PATH, METHOD_PATH } from "../../purchase/v2/urls.js";
-import { serveApp } from "./app/challenge.js";
+import { serveApp } from "./app/creq.js";
 import { serveCardholder } from "./browser/cardholder.js";
 import { serveCreq } from "./browser/creq.js";
 import { serveMethod } from "./browser/method.js";

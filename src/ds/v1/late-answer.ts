@@ -7,7 +7,7 @@ import type { Simulator } from "../../http/simulator.js";
 import type { Attempt } from "../../log/model.js";
 import type { Purchase } from "../../purchase/v1/purchase.js";
 import { checkTimer, LEAST_WAIT_SEEN, MPI_TIMER_SECONDS, showSeconds, timerTooShort } from "../../purchase/v1/timer.js";
-import { endEnrolment, SILENT_SECONDS } from "./enrolment.js";
+import { endEnrolment, SILENT_SECONDS } from "./vereq.js";
 import type { Filed } from "./match-attempt.js";
 
 /** `listening` and `gone` are what became of a caller that had closed its side right after its request. */

@@ -4,7 +4,7 @@ import { textOf } from "../../protocol/v2/message.js";
 import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
 import { finish, SECONDS, waitFor, waitForErro } from "../../purchase/v2/waiting.js";
 import type { InjectedFault } from "../../scenarios/v2/faults.js";
-import type { Decision } from "./ares.js";
+import type { Decision } from "../../acs/v2/ares.js";
 import type { Request } from "./request.js";
 
 const DECOUPLED_SECONDS = 2;

@@ -3,7 +3,7 @@ import { UserError } from "../common/user-error.js";
 import { maskerFor, storedKey } from "../http/record.js";
 import type { Simulator } from "../http/simulator.js";
 import type { Attempt } from "../log/model.js";
-import { claimOf, type Outcome } from "./claim.js";
+import { claimOf, type Outcome } from "./outcome-schema.js";
 import type { Claim, Judge } from "./judge.js";
 import { V1_JUDGE } from "./v1/judge.js";
 import { V2_JUDGE } from "./v2/judge.js";

@@ -10,8 +10,8 @@ import { APP_ACS_PATH, acsUrlFor, BROWSER_ACS_PATH } from "../../purchase/v2/url
 import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
 import { type AresStatus, type EmvScenario, screensOf } from "../../scenarios/v2/scenario.js";
 import { UNLISTED } from "../../scenarios/v2/table.js";
-import { inviteApp } from "./app.js";
-import { DS_REFERENCE, type Request } from "./request.js";
+import { inviteApp } from "../../ds/v2/app.js";
+import { DS_REFERENCE, type Request } from "../../ds/v2/request.js";
 
 const ACS_REFERENCE = "PIT_SIMULATOR_ACS";
 const DEVICE_DATA_VERSION = "1.6";

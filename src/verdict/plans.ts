@@ -1,5 +1,5 @@
 import type { Plan } from "../log/model.js";
-import { type CaseReport, type Report, summarize } from "./report.js";
+import { type CaseReport, type Report, summarize } from "../reports/report.js";
 
 /** Release 1.0.0 listed these in every report. */
 const FIRST_PLANS: Plan[] = ["mpi", "acs"];

@@ -4,7 +4,7 @@ import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
 import { renderingFor } from "../../purchase/v2/rendering.js";
 import { DEVICE_CHANNELS, SCREENS } from "../../scenarios/v2/faults.js";
 import { channelOf, type EmvScenario, screensOf } from "../../scenarios/v2/scenario.js";
-import { versionsUpTo } from "./pres.js";
+import { versionsUpTo } from "../../ds/v2/pres.js";
 
 /** Something that the case needs and the AReq lacks. The ARes then has N, with this reason. */
 export interface Lack {
