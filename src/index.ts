@@ -11,9 +11,9 @@ import type { JudgedReport } from "./verdict/gate.js";
 export type { OutcomeResult } from "./acquirer/outcome.js";
 export type { Finding } from "./common/finding.js";
 export type { ReportOptions } from "./http/api-client.js";
-export type { Verdict } from "./log/model.js";
-export type { CaseReport } from "./reports/report.js";
+export type { Verdict } from "./verdict/attempt.js";
 export type { JudgedReport as Report } from "./verdict/gate.js";
+export type { CaseReport } from "./verdict/results.js";
 
 /** The flags of `pit serve`, in camel case. */
 export type SimulatorOptions = SettingsInput;

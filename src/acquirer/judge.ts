@@ -1,37 +1,33 @@
+// Applies the outcome judge to a purchase, with the clock rule.
+
 import type { Finding } from "../common/finding.js";
-import type { Simulator } from "../http/simulator.js";
-import type { Attempt, Party } from "../log/model.js";
-import type { ProtocolId } from "../protocol/protocol.js";
-import type { CavvResultCode } from "../schemes/cavv.js";
+import { isError } from "../common/finding.js";
+import { NO_CLAIM } from "../verdict/allowed-outcomes.js";
+import type { Attempt } from "../verdict/attempt.js";
+import type { Clock } from "../verdict/clock.js";
+import { noteNotProved } from "../verdict/not-proved.js";
+import type { Authentication, Authorization } from "../verdict/outcome.js";
+import { judgeOutcome } from "../verdict/outcome.js";
+import { excuse } from "../verdict/timeouts.js";
+import { authenticationOf, endHoldByOutcome } from "./purchase.js";
 
-/** What the merchant says it did. The cryptogram and the XID are in base64, the ECI has two digits. */
-export interface Claim {
-  pan: string;
-  decision: "authorize" | "decline";
-  eci?: string;
-  /** The CAVV, or in EMV the authenticationValue. */
-  cavv?: string;
-  xid?: string;
-  messageId?: string;
-  dsTransID?: string;
-  threeDSServerTransID?: string;
+/** Whether the outcome would be right for a merchant that never got the purchase's result. */
+function fitsLostResult(attempt: Attempt, told: Authentication, sent: Authorization): boolean {
+  const wasToldToDecline = told.allowed?.every((each) => each === "decline");
+  const uninformed = { ...told, allowed: NO_CLAIM, owesFallback: undefined };
+  return !wasToldToDecline && !judgeOutcome(attempt, uninformed, sent).some(isError);
 }
 
-export interface Judgement {
-  findings: Finding[];
-  cavvResult: CavvResultCode;
-}
-
-/** Judges the outcomes of one protocol's purchases. */
-export interface Judge {
-  protocol: ProtocolId;
-  /** Who reports the outcome, in a diagram. */
-  merchant: Party;
-  /** Whether the attempt is a purchase of this protocol, which has an outcome to report. */
-  takes(attempt: Attempt): boolean;
-  /**
-   * Holds the claim against the purchase. It changes nothing but the attempt, which may be a copy that is only tried.
-   * The caller then notes `isAuthorized` in the purchase's state, and saves the attempt.
-   */
-  judge(simulator: Simulator, attempt: Attempt, claim: Claim): Judgement;
+/** Judges the outcome, and notes it on the attempt, which may be a copy that is only tried. */
+export function applyOutcome(clock: Clock, attempt: Attempt, sent: Authorization): Finding[] {
+  const ofTimer = endHoldByOutcome(clock, attempt);
+  const told = authenticationOf(attempt, sent);
+  const findings = judgeOutcome(attempt, told, sent);
+  // A shopper who met a dead simulator is rightly turned away, or let through with no claim.
+  const outage = findings.some(isError) ? clock.outageSince(attempt.startedAt) : undefined;
+  const isExcused = outage && fitsLostResult(attempt, told, sent);
+  if (attempt.outcome !== "authorized") attempt.outcome = sent.decision === "authorize" ? "authorized" : "declined";
+  if (told.isNonPayment && sent.decision === "decline" && !told.allowed?.includes("decline"))
+    noteNotProved(attempt, "non-payment");
+  return [...ofTimer, ...(isExcused ? findings.map((each) => excuse(attempt, "outcome", outage, each)) : findings)];
 }

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import { cardNumber, section } from "../common/input.js";
-import type { Claim } from "./judge.js";
+import type { Authorization } from "../verdict/outcome.js";
 
 const optionalText = z.string().max(200).nullish();
 
@@ -30,7 +30,7 @@ function toBase64(text: string | null | undefined): string | undefined {
   return value?.length === 27 ? `${value}=` : value;
 }
 
-export function claimOf(outcome: Outcome): Claim {
+export function authorizationOf(outcome: Outcome): Authorization {
   const { pan, decision, xid, eci, cavv, authenticationValue, messageId, dsTransID, threeDSServerTransID } = outcome;
   return {
     pan,

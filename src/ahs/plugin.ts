@@ -1,20 +1,19 @@
 import type { FastifyPluginCallback } from "fastify";
 import { error, type Finding, NOTHING } from "../common/finding.js";
-import { type Call, withAnswer } from "../http/call.js";
+import { type Call, strayAttemptOf, withAnswer } from "../http/call.js";
 import { checkClientCertificate, enterRun } from "../http/caller.js";
-import { maskerFor, record } from "../http/record.js";
 import { protocolPlugin } from "../http/routes.js";
 import type { Simulator } from "../http/simulator.js";
-import { newAttempt } from "../log/attempts.js";
-import { type Attempt, UNMATCHED } from "../log/model.js";
 import type { HttpResponse } from "../protocol/protocol.js";
 import { compareHistory, FULL_PAN } from "../protocol/v1/history.js";
 import { readXml } from "../protocol/v1/http.js";
 import { peek, peekType } from "../protocol/v1/peek.js";
 import type { Reading } from "../protocol/v1/read.js";
-import { excuseChangedField, isAcsTest, settle } from "../purchase/v1/acs-test.js";
+import { awaitRest, excuseChangedField, isAcsTest } from "../purchase/v1/acs-test.js";
 import { exchangeOf, label } from "../purchase/v1/exchange.js";
 import { attemptWithMessageId, receiveError } from "../purchase/v1/peer-error.js";
+import type { Attempt } from "../verdict/attempt.js";
+import { meetInTime } from "../verdict/timeouts.js";
 import { answerHistory, factsOf } from "./answer.js";
 import { judgeLayout } from "./layout.js";
 import { attemptOfHistory, type Reported } from "./match-attempt.js";
@@ -29,12 +28,13 @@ function unknownPurchase(reading: Reading): Finding {
 }
 
 /** Keeps what the PATransReq says on its attempt, and holds it against what is known so far. */
-function noteHistory(simulator: Simulator, attempt: Reported, { message }: Reading): Finding[] {
-  const masker = maskerFor(simulator, attempt.run, attempt.card);
+function noteHistory(simulator: Simulator, attempt: Reported, { message }: Reading, at: number): Finding[] {
+  const masker = simulator.log.maskerFor(attempt.run, attempt.card);
   const received = message ? factsOf(message, masker) : { signedPares: "", fields: {} };
   attempt.state.history = { ...attempt.state.history, received };
   const findings = message ? compareHistory(attempt.state.history) : [];
-  return isAcsTest(attempt) ? [...findings, ...settle(attempt)] : findings;
+  if (!isAcsTest(attempt)) return findings;
+  return [...findings, ...meetInTime(simulator.clock, attempt, "patransreq", at), ...awaitRest(attempt)];
 }
 
 async function serveHistory(simulator: Simulator, call: Call): Promise<HttpResponse> {
@@ -50,18 +50,20 @@ async function serveHistory(simulator: Simulator, call: Call): Promise<HttpRespo
   const finish = async (attempt: Attempt, mismatches: Finding[]): Promise<HttpResponse> => {
     const answer = answerHistory(reading, mismatches);
     exchange.findings = [...reading.findings, ...mismatches];
-    await record(simulator, attempt, withAnswer(exchange, answer));
+    await simulator.log.record(attempt, withAnswer(exchange, answer));
     return answer;
   };
   if (!found) {
-    const stray = newAttempt(call.run, UNMATCHED, null);
+    // An ACS has one AHS URL for all runs, so the purchase may be that of a deleted one.
+    call.hasNoRun ||= !call.tail && reading.message !== undefined;
+    const stray = strayAttemptOf(call, null);
     label(simulator, stray, reading, /^\d{13,19}$/.exec(peek(reading, FULL_PAN) ?? "")?.[0]);
     return finish(stray, reading.message ? [unknownPurchase(reading)] : []);
   }
   call.run = found.run;
   return simulator.log.withLock(found, (attempt) => {
     if (isAcsTest(attempt)) reading.findings = excuseChangedField(attempt, reading.findings, "PAReq");
-    return finish(attempt, noteHistory(simulator, attempt, reading));
+    return finish(attempt, noteHistory(simulator, attempt, reading, call.at));
   });
 }
 

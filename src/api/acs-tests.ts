@@ -2,7 +2,6 @@ import * as z from "zod";
 import { section } from "../common/input.js";
 import { baseUrlOf } from "../http/addresses.js";
 import type { Simulator } from "../http/simulator.js";
-import type { Attempt } from "../log/model.js";
 import { type AcsTest, requireAcsTest } from "../purchase/v1/acs-test.js";
 import {
   cardholderReportSchema,
@@ -14,6 +13,7 @@ import { sendPareq } from "../testers/acs/v1/send-pareq.js";
 import { skipAcsCase, startAcsTest } from "../testers/acs/v1/start.js";
 import { startSchema } from "../testers/acs/v1/test-request.js";
 import { submitToVcms, vcmsSchema } from "../testers/acs/v1/vcms.js";
+import type { Attempt } from "../verdict/attempt.js";
 import * as schemas from "./schemas.js";
 import { publishAttempt } from "./summary.js";
 

@@ -1,8 +1,6 @@
 import * as z from "zod";
 import { section } from "../common/input.js";
-import { maskerFor } from "../http/record.js";
 import type { Simulator } from "../http/simulator.js";
-import { searchAttempts } from "../log/search.js";
 import { filterOf, filterSchema } from "./filter.js";
 import * as schemas from "./schemas.js";
 import { type PublishedAttempt, publishAttempt, summarizeExchange } from "./summary.js";
@@ -25,7 +23,7 @@ export function attemptRoutes(app: schemas.Api, simulator: Simulator): void {
     query: z.output<typeof filterSchema>,
     limit: number,
   ): { attempts: PublishedAttempt[]; next: number | null } => {
-    const { attempts, next } = searchAttempts(log, filterOf(query), limit);
+    const { attempts, next } = log.search(filterOf(query), limit);
     return { attempts: attempts.map(publishAttempt), next };
   };
 
@@ -75,10 +73,7 @@ export function attemptRoutes(app: schemas.Api, simulator: Simulator): void {
     },
     async ({ params, body: { caption, png } }) => {
       const attempt = log.requireAttempt(params.id);
-      await log.screenshots.add(attempt, {
-        caption: maskerFor(simulator, attempt.run, attempt.card).text(caption),
-        png,
-      });
+      await log.recordScreenshot(attempt, { caption, png });
       return publishAttempt(attempt);
     },
   );

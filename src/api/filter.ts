@@ -1,8 +1,9 @@
 import * as z from "zod";
-import { storedKey } from "../http/record.js";
-import { type Filter, VERDICTS } from "../log/model.js";
+import { storedKey } from "../log/log.js";
+import type { Filter } from "../log/model.js";
 import { Masker } from "../masking/masker.js";
 import { KEYS } from "../protocol/protocols.js";
+import { VERDICTS } from "../verdict/attempt.js";
 
 const text = z.string().trim().max(200);
 // A time with no zone, as a browser's field gives it, is UTC like every time in the log.

@@ -1,6 +1,6 @@
 import * as z from "zod";
 import type { Simulator } from "../http/simulator.js";
-import { conclusionSchema } from "../testers/merchant/ending.js";
+import { conclusionSchema } from "../testers/merchant/driver-report.js";
 import { concludeCase } from "../testers/merchant/judge/conclude.js";
 import * as schemas from "./schemas.js";
 import { publishAttempt } from "./summary.js";

@@ -5,9 +5,10 @@ import { UserError } from "../common/user-error.js";
 import { describeHandshake } from "../http/handshakes.js";
 import type { Simulator } from "../http/simulator.js";
 import { REPORT_FORMAT_NAMES } from "../reports/formats.js";
-import { buildReport, type CaseReport, type Report } from "../reports/report.js";
+import { buildReport } from "../reports/report.js";
 import { withScreenshots } from "../reports/screenshots.js";
-import { type JudgedReport, judge, type Notice } from "../verdict/gate.js";
+import { DEFAULT_GATE, type JudgedReport, judge, type Notice } from "../verdict/gate.js";
+import type { CaseReport, Report } from "../verdict/results.js";
 import { caseNamed, splitList } from "../verdict/selection.js";
 
 const LONGEST_WAIT_SECONDS = 300;
@@ -20,11 +21,14 @@ const list = (usual: string): z.ZodType<string> =>
 // A misspelt parameter must not quietly loosen the gate.
 export const reportQuery = section({
   format: z.enum(REPORT_FORMAT_NAMES).default("json"),
-  require: list("required").describe(
+  require: list(DEFAULT_GATE.require).describe(
     "required, all, none, a plan, a plan with -required, or case ids, comma-separated",
   ),
-  requireOutcomes: z.stringbool().default(false),
-  strict: z.stringbool().default(false).describe("No attempt may have failed, be unfinished or lack its outcome"),
+  requireOutcomes: z.stringbool().default(DEFAULT_GATE.requireOutcomes),
+  strict: z
+    .stringbool()
+    .default(DEFAULT_GATE.strict)
+    .describe("No attempt may have failed, be unfinished or lack its outcome"),
   since: z.coerce.number().int().min(0).default(0).describe("From /api/v1/mark: only the attempts after it count"),
   screenshots: z.stringbool().default(false).describe("Add those of the cases that do not pass, as HTML always does"),
   wait: list("").describe("Case ids, comma-separated: answer once all have finished"),

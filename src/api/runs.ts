@@ -1,9 +1,11 @@
 import * as z from "zod";
-import { findPurchase, outcomeSchema, reportOutcome } from "../acquirer/outcome.js";
+import { matchPurchase } from "../acquirer/match-purchase.js";
+import { reportOutcome } from "../acquirer/outcome.js";
+import { outcomeSchema } from "../acquirer/outcome-schema.js";
 import type { Simulator } from "../http/simulator.js";
 import { REPORT_FORMATS } from "../reports/formats.js";
-import { narrow } from "../verdict/plans.js";
 import { buildReport } from "../reports/report.js";
+import { narrow } from "../verdict/plans.js";
 import { judgeRun, reportQuery } from "./report.js";
 import * as schemas from "./schemas.js";
 
@@ -92,6 +94,6 @@ export function runRoutes(app: schemas.Api, simulator: Simulator): void {
       },
     },
     ({ params: { run }, body, originalUrl }) =>
-      reportOutcome(simulator, findPurchase(simulator, run, body), body, originalUrl),
+      reportOutcome(simulator, matchPurchase(simulator, run, body), body, originalUrl),
   );
 }

@@ -1,9 +1,9 @@
 import * as z from "zod";
 import { UserError } from "../common/user-error.js";
 import type { Simulator } from "../http/simulator.js";
-import { PLANS } from "../log/model.js";
 import { describeCase } from "../scenarios/catalogue.js";
 import { parseRunScenarios, runScenariosSchema } from "../scenarios/user-scenarios.js";
+import { PLANS } from "../verdict/case.js";
 import { splitList } from "../verdict/selection.js";
 import * as schemas from "./schemas.js";
 

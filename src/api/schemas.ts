@@ -7,7 +7,8 @@ import type {
 } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import * as z from "zod";
-import { PLANS, VERDICTS } from "../log/model.js";
+import { VERDICTS } from "../verdict/attempt.js";
+import { PLANS } from "../verdict/case.js";
 
 export type Api = FastifyInstance<
   RawServerDefault,
@@ -69,10 +70,11 @@ export const report = runFields.extend({
       unfinishedAttempts: z.number(),
       attemptsWithoutOutcome: z.number().describe("Those that passed, and lack an outcome that they should have"),
       latestAttempt: maybeText.describe(
-        "The one that gives the verdict: a failure that no retry cleared, or the latest",
+        "The one that gives the verdict: a failure that no later pass cleared, or the latest",
       ),
       reason: maybeText,
       findings,
+      notProved: z.array(text).describe("What a pass of this case leaves open"),
       earlierFailures: z.number().describe("The failed attempts besides that one"),
       earlierErrors: z
         .array(z.object({ attempt: text, startedAt: text, card: maybeText, subject, finding }))
@@ -99,6 +101,18 @@ export const attempt = z.object({
   case: text,
   verdict,
   awaits: maybeText,
+  expectations: z
+    .array(
+      z.object({
+        name: text,
+        what: text,
+        status: z.enum(["open", "met", "violated", "inconclusive"]),
+        exchange: z.number().optional().describe("The `number` of the exchange that met it"),
+        rule: text.optional().describe("The rule of the finding that violated it"),
+        why: text.optional().describe("Why it is inconclusive: restart, lag, case-not-played or ambiguous-match"),
+      }),
+    )
+    .describe("What must be seen before the attempt passes"),
   reason: maybeText,
   outcomeChecked: z.boolean(),
   outcomeInferred,
@@ -124,6 +138,7 @@ const part = z.object({
 });
 
 export const exchange = z.object({
+  number: z.number().describe("Its place in the attempt, from 1"),
   protocol: z.enum(["v1", "v2"]).describe("v1 is 3-D Secure 1.0.2, and v2 is EMV 3-D Secure"),
   from: text,
   to: text,

@@ -1,7 +1,9 @@
 import { isUtf8 } from "node:buffer";
-import { type Attempt, type Exchange, latestKey } from "../log/model.js";
+import type { Exchange } from "../log/model.js";
 import type { HttpMessage } from "../protocol/protocol.js";
 import { type AttemptSummary, summarizeAttempt } from "../reports/attempt.js";
+import type { Attempt } from "../verdict/attempt.js";
+import { latestKey } from "../verdict/attempt.js";
 
 export interface HttpMessageSummary {
   name: string;
@@ -14,6 +16,7 @@ export interface HttpMessageSummary {
 }
 
 export type ExchangeSummary = Omit<Exchange, "seq" | "at" | "request" | "response"> & {
+  number: number;
   at: string;
   request: HttpMessageSummary;
   response: HttpMessageSummary | null;
@@ -37,6 +40,7 @@ export function summarizeHttpMessage({ name, headers, body, decoded, isMasked }:
 export function summarizeExchange({ seq: _, at, request, response, ...rest }: Exchange): ExchangeSummary {
   return {
     ...rest,
+    number: rest.number ?? 0,
     at: new Date(at).toISOString(),
     request: summarizeHttpMessage(request),
     response: response ? summarizeHttpMessage(response) : null,

@@ -1,11 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { isHttpUrl } from "../common/urls.js";
 import { UserError } from "../common/user-error.js";
-import type { Case, Plan } from "../log/model.js";
 import { RUN_NAME } from "../log/runs.js";
 import { REPORT_FORMAT_NAMES, REPORT_FORMATS, type ReportFormat } from "../reports/formats.js";
 import { defaultOf, flagOf, OPTIONS, type OptionName, variableOf } from "../server/settings.js";
 import type { Environment, Output } from "../testers/runner/context.js";
+import type { Case, Plan } from "../verdict/case.js";
 import type { JudgedReport } from "../verdict/gate.js";
 import { casesNamed } from "../verdict/selection.js";
 import { EXIT } from "./exit.js";

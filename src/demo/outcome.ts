@@ -1,4 +1,5 @@
-import type { Outcome, OutcomeResult } from "../acquirer/outcome.js";
+import type { OutcomeResult } from "../acquirer/outcome.js";
+import type { Outcome } from "../acquirer/outcome-schema.js";
 
 /** What the merchant does with a purchase, and why. */
 export interface Decision extends Pick<Outcome, "decision" | "eci" | "cavv" | "xid"> {

@@ -2,20 +2,29 @@ import type { IncomingMessage } from "node:http";
 import type { Finding } from "../common/finding.js";
 import type { Exchange, Party } from "../log/model.js";
 import type { Content, HttpMessage, HttpResponse, ProtocolId } from "../protocol/protocol.js";
+import type { Attempt } from "../verdict/attempt.js";
+import { strayAttempt } from "../verdict/attempt.js";
+import type { Sighting } from "../verdict/clock.js";
 
 /** A request to a protocol route, as it was sent. */
-export interface Call extends Content {
+export interface Call extends Content, Sighting {
   protocol: ProtocolId;
-  at: number;
-  /** The earliest that it can have come: it may have waited unread while the simulator was stalled. */
-  earliestAt: number;
   raw: IncomingMessage;
   url: string;
   /** What follows the route's own path, such as the name of a run. */
   tail: string;
   /** The run that the call counts for, as far as that is known. */
   run: string;
+  /** Set where the call's own run is gone or was refused. It is then logged in the default run, and fails none. */
+  hasNoRun?: boolean;
 }
+
+/** Whether the caller can still get an answer. */
+export const isListening = ({ raw }: Call): boolean => !raw.socket.destroyed;
+
+/** The attempt for a call that fits no case. */
+export const strayAttemptOf = <State>({ run, hasNoRun }: Call, state: State): Attempt<State> =>
+  strayAttempt(run, state, hasNoRun);
 
 /** What a role does with a call: answer it, or end its connection. */
 export type Response = HttpResponse | "drop" | "reset";

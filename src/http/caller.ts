@@ -35,6 +35,7 @@ export function enterRun({ log }: Simulator, call: Call, findings: Finding[]): b
   const refusal = log.runs.refusal(name);
   if (!refusal) call.run = name;
   else {
+    call.hasNoRun = true;
     const fix = "Change the last part of the URL, or make room for another run.";
     findings.push(
       error("run.refused", "URL", { message: refusal.message, actual: name, expected: "a usable run", fix }),

@@ -2,7 +2,7 @@ import type { IncomingMessage, Server } from "node:http";
 import type { Socket } from "node:net";
 import type { Logger } from "pino";
 import { LIMITS } from "../common/limits.js";
-import type { LagMonitor } from "../verdict/lag-monitor.js";
+import type { Clock } from "../verdict/clock.js";
 
 const WARN_EVERY = 1000;
 /** A client that closes its side this soon after its request still waits for the answer. One that does so later has left. */
@@ -20,7 +20,7 @@ export class Connections {
   private warnedAt = 0;
 
   constructor(
-    private readonly lag: LagMonitor,
+    private readonly clock: Clock,
     private readonly logger: Logger,
   ) {}
 
@@ -48,7 +48,7 @@ export class Connections {
       socket.allowHalfOpen = true;
       socket.once("end", () => {
         const heardAt = this.lastHeardAt.get(socket) ?? 0;
-        if (Date.now() - heardAt - this.lag.since(heardAt) > HALF_CLOSE_WITHIN) socket.destroySoon();
+        if (this.clock.running(heardAt) > HALF_CLOSE_WITHIN) socket.destroySoon();
       });
     }
     this.lastHeardAt.set(socket, Date.now());

@@ -50,7 +50,7 @@ function refuseMethod({ method }: FastifyRequest, reply: FastifyReply): never {
 function addRoute(app: FastifyInstance, simulator: Simulator, protocol: ProtocolId, route: ProtocolRoute): void {
   const handler = async (request: Request, reply: FastifyReply): Promise<FastifyReply> => {
     const { raw, originalUrl: url, sentContentType: contentType } = request;
-    const [earliestAt, at] = [simulator.lag.earliestArrival(), Date.now()];
+    const { earliestAt, at } = simulator.clock.sightConnecting();
     const { body, refusal } = await readBody(raw);
     const tail = request.params["*"]?.replace(/\/$/, "") ?? "";
     const response = await respond(simulator, route, {

@@ -3,7 +3,7 @@ import type { Deadlines } from "../log/deadlines.js";
 import type { Log } from "../log/log.js";
 import type { Pki } from "../pki/pki.js";
 import type { Tables } from "../scenarios/tables.js";
-import type { LagMonitor } from "../verdict/lag-monitor.js";
+import type { Clock } from "../verdict/clock.js";
 import type { Connections } from "./connections.js";
 import type { Handshakes } from "./handshakes.js";
 import type { HeldRequests } from "./held-requests.js";
@@ -19,10 +19,9 @@ export interface Simulator {
   connections: Connections;
   handshakes: Handshakes;
   holds: HeldRequests;
-  lag: LagMonitor;
+  clock: Clock;
   deadlines: Deadlines;
-  /** What a peer sent between a stop and this time found nobody there. */
-  startedAt: number;
+
   /** PEM: the roots of `--callback-ca`. */
   callbackRoots: string[];
   /** Where the simulator reaches itself. Known once it listens. */

@@ -1,57 +1,70 @@
-import { type Finding, isError } from "../common/finding.js";
-import type { Cases } from "./cases.js";
+import type { Finding } from "../common/finding.js";
+import { isError } from "../common/finding.js";
+import type { Attempt, OutcomeStatus, Verdict } from "../verdict/attempt.js";
+import { verdictOf } from "../verdict/attempt.js";
+import { UNLISTED, UNMATCHED } from "../verdict/case.js";
+import { nextDeadlineOf, waitsOf } from "../verdict/expectations.js";
+import { hasFailedOnOutcome, isReplaceable } from "../verdict/retries.js";
+import type { Cases, Standing } from "./cases.js";
 import type { Connection } from "./connection.js";
-import { type Attempt, UNLISTED, UNMATCHED, type Verdict, verdictOf } from "./model.js";
 import type { Runs } from "./runs.js";
 
 interface Stored {
   runId: number;
   verdict: Verdict;
-  outcomeChecked: number;
+  outcome: OutcomeStatus;
+  isReplaceable: number;
   failingSince: number | null;
   keys: string;
   findings: string;
 }
 
 const STORED = `
-  SELECT run_id AS runId, verdict, outcome_checked AS outcomeChecked, failing_since AS failingSince, keys, findings
-  FROM attempts a JOIN runs r ON r.id = a.run_id AND r.name IS NOT NULL WHERE a.id = ?`;
+  SELECT run_id AS runId, verdict, outcome, is_replaceable AS isReplaceable, failing_since AS failingSince, keys, findings
+  FROM attempts a JOIN runs r ON r.id = a.run_id AND r.name IS NOT NULL WHERE a.seq = ?`;
 
-const INSERT = `
-  INSERT INTO attempts (updated_at, verdict, failing_since, awaits, deadline, outcome_checked, outcome_inferred,
-    exchange_count, card, merchant_id, merchant_name, subject, skip_reason, keys, findings, state,
-    id, run_id, case_id, started_at)
-  VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)`;
+/** In the order of `valuesOf`. */
+const COLUMNS = `updated_at, verdict, failing_since, failed_on_outcome, is_replaceable, awaits, deadline, outcome, outbox,
+  exchange_count, card, merchant_id, merchant_name, subject, skip_reason, keys, expectations, not_proved, findings, state`;
+const PLACEHOLDERS = COLUMNS.replace(/\w+/g, "?");
 
-const UPDATE = `
-  UPDATE attempts SET updated_at = ?, verdict = ?, failing_since = ?, awaits = ?, deadline = ?, outcome_checked = ?,
-    outcome_inferred = ?, exchange_count = ?, card = ?, merchant_id = ?, merchant_name = ?, subject = ?,
-    skip_reason = ?, keys = ?, findings = ?, state = ?
-  WHERE id = ?`;
+const INSERT = `INSERT INTO attempts (${COLUMNS}, id, run_id, case_id, started_at) VALUES (${PLACEHOLDERS}, ?, ?, ?, ?)`;
+const UPDATE = `UPDATE attempts SET (${COLUMNS}) = (${PLACEHOLDERS}) WHERE seq = ?`;
 
-const CLEAR_CASE = `
-  UPDATE attempts INDEXED BY uncleared_by_case SET failing_since = NULL
-  WHERE run_id = ? AND case_id = ? AND failing_since <= ?`;
+const CLEARABLE =
+  "run_id = @runId AND case_id = @caseId AND failing_since <= @startedAt AND failed_on_outcome <= @hasOutcome";
+const CLEAR_CASE = `UPDATE attempts INDEXED BY uncleared_by_case SET failing_since = NULL WHERE ${CLEARABLE}`;
+const CLEAR_CARD = `UPDATE attempts INDEXED BY uncleared_by_card SET failing_since = NULL WHERE ${CLEARABLE} AND card IS @card`;
 
-const CLEAR_CARD = `
-  UPDATE attempts INDEXED BY uncleared_by_card SET failing_since = NULL
-  WHERE run_id = ? AND case_id = ? AND failing_since <= ? AND card IS ?`;
+const RESTORE_FAILURES = `
+  UPDATE attempts AS failure INDEXED BY failures_by_case SET failing_since = updated_at
+  WHERE run_id = ? AND case_id = ? AND verdict = 'failed' AND failing_since IS NULL AND seq < ? AND NOT EXISTS (
+    SELECT 1 FROM attempts INDEXED BY attempts_by_run_and_case
+    WHERE run_id = failure.run_id AND case_id = failure.case_id AND started_at >= failure.started_at
+      AND seq > failure.seq AND verdict = 'passed')`;
 
 const ADD_KEY = "INSERT OR IGNORE INTO attempt_keys (value, started_at, attempt_seq, name) VALUES (?, ?, ?, ?)";
 const DROP_KEY = "DELETE FROM attempt_keys WHERE value = ? AND started_at = ? AND attempt_seq = ? AND name = ?";
 
 const errorsIn = (findings: Finding[]): number => findings.filter(isError).length;
 
-function columnsOf(attempt: Attempt, failingSince: number | null): unknown[] {
-  const verdict = verdictOf(attempt);
+const standingOf = (attempt: Attempt): Standing => ({
+  verdict: verdictOf(attempt),
+  outcome: attempt.outcome,
+  isReplaceable: Number(isReplaceable(attempt)),
+});
+
+function valuesOf(attempt: Attempt, { verdict, isReplaceable }: Standing, failingSince: number | null): unknown[] {
   return [
     attempt.updatedAt,
     verdict,
     verdict === "failed" ? failingSince : null,
-    attempt.awaits,
-    attempt.deadline,
-    Number(attempt.outcomeChecked),
-    Number(attempt.outcomeInferred),
+    Number(hasFailedOnOutcome(attempt)),
+    isReplaceable,
+    waitsOf(attempt)[0]?.name ?? null,
+    nextDeadlineOf(attempt),
+    attempt.outcome,
+    attempt.outbox && JSON.stringify(attempt.outbox),
     attempt.exchangeCount,
     attempt.card,
     attempt.merchantId,
@@ -59,9 +72,10 @@ function columnsOf(attempt: Attempt, failingSince: number | null): unknown[] {
     attempt.subject,
     attempt.skipReason,
     JSON.stringify(attempt.keys),
+    JSON.stringify(attempt.expectations),
+    JSON.stringify(attempt.notProved),
     JSON.stringify(attempt.findings),
     JSON.stringify(attempt.state),
-    attempt.id,
   ];
 }
 
@@ -75,7 +89,7 @@ export class AttemptWriter {
 
   /** False where the attempt was deleted or pruned in the meantime. */
   write(attempt: Attempt): boolean {
-    const stored = attempt.seq === undefined ? undefined : this.db.get<Stored>(STORED, attempt.id);
+    const stored = attempt.seq === undefined ? undefined : this.db.get<Stored>(STORED, attempt.seq);
     if (stored) this.update(attempt, stored);
     else if (attempt.seq === undefined) this.insert(attempt);
     else return false;
@@ -83,26 +97,45 @@ export class AttemptWriter {
   }
 
   private insert(attempt: Attempt): void {
-    const { caseId, startedAt, updatedAt, card } = attempt;
-    const runId = this.runs.use(attempt.run);
-    // A retry clears only the failures that were known before it began. Stray messages are no retries of each other,
-    // and nor are purchases with two unlisted cards.
-    if (caseId === UNLISTED) this.db.write(CLEAR_CARD, runId, caseId, startedAt, card);
-    else if (caseId !== UNMATCHED) this.db.write(CLEAR_CASE, runId, caseId, startedAt);
-    const { lastInsertRowid } = this.db.write(INSERT, columnsOf(attempt, updatedAt), runId, caseId, startedAt);
-    attempt.seq = Number(lastInsertRowid);
-    this.cases.countNew(runId, attempt);
+    const { id, caseId, startedAt, updatedAt } = attempt;
+    const [runId, standing] = [this.runs.use(attempt.run), standingOf(attempt)];
+    const inserted = this.db.write(INSERT, valuesOf(attempt, standing, updatedAt), id, runId, caseId, startedAt);
+    attempt.seq = Number(inserted.lastInsertRowid);
+    this.cases.countNew(runId, attempt, standing);
     this.writeKeys(ADD_KEY, attempt, attempt.keys, {});
+    if (standing.verdict === "passed") this.clearFailures(runId, attempt);
   }
 
   private update(attempt: Attempt, stored: Stored): void {
-    const hasNewError = errorsIn(attempt.findings) > errorsIn(JSON.parse(stored.findings));
-    this.db.write(UPDATE, columnsOf(attempt, hasNewError ? attempt.updatedAt : stored.failingSince));
-    this.runs.touch(stored.runId);
-    this.cases.recount(stored.runId, attempt, stored.verdict, stored.outcomeChecked === 1);
+    const { runId } = stored;
+    const standing = standingOf(attempt);
+    const hasNewError =
+      stored.verdict !== "failed" || errorsIn(attempt.findings) > errorsIn(JSON.parse(stored.findings));
+    this.db.write(
+      UPDATE,
+      valuesOf(attempt, standing, hasNewError ? attempt.updatedAt : stored.failingSince),
+      attempt.seq,
+    );
+    this.runs.touch(runId);
+    this.cases.recount(runId, attempt.caseId, stored, standing);
     const storedKeys = JSON.parse(stored.keys);
     this.writeKeys(DROP_KEY, attempt, storedKeys, attempt.keys);
     this.writeKeys(ADD_KEY, attempt, attempt.keys, storedKeys);
+    if (standing.verdict === "passed") this.clearFailures(runId, attempt);
+    // A pass that turns out inconclusive has cleared nothing.
+    else if (stored.verdict === "passed" && standing.verdict === "incomplete")
+      this.db.write(RESTORE_FAILURES, runId, attempt.caseId, attempt.seq);
+  }
+
+  /**
+   * A pass clears the failures that were known before it began. Stray messages are no tries of each other, and nor are
+   * purchases with two unlisted cards.
+   */
+  private clearFailures(runId: number, attempt: Attempt): void {
+    const { caseId, startedAt, card } = attempt;
+    const values = { runId, caseId, startedAt, hasOutcome: Number(attempt.outcome !== "due") };
+    if (caseId === UNLISTED) this.db.write(CLEAR_CARD, { ...values, card });
+    else if (caseId !== UNMATCHED) this.db.write(CLEAR_CASE, values);
   }
 
   private writeKeys(sql: string, { startedAt, seq }: Attempt, keys: Attempt["keys"], except: Attempt["keys"]): void {

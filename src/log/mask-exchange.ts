@@ -17,10 +17,11 @@ function maskHttpMessage(part: HttpMessage, protocol: Protocol, masker: Masker):
 
 /** A copy that may be stored. Every field is named, so that a new one cannot get through unmasked. */
 export function maskExchange(exchange: Exchange, masker: Masker): Exchange {
-  const { seq, from, to, at, durationMs, method, status, forwardedTo } = exchange;
+  const { seq, number, from, to, at, durationMs, method, status, forwardedTo } = exchange;
   const protocol = PROTOCOLS[exchange.protocol];
   return {
     seq,
+    number,
     protocol: protocol.id,
     from,
     to,

@@ -1,5 +1,5 @@
+import { UNLISTED } from "../verdict/case.js";
 import type { Connection } from "./connection.js";
-import { UNLISTED } from "./model.js";
 import type { Runs } from "./runs.js";
 
 export interface RetentionPolicy {
@@ -20,13 +20,13 @@ interface Old {
   isKept: number;
 }
 
-// Kept are a case's latest attempt, its latest failure that no retry has cleared, and whatever has a deadline.
+// Kept are a case's latest attempt, its latest failure that no pass has cleared, and whatever is still under way.
 const OLD_ATTEMPTS = `
   SELECT a.seq, a.run_id AS runId, a.case_id AS caseId, a.failing_since IS NOT NULL AS isUncleared,
-    a.seq IS c.latest_seq OR a.deadline IS NOT NULL OR (a.failing_since IS NOT NULL AND NOT EXISTS (
+    a.seq IS c.latest_seq OR a.deadline IS NOT NULL OR a.outbox IS NOT NULL OR (a.failing_since IS NOT NULL AND NOT EXISTS (
       SELECT 1 FROM attempts later INDEXED BY uncleared_by_case
       WHERE later.run_id = a.run_id AND later.case_id = a.case_id AND later.seq > a.seq
-        AND later.failing_since IS NOT NULL)) AS isKept
+        AND later.failing_since IS NOT NULL AND later.failed_on_outcome >= a.failed_on_outcome)) AS isKept
   FROM attempts a LEFT JOIN cases c USING (run_id, case_id)
   WHERE a.seq > ? AND a.seq <= (SELECT max(seq) FROM attempts) - ? ORDER BY a.seq LIMIT ${BATCH}`;
 
@@ -78,7 +78,7 @@ export class Retention {
     const prunable = old.filter(({ isKept }) => !isKept);
     for (const { seq, runId, caseId, isUncleared } of prunable) {
       this.db.write(COUNT_PRUNED, seq, runId);
-      // Elsewhere the retry that clears the failure which is kept would have cleared this one too.
+      // Elsewhere the pass that clears the failure which is kept would have cleared this one too.
       if (isUncleared && caseId === UNLISTED) this.db.write(COUNT_PRUNED_FAILURE, runId, caseId);
     }
     this.deleteAttempts(prunable);

@@ -1,3 +1,4 @@
+import { LRUCache } from "lru-cache";
 import { shorten } from "../common/finding.js";
 import { UserError } from "../common/user-error.js";
 import type { Connection } from "./connection.js";
@@ -7,13 +8,25 @@ export const RUN_NAME = /^(?!\.\.?$)[A-Za-z0-9._-]{1,64}$/;
 const COLUMNS = "id, name, created_at AS createdAt, updated_at AS updatedAt, pruned_attempts AS prunedAttempts";
 
 export class Runs {
+  /** One request asks for its run several times. */
+  private readonly idsByName = new LRUCache<string, number>({ max: 1000 });
+
   constructor(
     private readonly db: Connection,
     private readonly maxRuns: number,
   ) {}
 
   idOf(name: string): number | undefined {
-    return this.db.get<{ id: number }>("SELECT id FROM runs WHERE name = ?", name)?.id;
+    const cached = this.idsByName.get(name);
+    if (cached !== undefined) return cached;
+    const id = this.db.get<{ id: number }>("SELECT id FROM runs WHERE name = ?", name)?.id;
+    this.idsByName.set(name, id);
+    return id;
+  }
+
+  /** For after a rollback, which may have taken back a new run. */
+  forgetIds(): void {
+    this.idsByName.clear();
   }
 
   find(name: string): Run | undefined {
@@ -22,9 +35,9 @@ export class Runs {
 
   require(name: string): Run {
     const run = this.find(name);
-    if (!run)
-      throw new UserError(`There is no run named "${shorten(name, 70)}". A run is created by its first message.`, 404);
-    return run;
+    if (run) return run;
+    const cause = this.refusal(name)?.message ?? "A run is created by its first message.";
+    throw new UserError(`There is no run named "${shorten(name, 70)}". ${cause}`, 404);
   }
 
   /** The most recently active first. */
@@ -37,9 +50,15 @@ export class Runs {
   refusal(name: string): UserError | undefined {
     if (this.idOf(name) !== undefined || name === DEFAULT_RUN) return undefined;
     if (!RUN_NAME.test(name)) return new UserError("A run's name is 1 to 64 of A-Z a-z 0-9 . _ -");
+    return this.whyFull();
+  }
+
+  /** Why no new run can begin, if none can. */
+  whyFull(): UserError | undefined {
     const count = this.db.get<{ count: number }>("SELECT count(name) AS count FROM runs")?.count ?? 0;
     if (count < this.maxRuns) return undefined;
-    return new UserError(`The log has its limit of ${this.maxRuns} runs. Delete some, or raise --max-runs.`, 409);
+    const cure = "Delete some, raise --max-runs, or have idle ones deleted with --keep-days.";
+    return new UserError(`The log has its limit of ${this.maxRuns} runs, so no new one can begin. ${cure}`, 409);
   }
 
   /** The run's id. It is created on first use, and marked as active. */
@@ -71,7 +90,8 @@ export class Runs {
   }
 
   /** The run is gone at once. `Retention` removes its attempts in batches. */
-  remove({ id }: Run): void {
+  remove({ id, name }: Run): void {
+    this.idsByName.delete(name);
     this.db.write("UPDATE runs SET name = NULL, scenarios = NULL WHERE id = ?", id);
     this.db.write("DELETE FROM cases WHERE run_id = ?", id);
     this.db.write("DELETE FROM card_ranges WHERE run_id = ?", id);

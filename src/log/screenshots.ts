@@ -1,6 +1,7 @@
 import { LIMITS } from "../common/limits.js";
+import type { Attempt } from "../verdict/attempt.js";
 import type { Connection } from "./connection.js";
-import type { Attempt, Screenshot } from "./model.js";
+import type { Screenshot } from "./model.js";
 
 const ADD = "INSERT INTO screenshots (attempt_seq, caption, png) SELECT seq, ?, ? FROM attempts WHERE id = ?";
 

@@ -1,5 +1,7 @@
+import type { Verdict } from "../verdict/attempt.js";
+import { VERDICTS } from "../verdict/attempt.js";
 import type { Connection } from "./connection.js";
-import { type Filter, VERDICTS, type Verdict } from "./model.js";
+import type { Filter } from "./model.js";
 
 /** A piece of SQL over the attempt `a`, and the values for its placeholders. */
 export type Sql = [text: string, ...values: unknown[]];

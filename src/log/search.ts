@@ -1,6 +1,7 @@
+import type { Attempt } from "../verdict/attempt.js";
+import type { Attempts } from "./attempts.js";
 import type { Connection } from "./connection.js";
-import type { Log } from "./log.js";
-import type { Attempt, Filter } from "./model.js";
+import type { Filter } from "./model.js";
 import { type Path, pathsFor, type Sql } from "./search-paths.js";
 
 interface Place {
@@ -76,10 +77,15 @@ function placesOf(db: Connection, filter: Filter, limit: number): Place[] {
   return found;
 }
 
-/** One page of attempts, newest first. `next` is the `before` of the following page. */
-export function searchAttempts(log: Log, filter: Filter, limit: number): { attempts: Attempt[]; next: number | null } {
-  log.assertTrustworthy();
-  const found = placesOf(log.db, filter, limit + 1);
+/** One page of attempts, newest first. */
+export interface Page {
+  attempts: Attempt[];
+  /** The `before` of the following page. */
+  next: number | null;
+}
+
+export function searchAttempts(db: Connection, attempts: Attempts, filter: Filter, limit: number): Page {
+  const found = placesOf(db, filter, limit + 1);
   const page = found.slice(0, limit);
-  return { attempts: log.attempts.at(page), next: found.length > limit ? (page.at(-1)?.seq ?? null) : null };
+  return { attempts: attempts.at(page), next: found.length > limit ? (page.at(-1)?.seq ?? null) : null };
 }

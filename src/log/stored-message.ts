@@ -3,7 +3,7 @@ import { deflateSync, inflateSync } from "node:zlib";
 import { messageOf, UserError } from "../common/user-error.js";
 import type { HttpMessage } from "../protocol/protocol.js";
 
-/** What is kept of a part in its exchange's JSON. */
+/** What is kept of a request or a response in its exchange's JSON. */
 export interface Head extends Pick<HttpMessage, "name" | "headers" | "isMasked"> {
   /** Where the message stands in the body, in base64. Then it is not stored a second time. */
   encodedAt?: [start: number, end: number];
@@ -42,37 +42,31 @@ function findEncoded(body: Buffer, decoded: string): Head["encodedAt"] {
   return undefined;
 }
 
-const dictionaryOf = (text: string | undefined): Buffer | undefined => (text ? Buffer.from(text) : undefined);
-
-function inflate(body: Buffer, known: string | undefined): Buffer {
+function inflate(body: Buffer): Buffer {
   try {
-    return inflateSync(body, { dictionary: dictionaryOf(known) });
+    return inflateSync(body);
   } catch (cause) {
     throw new UserError(`A message of this attempt is damaged in the test log. (${messageOf(cause)})`, 503);
   }
 }
 
-/** What the body repeats of `known` takes next to no room. `unpackHttpMessage` then needs the same text. */
-export function packHttpMessage(
-  { name, headers, isMasked, body, decoded }: HttpMessage,
-  known?: string,
-): StoredMessage {
+export function packHttpMessage({ name, headers, isMasked, body, decoded }: HttpMessage): StoredMessage {
   const bytes = typeof body === "string" ? Buffer.from(body) : body;
   const encodedAt = decoded ? findEncoded(bytes, decoded) : undefined;
   const isDeflated = bytes.length >= DEFLATE_FROM || undefined;
   return {
     head: { name, headers, isMasked, encodedAt, isDeflated },
-    body: isDeflated ? deflateSync(bytes, { level: 1, dictionary: dictionaryOf(known) }) : bytes,
-    // Through UTF-8, so that a lone surrogate reads back as the dictionary had it.
-    decoded: encodedAt || decoded === undefined ? null : Buffer.from(decoded).toString(),
+    body: isDeflated ? deflateSync(bytes, { level: 1 }) : bytes,
+    decoded: encodedAt ? null : (decoded?.toString() ?? null),
   };
 }
 
-export function unpackHttpMessage(
-  { head: { encodedAt, isDeflated, ...head }, body, decoded }: StoredMessage,
-  known?: string,
-): HttpMessage {
-  const bytes = isDeflated ? inflate(body, known) : body;
+export function unpackHttpMessage({
+  head: { encodedAt, isDeflated, ...head },
+  body,
+  decoded,
+}: StoredMessage): HttpMessage {
+  const bytes = isDeflated ? inflate(body) : body;
   const text = encodedAt ? decode(bytes.toString("latin1", ...encodedAt)) : decoded;
   return { ...head, body: bytes, decoded: text ?? undefined };
 }

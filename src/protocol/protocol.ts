@@ -35,12 +35,6 @@ export interface HttpResponse {
   decoded?: string;
 }
 
-/** Something that an incomplete attempt waits for, and the usual reasons why it does not come. */
-export interface Wait {
-  what: string;
-  causes: readonly string[];
-}
-
 /** One line of a message as it is shown, with the findings on it. */
 export interface MarkedLine {
   text: string;
@@ -53,8 +47,6 @@ export interface Protocol {
   title: string;
   /** The ids by which its attempts are found: each one's name in the API, and its label on a page. */
   keys: Record<string, string>;
-  /** By the name in an attempt's `awaits`. No two protocols share a name. */
-  waits: Record<string, Wait>;
   /** Hides the secrets in `body` and `decoded`. A field that holds no secret is returned unchanged. */
   maskHttpMessage(part: HttpMessage, masker: Masker): Pick<HttpMessage, "body" | "decoded">;
   maskFinding(finding: Finding, masker: Masker): Finding;

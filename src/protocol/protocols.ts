@@ -1,4 +1,4 @@
-import type { Protocols, Wait } from "./protocol.js";
+import type { Protocols } from "./protocol.js";
 import { V1 } from "./v1/protocol.js";
 import { V2 } from "./v2/protocol.js";
 
@@ -6,9 +6,3 @@ export const PROTOCOLS: Protocols = { v1: V1, v2: V2 };
 
 /** Every search key's label, by its name. */
 export const KEYS: Record<string, string> = { ...V1.keys, ...V2.keys };
-
-const WAITS: Record<string, Wait> = { ...V1.waits, ...V2.waits };
-
-export function waitNamed(name: string): Wait {
-  return WAITS[name] ?? { what: name, causes: [] };
-}

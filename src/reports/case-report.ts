@@ -1,45 +1,12 @@
 import { error, type Finding, isError } from "../common/finding.js";
 import type { TriedCase } from "../log/cases.js";
-import { type Attempt, type Case, type Verdict, verdictOf } from "../log/model.js";
-import { waitNamed } from "../protocol/protocols.js";
-
-export interface EarlierError {
-  attempt: string;
-  startedAt: string;
-  card: string | null;
-  subject: string | null;
-  finding: Finding;
-}
-
-export interface CaseReport extends Omit<Case, "isRequiredIn" | "invitesRetry"> {
-  verdict: Verdict;
-  outcomeChecked: boolean;
-  /** The merchant reported no outcome, and a tester concluded that it declined. */
-  outcomeInferred: boolean;
-  /** The ACS that was tested. */
-  subject: string | null;
-  attempts: number;
-  failedAttempts: number;
-  unfinishedAttempts: number;
-  /** Those that passed, and lack an outcome that they should have. */
-  attemptsWithoutOutcome: number;
-  /** The attempt that gives the verdict: a failure that no retry has cleared, or else the latest. */
-  latestAttempt: string | null;
-  /** What an incomplete case waits for, or why a skipped one cannot be tried. */
-  reason: string | null;
-  findings: Finding[];
-  /** How many attempts failed besides that one. */
-  earlierFailures: number;
-  /** The first error of the latest few of them. */
-  earlierErrors: EarlierError[];
-  /** Only where they were asked for. Each picture is in base64. */
-  screenshots?: { caption: string; png: string }[];
-}
-
-export function reasonOf(attempt: Attempt): string | null {
-  if (verdictOf(attempt) !== "incomplete" || !attempt.awaits) return attempt.skipReason;
-  return `Waiting for ${waitNamed(attempt.awaits).what}.`;
-}
+import type { Attempt } from "../verdict/attempt.js";
+import { isOutcomeChecked, verdictOf } from "../verdict/attempt.js";
+import type { Case } from "../verdict/case.js";
+import { UNLISTED } from "../verdict/case.js";
+import { NOT_PROVED } from "../verdict/not-proved.js";
+import { reasonOf } from "../verdict/reason.js";
+import type { CaseReport, EarlierError } from "../verdict/results.js";
 
 function firstErrorOf({ id, startedAt, card, subject, findings }: Attempt): EarlierError[] {
   const finding = findings.find(isError);
@@ -48,17 +15,25 @@ function firstErrorOf({ id, startedAt, card, subject, findings }: Attempt): Earl
 
 const prunedFailures = (count: number): Finding =>
   error("log.pruned", "Log", {
-    message: "Failed attempts were pruned before a retry with their card cleared them.",
+    message: "Failed attempts were pruned before a later pass with their card cleared them.",
     actual: `${count} pruned`,
     expected: "no failure",
     fix: "Repeat the tests in a new run.",
   });
 
+function notProvedBy(passed: Attempt, { id, hasOutcome }: Case, failures: number): string[] {
+  const names = [...passed.notProved];
+  if (hasOutcome && !isOutcomeChecked(passed)) names.unshift("outcome");
+  if (passed.outcome === "inferred") names.unshift("inferred");
+  if (id === UNLISTED && failures > 0) names.push("masked-card");
+  return names.map((name) => NOT_PROVED[name]);
+}
+
 export function reportCase(defined: Case, required: boolean, tried: TriedCase | undefined): CaseReport {
   const { deciding, attempts = 0, failed = 0, unfinished = 0, withoutOutcome = 0, earlierFailures = [] } = tried ?? {};
   const ownVerdict = deciding ? verdictOf(deciding) : "not-run";
   const pruned = tried?.prunedFailures ? [prunedFailures(tried.prunedFailures)] : [];
-  const sharesOutcome = defined.invitesRetry && deciding?.outcomeChecked;
+
   // Field by field: on Node 20, an object that begins with a spread is slow to build.
   return {
     id: defined.id,
@@ -71,16 +46,17 @@ export function reportCase(defined: Case, required: boolean, tried: TriedCase | 
     hasOutcome: defined.hasOutcome,
     isUnplayable: defined.isUnplayable,
     verdict: pruned.length > 0 ? "failed" : ownVerdict,
-    outcomeChecked: deciding?.outcomeChecked ?? false,
-    outcomeInferred: deciding?.outcomeInferred ?? false,
+    outcomeChecked: deciding !== undefined && isOutcomeChecked(deciding),
+    outcomeInferred: deciding?.outcome === "inferred",
     subject: deciding?.subject ?? null,
     attempts,
     failedAttempts: failed,
     unfinishedAttempts: unfinished,
-    attemptsWithoutOutcome: defined.hasOutcome && !sharesOutcome ? withoutOutcome : 0,
+    attemptsWithoutOutcome: defined.hasOutcome ? withoutOutcome : 0,
     latestAttempt: deciding?.id ?? null,
     reason: deciding ? reasonOf(deciding) : null,
     findings: [...(deciding?.findings ?? []), ...pruned],
+    notProved: deciding && ownVerdict === "passed" ? notProvedBy(deciding, defined, failed) : [],
     earlierFailures: ownVerdict === "failed" ? failed - 1 : failed,
     earlierErrors: earlierFailures.flatMap(firstErrorOf),
   };

@@ -1,7 +1,7 @@
 import type { Finding } from "../common/finding.js";
 import { printable } from "../common/text.js";
 import type { Notice } from "../verdict/gate.js";
-import type { CaseReport } from "./report.js";
+import type { CaseReport } from "../verdict/results.js";
 
 export function describeFinding({ severity, field, rule, message, actual, expected, fix }: Finding): string[] {
   return [
@@ -28,6 +28,16 @@ export function describeEarlier({ earlierFailures, earlierErrors, subject, plan 
   });
   const count = `${earlierFailures} earlier ${earlierFailures === 1 ? "attempt" : "attempts"} failed`;
   return [errors.length > 0 ? `${count}:` : `${count}; the details were pruned.`, ...new Set(errors)];
+}
+
+/** Each thing that the passes leave open, once, with the cases that it concerns. */
+export function notProvedIn(cases: CaseReport[]): { sentence: string; ids: string[] }[] {
+  // A simulator of an earlier release gives no such field.
+  const sentences = new Set(cases.flatMap(({ notProved }) => notProved ?? []));
+  return [...sentences].map((sentence) => ({
+    sentence,
+    ids: cases.filter(({ notProved }) => notProved?.includes(sentence)).map(({ id }) => id),
+  }));
 }
 
 export function describeNotice({ message, count, lastAt }: Notice): string {

@@ -3,9 +3,9 @@ import { join } from "node:path";
 import { render, VIEWS_DIR } from "../common/views.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
 import type { JudgedReport } from "../verdict/gate.js";
-import { describeEarlier, describeNotice, describeOutcome, subjectsOf } from "./describe.js";
 import { casesInPlay, isEmvPlan } from "../verdict/plans.js";
-import { summarize } from "./report.js";
+import { summarize } from "../verdict/results.js";
+import { describeEarlier, describeNotice, describeOutcome, notProvedIn, subjectsOf } from "./describe.js";
 import { isWorthShowing } from "./text.js";
 
 /** One file that needs nothing else. */
@@ -18,6 +18,7 @@ export function reportToHtml(report: JudgedReport): string {
     protocols: [...new Set(titles)].join(" and ") || "3-D Secure",
     summary: summarize(inPlay),
     subjects: subjectsOf(cases),
+    notProved: notProvedIn(cases),
     notices: notices.map(describeNotice),
     groups: [...new Set(cases.filter((each) => isWorthShowing(each, gate)).map(({ group }) => group))],
     style: readFileSync(join(VIEWS_DIR, "assets", "pit.css"), "utf8"),

@@ -1,6 +1,6 @@
 import { escapeAttribute, escapeText } from "../common/markup.js";
 import type { JudgedReport } from "../verdict/gate.js";
-import { describeEarlier, describeFinding, describeNotice, describeOutcome } from "./describe.js";
+import { describeEarlier, describeFinding, describeNotice, describeOutcome, notProvedIn } from "./describe.js";
 
 interface TestCase {
   group: string;
@@ -40,6 +40,7 @@ export function reportToJunit({ run, cases, gate, notices }: JudgedReport): stri
         describeOutcome(each),
         ...each.findings.flatMap(describeFinding),
         ...describeEarlier(each),
+        ...notProvedIn([each]).map(({ sentence }) => `not proved: ${sentence}`),
       ]
         .filter(Boolean)
         .join("\n"),

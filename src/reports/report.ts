@@ -1,24 +1,9 @@
 import type { Log } from "../log/log.js";
-import { type Case, type Run, VERDICTS, type Verdict } from "../log/model.js";
-import { type CaseReport, reportCase } from "./case-report.js";
-
-export type { CaseReport };
-
-export interface Report {
-  run: string;
-  createdAt: string;
-  updatedAt: string;
-  prunedAttempts: number;
-  /** Whether attempts were pruned whose verdicts the counts lack. */
-  hasGaps: boolean;
-  summary: Record<Verdict, number>;
-  cases: CaseReport[];
-}
-
-export function summarize(cases: { verdict: Verdict }[]): Record<Verdict, number> {
-  const count = (verdict: Verdict): number => cases.filter((each) => each.verdict === verdict).length;
-  return Object.fromEntries(VERDICTS.map((verdict) => [verdict, count(verdict)])) as Record<Verdict, number>;
-}
+import type { Run } from "../log/model.js";
+import type { Case } from "../verdict/case.js";
+import type { Report } from "../verdict/results.js";
+import { summarize } from "../verdict/results.js";
+import { reportCase } from "./case-report.js";
 
 /** A scenario may be removed after it was tried. Its verdict must not vanish with it. */
 function removedCase(id: string): Case {

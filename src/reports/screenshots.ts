@@ -1,7 +1,7 @@
 import { LIMITS } from "../common/limits.js";
 import type { Log } from "../log/log.js";
 import type { JudgedReport } from "../verdict/gate.js";
-import type { CaseReport } from "./report.js";
+import type { CaseReport } from "../verdict/results.js";
 
 const SHOWN_PER_CASE = 3;
 

@@ -1,9 +1,17 @@
 import { printable } from "../common/text.js";
-import { VERDICTS } from "../log/model.js";
+import { VERDICTS } from "../verdict/attempt.js";
 import type { Gate, JudgedReport } from "../verdict/gate.js";
-import { describeEarlier, describeFinding, describeNotice, describeOutcome, subjectsOf } from "./describe.js";
 import { casesInPlay } from "../verdict/plans.js";
-import { type CaseReport, summarize } from "./report.js";
+import type { CaseReport } from "../verdict/results.js";
+import { summarize } from "../verdict/results.js";
+import {
+  describeEarlier,
+  describeFinding,
+  describeNotice,
+  describeOutcome,
+  notProvedIn,
+  subjectsOf,
+} from "./describe.js";
 
 const problemOf = ({ problems }: Gate, id: string | null): string | undefined =>
   problems.find((problem) => problem.case === id)?.reason;
@@ -34,7 +42,7 @@ function describeResult(gate: Gate, earlierFailures: number): string[] {
     problemOf(gate, null),
     gate.passed &&
       earlierFailures > 0 &&
-      `Retries cleared ${earlierFailures} failed attempt(s), which --strict counts.`,
+      `Later passes cleared ${earlierFailures} failed attempt(s), which --strict counts.`,
   ];
   return [`Result: ${gate.passed ? "PASSED" : "FAILED"}`, ...lines.flatMap((line) => (line ? `  ${line}` : []))];
 }
@@ -43,12 +51,14 @@ export function reportToText({ run, cases, gate, prunedAttempts, notices }: Judg
   const shown = cases.filter((each) => isWorthShowing(each, gate));
   const summary = summarize(casesInPlay(cases, gate.required));
   const subjects = subjectsOf(cases);
+  const notProved = notProvedIn(cases).flatMap(({ sentence, ids }) => [`  ${ids.join(", ")}`, `      ${sentence}`]);
   const describeGroup = (group: string): string[] =>
     shown.filter((each) => each.group === group).flatMap((each) => describeCase(each, gate, subjects.length > 1));
   return [
     `Run ${run}`,
     ...subjects.map((subject) => printable(`Tested: ${subject}`)),
     ...[...new Set(shown.map(({ group }) => group))].flatMap((group) => ["", group, ...describeGroup(group)]),
+    ...(notProved.length > 0 ? ["", "Not proved", ...notProved] : []),
     ...(notices.length > 0 ? ["", "Notices, which belong to no run and do not affect the result"] : []),
     ...notices.map((notice) => `  ${describeNotice(notice)}`),
     "",

@@ -1,4 +1,4 @@
-import type { Case } from "../log/model.js";
+import type { Case } from "../verdict/case.js";
 import { describeScenario, type ScenarioInfo } from "./v1/describe.js";
 import { findAcsCase } from "./v1/issuer/acs-cases.js";
 import { describeAcsCase } from "./v1/issuer/describe.js";

@@ -1,5 +1,6 @@
+import { LRUCache } from "lru-cache";
 import type { Log } from "../log/log.js";
-import type { Case } from "../log/model.js";
+import type { Case } from "../verdict/case.js";
 import type { AcquirerSettings } from "./acquirer.js";
 import type { OwnScenario, UserScenarios } from "./user-scenarios.js";
 import { BUILT_IN_ACS_CASE, BUILT_IN_ACS_RUN } from "./v1/issuer/issuer-cards.js";
@@ -7,8 +8,6 @@ import { Table } from "./v1/table.js";
 import type { Merchant } from "./v1/user-scenarios.js";
 import { isEmvScenario } from "./v2/scenario.js";
 import { EmvTable } from "./v2/table.js";
-
-const MOST_CACHED = 500;
 
 /** One run's cases, in both protocols. */
 export class RunTable {
@@ -42,7 +41,7 @@ export class Tables {
   readonly merchants: Merchant[] | undefined;
   readonly acquirer: AcquirerSettings | undefined;
   /** A table takes 100 µs to build, and a VEReq of 280 µs looks its table up several times. */
-  private readonly byRunId = new Map<number, RunTable>();
+  private readonly byRunId = new LRUCache<number, RunTable>({ max: 500 });
 
   constructor(
     private readonly log: Log,
@@ -61,7 +60,7 @@ export class Tables {
     const own = this.ownScenarios(run);
     const inherited = this.shared.own.filter((scenario) => !own.some((mine) => mine.id === scenario.id));
     const table = own.length > 0 ? new RunTable([...own, ...inherited]) : this.shared;
-    if (this.byRunId.size >= MOST_CACHED) this.byRunId.clear();
+
     this.byRunId.set(id, table);
     return table;
   }
@@ -81,7 +80,7 @@ export class Tables {
   async setOwnScenarios(run: string, scenarios: OwnScenario[]): Promise<void> {
     this.log.runs.setScenarios(run, JSON.stringify(scenarios));
     try {
-      await this.log.db.committed();
+      await this.log.committed();
     } finally {
       this.byRunId.clear();
     }

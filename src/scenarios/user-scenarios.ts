@@ -1,7 +1,7 @@
 import * as z from "zod";
 import { parseConfig, readUserFile } from "../common/config-file.js";
 import { section } from "../common/input.js";
-import { PLANS } from "../log/model.js";
+import { PLANS } from "../verdict/case.js";
 import { type AcquirerSettings, acquirerSchema } from "./acquirer.js";
 import { BUILT_IN_ACS_CASE } from "./v1/issuer/issuer-cards.js";
 import type { Scenario } from "./v1/scenario.js";

@@ -43,8 +43,11 @@ export function buildApp(simulator: Simulator): FastifyInstance {
   handleProblems(app, simulator);
   refuseSlowBodies(app);
   app.get("/healthz", async (_request, reply) => {
-    const problem = simulator.log.db.failure?.message;
-    return reply.code(problem ? 503 : 200).send(problem ? { status: "failing", error: problem } : { status: "ok" });
+    const { failure, runs } = simulator.log;
+    if (failure) return reply.code(503).send({ status: "failing", error: failure.message });
+    // The runs that exist still work, and a restart would cure nothing, so this is no 503.
+    const full = runs.whyFull();
+    return full ? { status: "full", error: full.message } : { status: "ok" };
   });
   for (const role of ROLES) app.register(role(simulator));
   const shop = new Shop(simulator);

@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from "fastify";
 import { shorten } from "../common/finding.js";
 import { LIMITS } from "../common/limits.js";
+import { toPlainJson } from "../common/plain-json.js";
 import { codeOf, messageOf, UserError } from "../common/user-error.js";
 import { HTML_CONTENT_TYPE, render } from "../common/views.js";
 import { basePathOf } from "../http/addresses.js";
@@ -31,7 +32,7 @@ export function answerProblem(
   else logger[status === 404 || status === 401 ? "debug" : "info"](facts, "request refused");
   reply.code(status).removeHeader("content-disposition");
   if (request.url.startsWith("/api/") || request.headers.accept === "application/json") {
-    reply.type("application/json; charset=utf-8").send(JSON.stringify({ error }));
+    reply.type("application/json; charset=utf-8").send(toPlainJson({ error }));
   } else {
     reply.header("content-security-policy", "default-src 'none'; style-src 'self'; img-src 'self'");
     reply.type(HTML_CONTENT_TYPE).send(render("problem", { base: basePathOf(settings), status, error }));

@@ -16,8 +16,10 @@ import { Deadlines } from "../log/deadlines.js";
 import { Log } from "../log/log.js";
 import { readCertificates } from "../pki/credential.js";
 import { Pki } from "../pki/pki.js";
+import { endInterruptedHolds } from "../purchase/ds-timer.js";
 import { Tables } from "../scenarios/tables.js";
 import { loadScenarioFile } from "../scenarios/user-scenarios.js";
+import { Clock } from "../verdict/clock.js";
 import { LagMonitor } from "../verdict/lag-monitor.js";
 import { buildApp } from "./app.js";
 import { flagOf } from "./settings.js";
@@ -69,22 +71,23 @@ export async function start(settings: Settings): Promise<Running> {
   const callbackRoots = settings.callbackCa ? readCertificates(settings.callbackCa).map(String) : [];
   const pki = await Pki.open(settings.certsDir, tlsHostsOf(settings));
   await renew(pki, logger);
-  const log = new Log(settings, logger);
+  const log = new Log(settings, logger, (run) => tables.of(run));
+  const tables: Tables = new Tables(log, file);
   const lag = new LagMonitor();
-  const [connections, holds, origins] = [new Connections(lag, logger), new HeldRequests(), { http: "", https: "" }];
-  const deadlines = new Deadlines(log, lag, logger);
+  const clock = new Clock(lag);
+  const [connections, holds, origins] = [new Connections(clock, logger), new HeldRequests(), { http: "", https: "" }];
+  const deadlines = new Deadlines(log, clock, logger);
   const simulator: Simulator = {
     settings,
     logger,
     pki,
     log,
-    tables: new Tables(log, file),
+    tables,
     connections,
     handshakes: new Handshakes(logger),
     holds,
-    lag,
+    clock,
     deadlines,
-    startedAt: Date.now(),
     callbackRoots,
     origins,
   };
@@ -117,6 +120,7 @@ export async function start(settings: Settings): Promise<Running> {
 
   try {
     await app.ready();
+    await endInterruptedHolds(simulator);
     for (const server of servers) connections.watch(server);
     simulator.handshakes.watch(app.server, tlsServer);
     // The HTTP port comes last, so that a healthy answer on it means that both serve.

@@ -2,7 +2,7 @@ import { error, type Finding } from "../common/finding.js";
 import type { Scheme } from "../schemes/schemes.js";
 
 /** Each completes "In production, …". */
-const COSTS = {
+const IMPACTS = {
   lostSale: "this turns away a good customer.",
   fraud:
     "the goods would go to someone who failed or faked authentication, and the merchant would bear the chargeback.",
@@ -13,21 +13,28 @@ const COSTS = {
   doubleCharge: "the cardholder would be charged twice.",
 };
 
-export type Cost = keyof typeof COSTS;
+export type BusinessImpact = keyof typeof IMPACTS;
 
 /** The finding on a wrong outcome, with what it would cost. */
-export function wrong(
+export function wrongOutcome(
   rule: string,
   field: string,
   problem: string,
-  cost: Cost,
+  impact: BusinessImpact,
   why: Pick<Finding, "actual" | "expected" | "fix">,
 ): Finding {
-  return error(`outcome.${rule}`, `Outcome.${field}`, { ...why, message: `${problem} In production, ${COSTS[cost]}` });
+  return error(`outcome.${rule}`, `Outcome.${field}`, {
+    ...why,
+    message: `${problem} In production, ${IMPACTS[impact]}`,
+  });
 }
 
 /** What an ECI costs that is none of the `allowed` ones. A shift is lost only where each of those earns one. */
-export function costOfEci(claimed: string | undefined, allowed: (string | undefined)[], { eci }: Scheme): Cost {
+export function impactOfEci(
+  claimed: string | undefined,
+  allowed: (string | undefined)[],
+  { eci }: Scheme,
+): BusinessImpact {
   const rank = (each: string | undefined): number => [eci.attempt, eci.authenticated].indexOf(each ?? "");
   if (allowed.every((each) => rank(claimed) > rank(each))) return "falseClaim";
   return allowed.every((each) => rank(each) >= 0) ? "lostShift" : "badData";

@@ -1,7 +1,8 @@
 import { isError } from "../common/finding.js";
 import { UserError } from "../common/user-error.js";
 import { narrow, touchedPlans } from "./plans.js";
-import type { CaseReport, Report } from "../reports/report.js";
+import type { CaseReport, Report } from "./results.js";
+
 import { casesNamed, splitList } from "./selection.js";
 
 export interface GateOptions {
@@ -9,6 +10,9 @@ export interface GateOptions {
   requireOutcomes: boolean;
   strict: boolean;
 }
+
+/** Every page, download, report and command begins from these. */
+export const DEFAULT_GATE: GateOptions = { require: "required", requireOutcomes: false, strict: false };
 
 /** Whether a run is good enough, and if not, which cases stand in the way. */
 export interface Gate {

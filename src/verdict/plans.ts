@@ -1,5 +1,6 @@
-import type { Plan } from "../log/model.js";
-import { type CaseReport, type Report, summarize } from "../reports/report.js";
+import type { Plan } from "./case.js";
+import type { CaseReport, Report } from "./results.js";
+import { summarize } from "./results.js";
 
 /** Release 1.0.0 listed these in every report. */
 const FIRST_PLANS: Plan[] = ["mpi", "acs"];

@@ -1,6 +1,6 @@
 import { didYouMean } from "../common/nearest.js";
 import { UserError } from "../common/user-error.js";
-import { type Case, PLANS } from "../log/model.js";
+import { type Case, PLANS } from "./case.js";
 
 export function splitList(list: string): string[] {
   return list.split(/[\s,]+/).filter(Boolean);

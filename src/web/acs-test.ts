@@ -15,6 +15,7 @@ import { nextStepOf } from "../testers/acs/v1/next-step.js";
 import { sendPareq } from "../testers/acs/v1/send-pareq.js";
 import { draftVereq, startAcsTest } from "../testers/acs/v1/start.js";
 import { startSchema } from "../testers/acs/v1/test-request.js";
+import { isWaitingFor } from "../verdict/expectations.js";
 import { caseNamed } from "../verdict/selection.js";
 import { rememberCard, rememberedCard } from "./acs-card.js";
 import { viewOfExchange } from "./attempt.js";
@@ -71,9 +72,13 @@ function testPages(app: FastifyInstance, simulator: Simulator): void {
         historySeconds: Number(historySeconds),
         features: mobile ? ["mobile"] : [],
       });
-      const { id, awaits } = await startAcsTest(simulator, run, input);
+      const attempt = await startAcsTest(simulator, run, input);
       rememberCard(reply, `${basePathOf(settings)}/acs-test`, caseNamed(input.case, ACS_CASES), input.vereq);
-      return redirect(simulator, reply, `/attempts/${id}${awaits === "send-pareq" ? "/review" : ""}`);
+      return redirect(
+        simulator,
+        reply,
+        `/attempts/${attempt.id}${isWaitingFor(attempt, "send-pareq") ? "/review" : ""}`,
+      );
     };
     return orRetry(reply, send, (problem) => showForm(simulator, reply, typed, problem));
   });
@@ -81,7 +86,7 @@ function testPages(app: FastifyInstance, simulator: Simulator): void {
   app.get<WithId>("/attempts/:id/review", async ({ params }, reply) => {
     const attempt = requireAcsTest(log.requireAttempt(params.id));
     const [exchange] = log.exchanges.of(attempt);
-    if (attempt.awaits !== "send-pareq" || !exchange) return redirect(simulator, reply, `/attempts/${attempt.id}`);
+    if (!isWaitingFor(attempt, "send-pareq") || !exchange) return redirect(simulator, reply, `/attempts/${attempt.id}`);
     const view = {
       attempt,
       pareq: nextStepOf(attempt).pareq,

@@ -1,6 +1,8 @@
 import type { X509Certificate } from "node:crypto";
 import type { FastifyInstance, FastifyReply } from "fastify";
-import { outcomeSchema, reportOutcome, takesOutcome } from "../acquirer/outcome.js";
+import { reportOutcome } from "../acquirer/outcome.js";
+import { outcomeSchema } from "../acquirer/outcome-schema.js";
+import { takesOutcome } from "../acquirer/purchase.js";
 import { summarizeHttpMessage } from "../api/summary.js";
 import type { Finding } from "../common/finding.js";
 import { parseInput } from "../common/input.js";
@@ -9,14 +11,20 @@ import { HTML_CONTENT_TYPE } from "../common/views.js";
 import type { Simulator } from "../http/simulator.js";
 import { inspectMessage } from "../inspect/inspect.js";
 import { emvRootsOf } from "../inspect/with-own-roots.js";
-import { type Attempt, type Exchange, verdictOf } from "../log/model.js";
+import type { Exchange } from "../log/model.js";
 import { parseCertificates } from "../pki/credential.js";
 import type { HttpMessage, Protocol } from "../protocol/protocol.js";
-import { KEYS, PROTOCOLS, waitNamed } from "../protocol/protocols.js";
+import { KEYS, PROTOCOLS } from "../protocol/protocols.js";
 import { acsCaseOf, isAcsTest, requireAcsTest } from "../purchase/v1/acs-test.js";
 import { isPurchase } from "../purchase/v1/purchase.js";
+import { summarizeAttempt } from "../reports/attempt.js";
 import { describeCase } from "../scenarios/catalogue.js";
 import { submitToVcms, vcmsSchema } from "../testers/acs/v1/vcms.js";
+import type { Attempt } from "../verdict/attempt.js";
+import { verdictOf } from "../verdict/attempt.js";
+import { EXPECTATIONS } from "../verdict/expectation-names.js";
+import { nextDeadlineOf } from "../verdict/expectations.js";
+import { obstacleOf } from "../verdict/reason.js";
 import { appScreenOf } from "./app-screen.js";
 import { layOutDiagram, showDuration } from "./diagram.js";
 import { showBytes } from "./message-view.js";
@@ -75,11 +83,14 @@ async function showAttempt(
     (isPurchase(attempt) && attempt.state.scenario) ||
     tables.casesOf(attempt.run).find(({ id }) => id === attempt.caseId);
   const [latest] = log.attempts.ofCase(attempt.run, attempt.caseId, 1);
+  const obstacle = obstacleOf(attempt);
   return showPage(simulator, reply, "attempt", {
     attempt,
     verdict: verdictOf(attempt),
     info: defined && describeCase(defined),
-    awaited: attempt.awaits && waitNamed(attempt.awaits),
+    summary: summarizeAttempt(attempt),
+    obstacle: obstacle && EXPECTATIONS[obstacle.name],
+    deadline: nextDeadlineOf(attempt),
     keys: Object.entries(attempt.keys).map(([name, values]) => [KEYS[name] ?? name, values.join(" · ")]),
     laterId: latest?.id === attempt.id ? undefined : latest?.id,
     takesOutcome: takesOutcome(attempt) && defined?.hasOutcome,
@@ -131,7 +142,12 @@ export function attemptPages(app: FastifyInstance, simulator: Simulator): void {
   };
 
   addForm("outcome", (attempt, typed, url) => {
-    return reportOutcome(simulator, attempt, parseInput(outcomeSchema, { pan: attempt.card, ...typed }), url);
+    return reportOutcome(
+      simulator,
+      { purchase: attempt },
+      parseInput(outcomeSchema, { pan: attempt.card, ...typed }),
+      url,
+    );
   });
 
   addForm("vcms", (attempt, { pan, keyA, keyB }) => {

@@ -1,9 +1,9 @@
 import { isError } from "../common/finding.js";
 import type { Simulator } from "../http/simulator.js";
-import { verdictOf } from "../log/model.js";
 import { describeEarlier } from "../reports/describe.js";
-import type { CaseReport } from "../reports/report.js";
 import { describeCase } from "../scenarios/catalogue.js";
+import { verdictOf } from "../verdict/attempt.js";
+import type { CaseReport } from "../verdict/results.js";
 import { progressOf } from "./progress.js";
 
 const ATTEMPTS_SHOWN = 5;

@@ -1,7 +1,9 @@
-import type { Plan, Verdict } from "../log/model.js";
-import { touchedPlans } from "../verdict/plans.js";
-import { type CaseReport, summarize } from "../reports/report.js";
 import { BUILT_IN_ACS_CASE } from "../scenarios/v1/issuer/issuer-cards.js";
+import type { Verdict } from "../verdict/attempt.js";
+import type { Plan } from "../verdict/case.js";
+import { touchedPlans } from "../verdict/plans.js";
+import type { CaseReport } from "../verdict/results.js";
+import { summarize } from "../verdict/results.js";
 
 const PLAN_NAMES: Record<Plan, string> = {
   mpi: "MPI",

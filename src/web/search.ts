@@ -2,10 +2,9 @@ import type { FastifyInstance } from "fastify";
 import { filterOf, filterSchema } from "../api/filter.js";
 import { parseInput } from "../common/input.js";
 import type { Simulator } from "../http/simulator.js";
-import { VERDICTS } from "../log/model.js";
-import { searchAttempts } from "../log/search.js";
 import { KEYS } from "../protocol/protocols.js";
 import { summarizeAttempt } from "../reports/attempt.js";
+import { VERDICTS } from "../verdict/attempt.js";
 import { filledIn, orRetry, showPage } from "./page.js";
 
 const PAGE_SIZE = 50;
@@ -20,8 +19,7 @@ export function searchPage(app: FastifyInstance, simulator: Simulator): void {
     return orRetry(
       reply,
       async () => {
-        const { attempts, next } = searchAttempts(
-          simulator.log,
+        const { attempts, next } = simulator.log.search(
           filterOf(parseInput(filterSchema, { ...query, before })),
           PAGE_SIZE,
         );

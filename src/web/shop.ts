@@ -2,8 +2,8 @@ import type { FastifyInstance } from "fastify";
 import { RESULTS_PATH, RETURN_PATH, SHOP_RUN, type Shop } from "../demo/shop.js";
 import { baseUrlOf } from "../http/addresses.js";
 import type { Simulator } from "../http/simulator.js";
-import { verdictOf } from "../log/model.js";
 import { type CaseInfo, describeCase } from "../scenarios/catalogue.js";
+import { verdictOf } from "../verdict/attempt.js";
 import { caseNamed } from "../verdict/selection.js";
 import { filledIn, POLICIES, redirect, showPage, type WithId } from "./page.js";
 

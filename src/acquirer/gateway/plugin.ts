@@ -1,16 +1,17 @@
 import type { FastifyPluginCallback } from "fastify";
 import { type Finding, isError, NOTHING, warning } from "../../common/finding.js";
 import { UserError } from "../../common/user-error.js";
-import { beginExchange, type Call, withAnswer } from "../../http/call.js";
+import { beginExchange, type Call, strayAttemptOf, withAnswer } from "../../http/call.js";
 import { enterRun } from "../../http/caller.js";
-import { maskerFor, record } from "../../http/record.js";
 import { protocolPlugin } from "../../http/routes.js";
 import type { Simulator } from "../../http/simulator.js";
-import { newAttempt } from "../../log/attempts.js";
-import { addFindings } from "../../log/log.js";
-import { type Attempt, UNMATCHED } from "../../log/model.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
-import { findPurchase, type Outcome, reportOutcome } from "../outcome.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import { addFindings } from "../../verdict/attempt.js";
+import type { Match } from "../match-purchase.js";
+import { matchPurchase } from "../match-purchase.js";
+import { reportOutcome } from "../outcome.js";
+import type { Outcome } from "../outcome-schema.js";
 import { type Field, type Format, Unreadable } from "./fields.js";
 import { findValues, howToMap, namesIn } from "./find.js";
 import { readFields } from "./read.js";
@@ -29,18 +30,18 @@ async function turnAway(
   const answer = refuse(finding);
   const begun = beginExchange(call, "MPI", "Acquirer", { name: "" }, [finding]);
   const exchange = { ...begun, url: redactUrl(call), request: redactRequest(call, fields), note: KEPT };
-  await record(simulator, newAttempt(call.run, UNMATCHED, null), withAnswer(exchange, answer));
+  await simulator.log.record(strayAttemptOf(call, null), withAnswer(exchange, answer));
   return answer;
 }
 
-function purchaseOf(simulator: Simulator, run: string, outcome: Outcome): Attempt {
+function purchaseOf(simulator: Simulator, run: string, outcome: Outcome): Match {
   try {
-    return findPurchase(simulator, run, outcome);
+    return matchPurchase(simulator, run, outcome);
   } catch (cause) {
     if (!(cause instanceof UserError && cause.statusCode === 404)) throw cause;
     throw new Unreadable("acquirer.no-purchase", "Authorization.pan", {
       message: `A card was authorized that has had no VEReq or AReq in the run ${run}.`,
-      actual: maskerFor(simulator, run).card(outcome.pan),
+      actual: simulator.log.maskerFor(run).card(outcome.pan),
       expected: "a card that went through 3-D Secure first",
       fix: "Authenticate before you authorize, and end the DS URL and the acquirer URL with the same run.",
     });
@@ -48,7 +49,7 @@ function purchaseOf(simulator: Simulator, run: string, outcome: Outcome): Attemp
 }
 
 /** A value that the judge missed may have been there, under a name that we do not know. */
-function noteNames(simulator: Simulator, purchase: Attempt, missed: Finding, fields: Field[]): Promise<void> {
+function noteNames(simulator: Simulator, purchase: Attempt, missed: Finding, fields: Field[]): Promise<unknown> {
   const wanted = missed.field.replace("Outcome.", "").replace("authenticationValue", "cavv");
   const finding = warning("acquirer.names", `Authorization.${wanted}`, {
     message: `The acquirer found no ${wanted}. It saw these names: ${namesIn(fields)}.`,
@@ -56,28 +57,35 @@ function noteNames(simulator: Simulator, purchase: Attempt, missed: Finding, fie
     expected: wanted,
     fix: `Is it one of them? ${howToMap(wanted)}`,
   });
-  return simulator.log.withLock(purchase, (attempt) => {
-    addFindings(attempt, [finding]);
-    return record(simulator, attempt);
-  });
+  return simulator.log.change(purchase, (attempt) => addFindings(attempt, [finding]));
 }
 
 async function authorize(simulator: Simulator, call: Call, format: Format, fields: Field[]): Promise<HttpResponse> {
   const settings = simulator.tables.acquirer;
   const { values, sources } = findValues(fields, settings?.fields);
   const outcome: Outcome = { ...values, decision: "authorize" };
-  const purchase = purchaseOf(simulator, call.run, outcome);
-  const masker = maskerFor(simulator, call.run);
+  const match = purchaseOf(simulator, call.run, outcome);
+  const masker = simulator.log.maskerFor(call.run);
   for (const [field, value] of sources) if (value === values.pan) sources.set(field, masker.card(value));
   const { answer, kept } = approve(format, fields, settings?.reply);
-  const seen = { request: redactRequest(call, fields, sources), response: kept, status: answer.status, note: KEPT };
-  const { findings } = await reportOutcome(simulator, purchase, outcome, redactUrl(call), seen);
+  const seen = {
+    method: call.raw.method,
+    request: redactRequest(call, fields, sources),
+    response: kept,
+    status: answer.status,
+    note: KEPT,
+  };
+  const { findings } = await reportOutcome(simulator, match, outcome, redactUrl(call), seen);
   const missed = findings.find((each) => isError(each) && each.field.startsWith("Outcome.") && each.actual === NOTHING);
-  if (missed) await noteNames(simulator, purchase, missed, fields);
+  if (missed) await noteNames(simulator, match.purchase, missed, fields);
   return answer;
 }
 
 async function serve(simulator: Simulator, call: Call): Promise<HttpResponse> {
+  if (call.raw.method === "HEAD" || (call.raw.method === "GET" && !call.url.includes("?")))
+    throw new UserError("This is the acquirer. Send it an authorization.", 405);
+  // An authorization by GET has its fields in the query.
+  if (call.body.length === 0) call.body = Buffer.from(call.url.slice(redactUrl(call).length + 1));
   // A gateway's client library adds paths of its own to the URL that it is given.
   call.tail = call.tail.split("/")[0] ?? "";
   const refusals = call.refusal ? [call.refusal] : [];
@@ -96,5 +104,7 @@ async function serve(simulator: Simulator, call: Call): Promise<HttpResponse> {
 
 /** Stands in for a shop's payment gateway. As a "browser" route it fails by HTTP status, not by a 3-D Secure message. */
 export function paymentGateway(simulator: Simulator): FastifyPluginCallback {
-  return protocolPlugin(simulator, "v1", [{ path: "/PIT/Acquirer", hasTail: true, caller: "browser", serve }]);
+  return protocolPlugin(simulator, "v1", [
+    { path: "/PIT/Acquirer", hasTail: true, caller: "browser", takesAnyMethod: true, serve },
+  ]);
 }

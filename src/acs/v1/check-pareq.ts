@@ -1,11 +1,13 @@
 import { error, type Finding, isError, NOTHING, warning } from "../../common/finding.js";
 import { type Call, queryValue } from "../../http/call.js";
 import type { Simulator } from "../../http/simulator.js";
-import { type Attempt, latestKey, UNMATCHED } from "../../log/model.js";
 import type { Masker } from "../../masking/masker.js";
 import type { Reading } from "../../protocol/v1/read.js";
 import { MORE_PARAMETERS, REFERENCE, referenceFor } from "../../purchase/v1/acs-url.js";
-import { type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
+import { dialogOf, isInvited, type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import { latestKey } from "../../verdict/attempt.js";
+import { UNMATCHED } from "../../verdict/case.js";
 import { checkFraming } from "./framing.js";
 
 interface Arrival {
@@ -37,7 +39,7 @@ const accountIsKnown: Check = ({ attempt, reading }) =>
 
 const pareqWasInvited: Check = ({ attempt }) =>
   attempt.caseId !== UNMATCHED &&
-  !attempt.state.expectsPareq &&
+  !isInvited(attempt) &&
   error("pareq.uninvited", "PaReq", {
     message: "A PAReq came, although the DS gave no valid VERes Y for this purchase.",
     actual: "a PAReq",
@@ -101,10 +103,10 @@ const parametersAreWhole: Check = ({ call, attempt }) => {
 };
 
 const isTheOnlyPareq: Check = ({ attempt, digest }) => {
-  const { state } = attempt;
-  if (!state.pareq) return undefined;
+  const dialog = dialogOf(attempt);
+  if (!dialog) return undefined;
   // Going back or reloading may well post it again.
-  if (state.pareq.digest === digest) return !scenarioOf(attempt).page?.afterPaying && SAME_PAREQ;
+  if (dialog.digest === digest) return !scenarioOf(attempt).page?.afterPaying && SAME_PAREQ;
   return error("pareq.second", "PAReq.CH.acctID", {
     message: "A second, different PAReq came for one VERes.",
     actual: "an acctID that was used before",

@@ -1,12 +1,12 @@
 import type { Finding } from "../../common/finding.js";
-import type { Attempt } from "../../log/model.js";
 import type { Masker } from "../../masking/masker.js";
 import { errorFor } from "../../protocol/v1/errors.js";
 import type { Message } from "../../protocol/v1/message.js";
-import type { Awaited } from "../../protocol/v1/waits.js";
 import { type Purchase, proofOf, type Result, scenarioOf } from "../../purchase/v1/purchase.js";
 import { schemeFor } from "../../scenarios/v1/describe.js";
+import type { Scenario } from "../../scenarios/v1/scenario.js";
 import { acsFaultsOf, type Status } from "../../scenarios/v1/scenario.js";
+import type { Attempt } from "../../verdict/attempt.js";
 import { type Refusal, refusalOf } from "./refusal.js";
 
 /** The result for a PAReq that is not served, if this one is not. */
@@ -35,9 +35,10 @@ export function decide(attempt: Attempt<Purchase>, pareq: Message, reached: Stat
   return { status, time: Date.now(), cavv, isPlanned };
 }
 
-/** A cancelled purchase must not pass a case whose PARes was never sent. */
-export function awaitedAfter(attempt: Attempt<Purchase>, result: Result): Awaited | null {
-  const scenario = scenarioOf(attempt);
-  const isAboutItsDialog = scenario.page?.dialog && acsFaultsOf(scenario).length === 0;
-  return result.isPlanned || result.error || result.iReq || isAboutItsDialog ? null : "another-try";
+/** A cancelled purchase must not pass a case whose PARes was never sent, nor an attempt that 1.0.1 turned into U. */
+export function playsTheCase(scenario: Scenario, result: Result): boolean {
+  const isAboutItsDialog = Boolean(scenario.page?.dialog) && acsFaultsOf(scenario).length === 0;
+  const lostItsAttempt =
+    !result.error && result.status === "U" && scenario.acs?.status === "A" && scenario.plan !== null;
+  return isAboutItsDialog || (Boolean(result.isPlanned) && !lostItsAttempt);
 }

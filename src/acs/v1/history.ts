@@ -4,14 +4,14 @@ import { messageOf } from "../../common/user-error.js";
 import { CHOSEN } from "../../http/allowed-hosts.js";
 import { withAnswer } from "../../http/call.js";
 import { send } from "../../http/client.js";
-import { maskerFor } from "../../http/record.js";
 import type { Simulator } from "../../http/simulator.js";
-import type { Attempt, Exchange } from "../../log/model.js";
+import type { Exchange } from "../../log/model.js";
 import { XML_HEADERS } from "../../protocol/v1/http.js";
 import { type Reading, readMessage } from "../../protocol/v1/read.js";
 import { writeMessage, XML_CONTENT_TYPE } from "../../protocol/v1/write.js";
 import { RawXml } from "../../protocol/v1/xml/write.js";
 import type { Purchase } from "../../purchase/v1/purchase.js";
+import type { Attempt } from "../../verdict/attempt.js";
 import { digitsOfCard } from "./pares.js";
 
 const AHS_PATH = "/PIT/AHS";
@@ -42,7 +42,7 @@ export function writePatransreq(attempt: Attempt, { message, findings }: Reading
 export function reportAtOnce(simulator: Simulator, attempt: Attempt<Purchase>, patransreq: string): Exchange {
   const at = Date.now();
   const reading = readMessage(patransreq, ["PATransReq"]);
-  const masker = maskerFor(simulator, attempt.run, attempt.card);
+  const masker = simulator.log.maskerFor(attempt.run, attempt.card);
   attempt.state.history = { expected: reading.message && factsOf(reading.message, masker) };
   const request = { name: "PATransReq", headers: ["content-type", XML_CONTENT_TYPE], body: patransreq };
   return withAnswer(

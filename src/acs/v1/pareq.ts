@@ -1,11 +1,14 @@
 import { UserError } from "../../common/user-error.js";
 import type { Call, Response } from "../../http/call.js";
-import { maskerFor, record } from "../../http/record.js";
+import { queryValue } from "../../http/call.js";
 import type { Simulator } from "../../http/simulator.js";
 import { peekType } from "../../protocol/v1/peek.js";
+import { attemptIdIn, REFERENCE } from "../../purchase/v1/acs-url.js";
 import { label } from "../../purchase/v1/exchange.js";
 import { attemptWithMessageId, receiveError } from "../../purchase/v1/peer-error.js";
-import { scenarioOf } from "../../purchase/v1/purchase.js";
+import { dialogOf, isInvited, scenarioOf } from "../../purchase/v1/purchase.js";
+import { isAttemptId } from "../../verdict/attempt.js";
+import { meetUnlessError } from "../../verdict/expectations.js";
 import { checkPareq } from "./check-pareq.js";
 import { refuse } from "./decision.js";
 import { advance, secondsUntilReturn, stepsFor } from "./dialog.js";
@@ -13,7 +16,7 @@ import { mayBeBlockedUnseen } from "./framing.js";
 import { attemptOfPareq, referencedAttempt } from "./match-attempt.js";
 import { deadEndPage } from "./pages.js";
 import { readPosted } from "./pareq-form.js";
-import { conclude, goOn, save, wantsJson } from "./send-pares.js";
+import { goOn, save, sendResult, wantsJson } from "./send-pares.js";
 import { serveWrongMethod } from "./wrong-method.js";
 
 /** False where the caller left, or the simulator is stopping. */
@@ -30,6 +33,7 @@ export async function servePareq(simulator: Simulator, call: Call): Promise<Resp
   const { reading, digest, exchange } = posted;
   if (peekType(reading) === "Error") {
     const referenced = referencedAttempt(simulator, call);
+    call.hasNoRun = isAttemptId(attemptIdIn(queryValue(call, REFERENCE)));
     return receiveError(simulator, call, reading, exchange, referenced ?? attemptWithMessageId(simulator, reading));
   }
 
@@ -39,28 +43,30 @@ export async function servePareq(simulator: Simulator, call: Call): Promise<Resp
   // A test with no browser has no page to wait on.
   if (wantsJson(call) && !(await holdFor(simulator, call, secondsUntilReturn(scenario, call.at)))) {
     exchange.note = "The caller left before the scenario's delay was over.";
-    await simulator.log.withLock(found, (attempt) => record(simulator, attempt, exchange));
+    await simulator.log.withLock(found, (attempt) => simulator.log.record(attempt, exchange));
     return "drop";
   }
 
   return simulator.log.withLock(found, (attempt) => {
-    const { state } = attempt;
     const visit = { simulator, attempt, posted };
-    const masker = maskerFor(simulator, attempt.run, attempt.card);
+    const masker = simulator.log.maskerFor(attempt.run, attempt.card);
     exchange.findings.push(...checkPareq({ call, reading, digest, attempt, masker }));
     label(simulator, attempt, reading);
 
+    meetUnlessError(attempt, "pareq", exchange.findings);
+
     if (!posted.termUrl) return save(visit, deadEndPage(visit, exchange.findings, wantsJson(call)));
-    if (state.pareq?.digest !== digest) {
+    let dialog = dialogOf(attempt);
+    if (dialog?.digest !== digest) {
       const steps = stepsFor(scenario, simulator.settings.acsPage, mayBeBlockedUnseen(call, scenario));
-      state.pareq = { digest, at: call.at, steps, failures: 0, status: scenario.acs?.status ?? "Y" };
-      state.result = undefined;
+      dialog = { digest, at: call.at, steps, failures: 0, status: scenario.acs?.status ?? "Y" };
+      attempt.state = { ...attempt.state, phase: "dialog", isInvited: isInvited(attempt), dialog };
       const refusal = refuse(reading.message, exchange.findings, masker);
-      if (refusal) return conclude(visit, call, refusal);
+      if (refusal) return sendResult(visit, call, dialog, refusal);
     }
     // A test with no browser has no cardholder either.
-    if (wantsJson(call)) state.pareq.steps = [];
-    return goOn(visit, call, state.pareq);
+    if (wantsJson(call)) dialog.steps = [];
+    return goOn(visit, call, dialog);
   });
 }
 
@@ -69,13 +75,14 @@ export async function serveCardholder(simulator: Simulator, call: Call): Promise
   const posted = readPosted(call);
   const found = referencedAttempt(simulator, call);
   const gone = new UserError("This page belongs to no open purchase. Start again at the merchant's.");
-  if (found?.state.pareq?.digest !== posted.digest || !posted.termUrl) throw gone;
+  const begun = found && dialogOf(found);
+  if (!found || begun?.digest !== posted.digest || !posted.termUrl) throw gone;
   call.run = found.run;
-  const { steps, at } = found.state.pareq;
+  const { steps, at } = begun;
   if (steps[0] === "wait" && !(await holdFor(simulator, call, secondsUntilReturn(scenarioOf(found), at))))
     return "drop";
   return simulator.log.withLock(found, (attempt) => {
-    const dialog = attempt.state.pareq;
+    const dialog = dialogOf(attempt);
     if (dialog?.digest !== posted.digest) throw gone;
     // The PAReq in this form was judged when it first came.
     Object.assign(posted.exchange, { findings: [], note: `The cardholder ${advance(dialog, posted.form)}.` });

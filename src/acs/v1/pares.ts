@@ -1,5 +1,4 @@
 import type { Simulator } from "../../http/simulator.js";
-import type { Attempt } from "../../log/model.js";
 import { writeError } from "../../protocol/v1/errors.js";
 import { ECHOED_PATHS } from "../../protocol/v1/fields.js";
 import type { Message } from "../../protocol/v1/message.js";
@@ -13,6 +12,7 @@ import { writeElement } from "../../protocol/v1/xml/write.js";
 import { type Decision, type Purchase, type Result, scenarioOf } from "../../purchase/v1/purchase.js";
 import { schemeFor } from "../../scenarios/v1/describe.js";
 import { SIGNERS } from "../../scenarios/v1/faults.js";
+import type { Attempt } from "../../verdict/attempt.js";
 import { TAMPERINGS, type Tampering, type Values } from "./pares-faults.js";
 
 export interface Written {

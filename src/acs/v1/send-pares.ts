@@ -1,13 +1,13 @@
-import { type Call, withAnswer } from "../../http/call.js";
-import { record } from "../../http/record.js";
+import { type Call, isListening, withAnswer } from "../../http/call.js";
 import type { Exchange } from "../../log/model.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
-import { type Dialog, type Result, scenarioOf } from "../../purchase/v1/purchase.js";
+import { type Dialog, isInvited, type Result, resultOf, scenarioOf } from "../../purchase/v1/purchase.js";
 import { describeAcs, describePage } from "../../scenarios/v1/describe.js";
 import { BUILT_IN_ACS_CASE } from "../../scenarios/v1/issuer/issuer-cards.js";
 import { acsFaultsOf } from "../../scenarios/v1/scenario.js";
+import { meet, meetIfPlayed, waitFor } from "../../verdict/expectations.js";
 import { checkXidIsNew } from "./check-pareq.js";
-import { awaitedAfter, decide } from "./decision.js";
+import { decide, playsTheCase } from "./decision.js";
 import { secondsUntilReturn } from "./dialog.js";
 import { reportAtOnce, reportOverTls, writePatransreq } from "./history.js";
 import { resultAsJson, resultPage, stepPage, type Visit } from "./pages.js";
@@ -21,17 +21,19 @@ export async function save(
   ...more: Exchange[]
 ): Promise<HttpResponse> {
   if (exchange.request.name === "PAReq") exchange.findings.push(...checkXidIsNew(simulator, attempt));
-  await record(simulator, attempt, withAnswer(exchange, answer), ...more);
+  await simulator.log.record(attempt, withAnswer(exchange, answer), ...more);
   return answer;
 }
 
 /** Sends the result back through the browser, and reports it to the AHS if it is new. */
-export async function conclude(visit: Visit, call: Call, result: Result): Promise<HttpResponse> {
+export async function sendResult(visit: Visit, call: Call, dialog: Dialog, result: Result): Promise<HttpResponse> {
   const { simulator, attempt, posted } = visit;
   const scenario = scenarioOf(attempt);
-  const isNew = attempt.state.result !== result;
-  attempt.state.result = result;
-  attempt.awaits = awaitedAfter(attempt, result);
+  const isNew = resultOf(attempt) !== result;
+  attempt.state = { ...attempt.state, phase: "result", isInvited: isInvited(attempt), dialog, result };
+  meet(attempt, "cardholder");
+  // A browser that has left may still post again, and then gets the same answer.
+  if (isListening(call)) meetIfPlayed(attempt, "planned-pares", playsTheCase(scenario, result));
   const written = await writeResult(simulator, attempt, posted.reading, result);
   const answer = wantsJson(call) ? resultAsJson(visit, written) : resultPage(visit, result, written);
   const pageFaults = describePage({ page: { ...scenario.page, dialog: null } });
@@ -47,13 +49,12 @@ export async function conclude(visit: Visit, call: Call, result: Result): Promis
   return answer;
 }
 
-/** Shows the dialog's next page, or concludes where there is none. */
+/** Shows the dialog's next page, or sends the result where there is none. */
 export function goOn(visit: Visit, call: Call, dialog: Dialog): Promise<HttpResponse> {
   const { attempt, posted } = visit;
-  if (attempt.state.result) return conclude(visit, call, attempt.state.result);
-  if (dialog.steps.length === 0 && posted.reading.message) {
-    return conclude(visit, call, decide(attempt, posted.reading.message, dialog.status));
-  }
-  attempt.awaits = "cardholder";
+  const { message } = posted.reading;
+  const result = resultOf(attempt) ?? (dialog.steps.length === 0 && message && decide(attempt, message, dialog.status));
+  if (result) return sendResult(visit, call, dialog, result);
+  waitFor(attempt, "cardholder");
   return save(visit, stepPage(visit, dialog, secondsUntilReturn(scenarioOf(attempt), dialog.at)));
 }

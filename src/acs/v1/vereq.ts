@@ -1,11 +1,8 @@
 import { baseUrlOf } from "../../http/addresses.js";
 import { type Call, type Response, withAnswer } from "../../http/call.js";
 import { clientCertificateOf } from "../../http/caller.js";
-import { record } from "../../http/record.js";
 import type { ProtocolRoute } from "../../http/routes.js";
 import type { Simulator } from "../../http/simulator.js";
-import { newAttempt } from "../../log/attempts.js";
-import type { Attempt } from "../../log/model.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
 import { errorFor, writeError } from "../../protocol/v1/errors.js";
 import { readXml, xmlAnswer } from "../../protocol/v1/http.js";
@@ -15,8 +12,9 @@ import { writeMessage } from "../../protocol/v1/write.js";
 import { invitationFor } from "../../purchase/v1/acs-url.js";
 import { exchangeOf, label } from "../../purchase/v1/exchange.js";
 import { attemptWithMessageId, receiveError } from "../../purchase/v1/peer-error.js";
-import { newPurchase, type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
-import { BUILT_IN_ACS_CASE, BUILT_IN_ACS_RUN, issuerScenario, STRICT } from "../../scenarios/v1/issuer/issuer-cards.js";
+import { answerLeaves, newPurchase, type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
+import { BUILT_IN_ACS_RUN, issuerScenario, STRICT } from "../../scenarios/v1/issuer/issuer-cards.js";
+import type { Attempt } from "../../verdict/attempt.js";
 import { refusalOf } from "./refusal.js";
 
 export const VEREQ_PATH = "/PIT/ACS/VEReq";
@@ -30,11 +28,9 @@ function answerVereq(reading: Reading, attempt: Attempt<Purchase>, baseUrl: stri
   // This ACS has no pages for mobile devices, and serves no device that it cannot tell.
   const isServed = !refusal && vereq.text("Browser.deviceCategory") === "0";
   const enrolled = isServed ? (scenario.ds?.enrolled ?? "Y") : "U";
-  Object.assign(attempt.state, {
-    expectsPareq: enrolled === "Y",
-    acqBIN: vereq.text("Merchant.acqBIN"),
-    merID: vereq.text("Merchant.merID"),
-  });
+  attempt.state.acqBIN = vereq.text("Merchant.acqBIN");
+  attempt.state.merID = vereq.text("Merchant.merID");
+  answerLeaves(attempt, true, enrolled === "Y");
   const content =
     enrolled === "Y"
       ? invitationFor(scenario, attempt.id, baseUrl)
@@ -55,19 +51,23 @@ async function serveVereq(simulator: Simulator, call: Call, isStrict: boolean): 
     return receiveError(simulator, call, reading, exchange, attemptWithMessageId(simulator, reading, call.run));
   }
   const card = /^\d{13,19}$/.exec(peek(reading, "pan") ?? "")?.[0];
-  const attempt = newAttempt(call.run, BUILT_IN_ACS_CASE.id, newPurchase(issuerScenario(card ?? "")));
+  // The DS is under no test here, so nothing is expected of it beyond a VEReq, and a PAReq if it is invited.
+  const attempt: Attempt<Purchase> = {
+    ...newPurchase(call.run, issuerScenario(card ?? "")),
+    expectations: [{ name: "vereq", status: "met" }],
+  };
   label(simulator, attempt, reading, card);
   if (certificate ? !certificate.isValid : isStrict) {
     const because = certificate
       ? `the client certificate is not valid: ${certificate.problem}`
       : "no client certificate came";
     exchange.note = `The ACS dropped the connection, because ${because}.`;
-    await record(simulator, attempt, exchange);
+    await simulator.log.record(attempt, exchange);
     return "drop";
   }
   const answer = answerVereq(reading, attempt, baseUrlOf(simulator.settings, call.raw));
-  attempt.awaits = attempt.state.expectsPareq ? "pareq" : null;
-  await record(simulator, attempt, withAnswer(exchange, answer));
+
+  await simulator.log.record(attempt, withAnswer(exchange, answer));
   return answer;
 }
 

@@ -1,9 +1,9 @@
 import { error, warning } from "../../common/finding.js";
 import { type Call, withAnswer } from "../../http/call.js";
-import { record } from "../../http/record.js";
 import type { Simulator } from "../../http/simulator.js";
-import { UNMATCHED } from "../../log/model.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
+import { UNMATCHED } from "../../verdict/case.js";
+import { isWaitingFor } from "../../verdict/expectations.js";
 import { attemptOfPareq } from "./match-attempt.js";
 import { deadEndPage } from "./pages.js";
 import { readPosted } from "./pareq-form.js";
@@ -30,14 +30,14 @@ export function serveWrongMethod(simulator: Simulator, call: Call): Promise<Http
     // A link checker's HEAD, or a visit that names no purchase, says nothing of any merchant.
     if (method === "HEAD" || attempt.caseId === UNMATCHED) return answer;
     call.run = attempt.run;
-    exchange.findings = [(attempt.awaits === "pareq" ? error : warning)("http.method", "Method", why)];
+    exchange.findings = [(isWaitingFor(attempt, "pareq") ? error : warning)("http.method", "Method", why)];
     if (!posted.reading.xml) exchange.request.name = method;
     // The fields are logged as the body, where their secrets are masked.
     if (posted.pareq && call.body.length === 0) {
       exchange.url = call.url.slice(0, -query.length - 1);
       exchange.note = "The URL's query is shown as the body.";
     } else exchange.request.body = call.body;
-    await record(simulator, attempt, withAnswer(exchange, answer));
+    await simulator.log.record(attempt, withAnswer(exchange, answer));
     return answer;
   });
 }

@@ -1,72 +1,145 @@
-import { baseUrlOf } from "../../http/addresses.js";
-import { passesLuhn } from "../../masking/card-numbers.js";
-import { type Fields, idsOf, textsOf } from "../../protocol/v2/message.js";
-import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
-import { proofOf } from "../../purchase/v2/authentication-value.js";
-import { reasonFor, reasonWithin } from "../../purchase/v2/challenge-results.js";
-import { type Purchase, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
-import { authenticationOf } from "../../purchase/v2/rendering.js";
-import { APP_ACS_PATH, acsUrlFor, BROWSER_ACS_PATH } from "../../purchase/v2/urls.js";
-import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
-import { type AresStatus, type EmvScenario, screensOf } from "../../scenarios/v2/scenario.js";
-import { UNLISTED } from "../../scenarios/v2/table.js";
-import { inviteApp } from "../../ds/v2/app.js";
-import { DS_REFERENCE, type Request } from "../../ds/v2/request.js";
+// The ACS decides each ARes. The DS calls it within the process.
 
+import type { Finding } from "../../common/finding.js";
+import { passesLuhn } from "../../masking/card-numbers.js";
+import type { Pki } from "../../pki/pki.js";
+import type { Fields } from "../../protocol/v2/message.js";
+import { idsOf, textsOf } from "../../protocol/v2/message.js";
+import type { Version } from "../../protocol/v2/versions.js";
+import { isAtLeast } from "../../protocol/v2/versions.js";
+import { newValue, proofOf } from "../../purchase/v2/authentication-value.js";
+import { reasonFor, reasonWithin } from "../../purchase/v2/challenge-results.js";
+import type { AppSession, EmvPurchase, Purchase } from "../../purchase/v2/purchase.js";
+import { scenarioOf } from "../../purchase/v2/purchase.js";
+import { authenticationOf } from "../../purchase/v2/rendering.js";
+import { SECONDS } from "../../purchase/v2/transitions.js";
+import { APP_ACS_PATH, acsUrlFor, BROWSER_ACS_PATH } from "../../purchase/v2/urls.js";
+import { schemeNameFor } from "../../scenarios/v2/describe.js";
+import type { Screen } from "../../scenarios/v2/faults.js";
+import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
+import type { AresStatus, EmvScenario } from "../../scenarios/v2/scenario.js";
+import { goesOn, screensOf } from "../../scenarios/v2/scenario.js";
+import { UNLISTED } from "../../scenarios/v2/table.js";
+import { waitFor } from "../../verdict/expectations.js";
+import { inviteApp } from "./app/signed-content.js";
+import { lackOf } from "./check-needs.js";
+import { beginTransaction } from "./transaction.js";
+
+const DS_REFERENCE = "PIT_SIMULATOR_DS";
 const ACS_REFERENCE = "PIT_SIMULATOR_ACS";
 const DEVICE_DATA_VERSION = "1.6";
 const DECOUPLED_TEXT = "Open your bank's app to approve this payment.";
+const DECOUPLED_SECONDS = 2;
 /** The challenge indicators after which an ARes may have I. */
 const INFORMATIONAL = ["05", "06", "07"];
 
-export interface Decision {
-  status: AresStatus;
-  reason?: string;
-  /** Whether this is the scenario's own answer, so that its faults apply. */
-  isPlanned: boolean;
+/** An AReq that the DS has accepted. */
+export interface Areq {
+  fields: Fields;
+  version: Version;
+  card: string;
+  /** The address that it came from. */
+  caller?: string;
 }
 
-export function decide(scenario: EmvScenario, areq: Fields, version: Version, card: string): Decision {
-  if (scenario === UNLISTED && !passesLuhn(card)) return { status: "N", reason: "06", isPlanned: false };
+/** A sound ARes, and the state that the purchase has once it has left. */
+export interface AcsAnswer {
+  ares: Fields;
+  state: Extract<EmvPurchase, { phase: "answered" | "challenge" }>;
+  findings: Finding[];
+}
+
+interface Decision {
+  status: AresStatus;
+  reason?: string;
+  isPlanned: boolean;
+  finding?: Finding;
+}
+
+function decide(scenario: EmvScenario, { fields, version, card }: Areq): Decision {
+  const lack = lackOf(scenario, fields, version);
+  if (lack) return { status: "N", ...lack, isPlanned: false };
+  // An unlisted card has no answer of its own that the merchant could miss.
+  if (scenario === UNLISTED && !passesLuhn(card)) return { status: "N", reason: "06", isPlanned: true };
   const { status = "Y", reason } = scenario.ares ?? {};
-  const allowsI = textsOf(areq, "threeDSRequestorChallengeInd").some((each) => INFORMATIONAL.includes(each));
+  const allowsI = textsOf(fields, "threeDSRequestorChallengeInd").some((each) => INFORMATIONAL.includes(each));
   if (status === "I" && !allowsI) return { status: "Y", isPlanned: false };
   return { status, reason: reasonWithin(version, reason) ?? reasonFor(status, version), isPlanned: true };
 }
 
-async function invitation(request: Request, attempt: Purchase): Promise<Fields> {
-  const { simulator, call, reading } = request;
-  const baseUrl = baseUrlOf(simulator.settings, call.raw);
-  const screens = screensOf(scenarioOf(attempt));
-  const isMandated = textsOf(reading.fields, "threeDSRequestorChallengeInd").includes("04");
-  const common = { acsChallengeMandated: isMandated ? "Y" : "N", ...authenticationOf(screens, versionOf(attempt)) };
-  if (reading.fields.deviceChannel === DEVICE_CHANNELS.app)
-    return { ...common, ...(await inviteApp(request, attempt, acsUrlFor(baseUrl, APP_ACS_PATH, attempt.id))) };
-  attempt.state.screens = screens.map((screen) => (screen === "html" ? "code" : screen));
-  return { ...common, acsURL: acsUrlFor(baseUrl, BROWSER_ACS_PATH, attempt.id) };
+/** What an ARes with C or D adds, and what the ACS keeps for the challenge. */
+export interface Invitation {
+  fields: Fields;
+  screens: Screen[];
+  app?: AppSession;
 }
 
-function decoupling(version: Version): Fields {
-  const cardholderInfo = isAtLeast(version, "2.3.1") ? { text: DECOUPLED_TEXT } : DECOUPLED_TEXT;
-  return { acsChallengeMandated: "N", acsDecConInd: "Y", cardholderInfo, ...authenticationOf("decoupled", version) };
-}
-
-/** A sound ARes. */
-export async function aresFor(request: Request, attempt: Purchase, { status, reason }: Decision): Promise<Fields> {
-  const { transaction } = attempt.state;
-  const version = versionOf(attempt);
-  const isLatestApp = transaction.deviceChannel === DEVICE_CHANNELS.app && isAtLeast(version, "2.3.1");
+async function invite(attempt: Purchase, areq: Areq, baseUrl: string, pki: Pki): Promise<Invitation> {
+  const scenario = scenarioOf(attempt);
+  const screens = screensOf(scenario);
+  const isMandated = textsOf(areq.fields, "threeDSRequestorChallengeInd").includes("04");
+  const common = { acsChallengeMandated: isMandated ? "Y" : "N", ...authenticationOf(screens, areq.version) };
+  if (areq.fields.deviceChannel === DEVICE_CHANNELS.app) {
+    const inApp = await inviteApp(scenario, areq, acsUrlFor(baseUrl, APP_ACS_PATH, attempt.id), pki);
+    return { ...inApp, fields: { ...common, ...inApp.fields } };
+  }
   return {
-    messageType: "ARes",
-    messageVersion: version,
-    ...idsOf(transaction),
-    dsReferenceNumber: DS_REFERENCE,
-    acsReferenceNumber: ACS_REFERENCE,
-    transStatus: status,
-    transStatusReason: reason,
-    ...proofOf(attempt, status),
-    ...(isLatestApp && { deviceInfoRecognisedVersion: DEVICE_DATA_VERSION, threeDSRequestorAppURLInd: "N" }),
-    ...(status === "C" && (await invitation(request, attempt))),
-    ...(status === "D" && decoupling(version)),
+    fields: { ...common, acsURL: acsUrlFor(baseUrl, BROWSER_ACS_PATH, attempt.id) },
+    screens: screens.map((screen) => (screen === "html" ? "code" : screen)),
   };
+}
+
+function decouple(version: Version): Invitation {
+  const cardholderInfo = isAtLeast(version, "2.3.1") ? { text: DECOUPLED_TEXT } : DECOUPLED_TEXT;
+  const fields = {
+    acsChallengeMandated: "N",
+    acsDecConInd: "Y",
+    cardholderInfo,
+    ...authenticationOf("decoupled", version),
+  };
+  return { fields, screens: [] };
+}
+
+export async function answerAreq(attempt: Purchase, areq: Areq, baseUrl: string, pki: Pki): Promise<AcsAnswer> {
+  const { version, card } = areq;
+  const scenario = scenarioOf(attempt);
+  const { status, reason, isPlanned, finding } = decide(scenario, areq);
+  const accepted = {
+    ...beginTransaction(attempt, areq),
+    value: newValue(scenario, status, card),
+    ares: { status, isPlanned },
+  };
+  const invitation =
+    status === "C" ? await invite(attempt, areq, baseUrl, pki) : status === "D" ? decouple(version) : undefined;
+  if (status === "D") accepted.transaction.acsDecConInd = "Y";
+  const isLatestApp = areq.fields.deviceChannel === DEVICE_CHANNELS.app && isAtLeast(version, "2.3.1");
+  return {
+    ares: {
+      messageType: "ARes",
+      messageVersion: version,
+      ...idsOf(accepted.transaction),
+      dsReferenceNumber: DS_REFERENCE,
+      acsReferenceNumber: ACS_REFERENCE,
+      transStatus: status,
+      transStatusReason: reason,
+      ...proofOf(status, schemeNameFor(scenario, card), accepted.value),
+      ...(isLatestApp && { deviceInfoRecognisedVersion: DEVICE_DATA_VERSION, threeDSRequestorAppURLInd: "N" }),
+      ...invitation?.fields,
+    },
+    state: invitation
+      ? { ...accepted, phase: "challenge", screens: invitation.screens, app: invitation.app }
+      : { ...accepted, phase: "answered" },
+    findings: finding ? [finding] : [],
+  };
+}
+
+/** Starts the ACS's timer as an ARes with C or D leaves. */
+export function awaitCardholder(attempt: Purchase): void {
+  const { state } = attempt;
+  if (state.phase !== "challenge") return;
+  const scenario = scenarioOf(attempt);
+  const { creqSeconds = SECONDS.creq, seconds = DECOUPLED_SECONDS } = scenario.challenge ?? {};
+  const longest = Number(state.transaction.threeDSRequestorDecMaxTime) * 60;
+  if (state.ares.status === "D") waitFor(attempt, "decoupled", Math.min(seconds, longest));
+  else waitFor(attempt, goesOn(scenario) ? "creq" : "no-creq", creqSeconds);
 }

@@ -1,53 +1,113 @@
-import { error, type Finding, warning } from "../../common/finding.js";
-import { type Fields, textOf } from "../../protocol/v2/message.js";
-import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
+import type { Finding } from "../../common/finding.js";
+import { error, warning } from "../../common/finding.js";
+import type { Call } from "../../http/call.js";
+import type { Simulator } from "../../http/simulator.js";
+import { textOf } from "../../protocol/v2/message.js";
+import type { Version } from "../../protocol/v2/versions.js";
+import { isAtLeast } from "../../protocol/v2/versions.js";
+import { showSeconds } from "../../purchase/ds-timer.js";
+import type { MethodRun, Purchase } from "../../purchase/v2/purchase.js";
+import { scenarioOf } from "../../purchase/v2/purchase.js";
+import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
+import { latestKey } from "../../verdict/attempt.js";
+import type { Clock } from "../../verdict/clock.js";
+import { leaveInconclusive, meet, violate } from "../../verdict/expectations.js";
+import { violateUnlessOutage } from "../../verdict/timeouts.js";
+import type { Areq } from "./ares.js";
 
-/** The shortest wait for the notification that any source allows is 5 s, and it begins before the Method gets here. */
-const LEAST_WAIT_SEEN = 4000;
+/** A Method counts for an AReq that comes within this time. */
+export const METHOD_REUSED_WITHIN = 600_000;
+/** No version lets a shop wait less than 5 s for the notification, and its wait begins before the Method gets here. */
+const LEAST_WAIT_IN_ANY_VERSION = 4000;
 
 const RUN_IT =
   "Post threeDSMethodData to the range's threeDSMethodURL in a hidden frame, wait for the notification, and send the AReq with the same threeDSServerTransID.";
 
-/** Holds threeDSCompInd against what the ACS saw of the Method. */
-export function checkCompletion(attempt: Purchase, areq: Fields): Finding[] {
-  const actual = textOf(areq, "threeDSCompInd");
-  if (areq.deviceChannel !== "02" || !actual) return [];
-  const { method, areqAt = 0 } = attempt.state;
-  const say = (make: typeof error, rule: string, message: string, expected: string, fix: string): Finding[] => [
-    make(`method.${rule}`, "threeDSCompInd", { message, actual, expected, fix }),
-  ];
-  if (!scenarioOf(attempt).pres?.method) {
-    const fix = "Send U where the card's range has no threeDSMethodURL.";
-    if (actual === "U") return [];
-    return actual === "Y"
-      ? say(error, "untrue", "The AReq says that the Method ran, but this card's range has none.", "U", fix)
-      : say(warning, "needless", "The AReq says that the Method failed, but this card's range has none.", "U", fix);
-  }
-  const expected = scenarioOf(attempt).pres?.method === "notifies" ? "Y" : "N";
-  if (actual === "U")
-    return say(
-      error,
-      "untrue",
-      "The AReq says that this card's range has no Method URL, but it has.",
-      expected,
-      RUN_IT,
+const waitSecondsIn = (version: Version): number => (isAtLeast(version, "2.3.1") ? 5 : 10);
+
+function checkWithoutMethodUrl(actual: string): Finding[] {
+  if (actual === "U") return [];
+  const why = { actual, expected: "U", fix: "Send U where the card's range has no threeDSMethodURL." };
+  const says = (what: string): string => `The AReq says that the Method ${what}, but this card's range has none.`;
+  return actual === "Y"
+    ? [error("method.untrue", "threeDSCompInd", { ...why, message: says("ran") })]
+    : [warning("method.needless", "threeDSCompInd", { ...why, message: says("failed") })];
+}
+
+function judgeMissingMethod(
+  { log, clock }: Simulator,
+  call: Call,
+  attempt: Purchase,
+  actual: string,
+  expected: string,
+): Finding {
+  const other = log.attempts
+    .awaiting("areq", attempt.run)
+    .find(
+      ({ caseId, id, updatedAt }) =>
+        caseId === attempt.caseId && id !== attempt.id && call.at - updatedAt < METHOD_REUSED_WITHIN,
     );
-  if (!method) {
-    const message = "The ACS saw no Method with this threeDSServerTransID before the AReq.";
-    return say(error, actual === "Y" ? "untrue" : "skipped", message, `${expected}, after the Method has run`, RUN_IT);
+  const otherId = other && latestKey(other, "threeDSServerTransID");
+  const finding = error(actual === "Y" ? "method.untrue" : "method.skipped", "threeDSCompInd", {
+    message: `The ACS saw no Method with this threeDSServerTransID before the AReq.${otherId ? ` One ran with another id, ${otherId}.` : ""}`,
+    actual,
+    expected: `${expected}, after the Method has run`,
+    fix: otherId ? "Give the AReq the threeDSServerTransID that its Method had, and make no new one." : RUN_IT,
+  });
+  // A Method that found the simulator down is truthfully reported as N. No Method can have come before its run began.
+  const since = Math.max(log.runs.find(attempt.run)?.createdAt ?? call.at, call.at - METHOD_REUSED_WITHIN);
+  return violateUnlessOutage(attempt, "method", actual === "N" ? clock.outageSince(since) : undefined, finding);
+}
+
+/** For an AReq that says N, although the Method's page was served. */
+function judgeGivenUp(clock: Clock, call: Call, attempt: Purchase, method: MethodRun, version: Version): Finding[] {
+  const start = { at: method.at, earliestAt: method.earliestAt ?? method.at };
+  const isUnder = (limit: number): boolean => clock.atLeast(start, limit, call) === "violated";
+  const seconds = waitSecondsIn(version);
+  const early = {
+    message: `The AReq says N only ${showSeconds(call.at - method.at)} after the Method began.`,
+    actual: "N",
+    expected: method.notifies ? "Y" : "N, after a wait",
+    fix: `Wait ${seconds} s for the notification. Send Y if it came, and N if not.`,
+  };
+  const impatient = isUnder(seconds * 1000 - 1000) ? [warning("method.impatient", "threeDSCompInd", early)] : [];
+  if (!method.notifies) {
+    meet(attempt, "method");
+    return method.asJson ? [] : impatient;
   }
-  const waitFix = "Wait 10 s for the notification. Send Y if it came, and N if not.";
-  if (actual === "Y")
-    return method.notifies ? [] : say(error, "untrue", "The Method never sent its notification.", "N", waitFix);
-  const waited = areqAt - method.at;
-  const early = `The AReq says N only ${(waited / 1000).toFixed(1)} s after the Method began.`;
-  if (!method.notifies)
-    return waited >= LEAST_WAIT_SEEN || method.asJson
-      ? []
-      : say(warning, "impatient", early, "N, after a wait", waitFix);
-  if (waited < LEAST_WAIT_SEEN) return say(error, "impatient", early, "Y", waitFix);
+  if (isUnder(LEAST_WAIT_IN_ANY_VERSION))
+    return [violate(attempt, "method", error("method.impatient", "threeDSCompInd", early))];
   // The N may well be true: the notification goes from the browser to the merchant, out of the simulator's sight.
-  attempt.state.isOffPlan = true;
-  const fix = "Check that the browser reaches threeDSMethodNotificationURL, and that it needs no cookie or CSRF token.";
-  return say(warning, "not-notified", "The Method's page was served, but its notification did not arrive.", "Y", fix);
+  leaveInconclusive(attempt, "method", clock.outageSince(start.earliestAt) ?? "case-not-played");
+  const lost = warning("method.not-notified", "threeDSCompInd", {
+    ...early,
+    message: "The Method's page was served, but its notification did not arrive.",
+    fix: "Check that the browser reaches threeDSMethodNotificationURL, and that it needs no cookie or CSRF token.",
+  });
+  return [lost, ...impatient];
+}
+
+/** Holds threeDSCompInd against what the ACS saw of the Method. */
+export function checkCompletion(
+  simulator: Simulator,
+  call: Call,
+  attempt: Purchase,
+  { fields, version }: Areq,
+): Finding[] {
+  const actual = textOf(fields, "threeDSCompInd");
+  if (fields.deviceChannel !== DEVICE_CHANNELS.browser || !actual) return [];
+  const planned = scenarioOf(attempt).pres?.method;
+  if (!planned) return checkWithoutMethodUrl(actual);
+  const { method } = attempt.state;
+  const expected = planned === "notifies" ? "Y" : "N";
+  const untrue = (message: string, fix: string): Finding[] => [
+    violate(attempt, "method", error("method.untrue", "threeDSCompInd", { message, actual, expected, fix })),
+  ];
+  if (actual === "U") return untrue("The AReq says that this card's range has no Method URL, but it has.", RUN_IT);
+  if (!method) return [judgeMissingMethod(simulator, call, attempt, actual, expected)];
+  if (actual !== "Y") return judgeGivenUp(simulator.clock, call, attempt, method, version);
+  if (!method.notifies)
+    return untrue("The Method never sent its notification.", "Send Y only if the notification came, and N if not.");
+  meet(attempt, "method");
+  return [];
 }

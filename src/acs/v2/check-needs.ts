@@ -4,25 +4,11 @@ import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
 import { renderingFor } from "../../purchase/v2/rendering.js";
 import { DEVICE_CHANNELS, SCREENS } from "../../scenarios/v2/faults.js";
 import { channelOf, type EmvScenario, screensOf } from "../../scenarios/v2/scenario.js";
-import { versionsUpTo } from "../../ds/v2/pres.js";
 
 /** Something that the case needs and the AReq lacks. The ARes then has N, with this reason. */
 export interface Lack {
   finding: Finding;
   reason: string;
-}
-
-export function checkVersion({ pres }: EmvScenario, version: Version): Finding[] {
-  const versions = versionsUpTo(pres?.highestVersion);
-  if (versions.includes(version)) return [];
-  return [
-    error("version.unsupported", "messageVersion", {
-      message: "This card's ACS does not have this version, as its range in the PRes says.",
-      actual: version,
-      expected: versions.join(","),
-      fix: "Pick the highest version that the 3DS Server, the DS and the card's range have in common.",
-    }),
-  ];
 }
 
 export function lackOf(scenario: EmvScenario, areq: Fields, version: Version): Lack | undefined {

@@ -3,9 +3,9 @@ import { codeOf, messageOf } from "../../common/user-error.js";
 import { CallRefused } from "../../http/allowed-hosts.js";
 import { textOf } from "../../protocol/v2/message.js";
 import type { Reading } from "../../protocol/v2/read.js";
-import { checkErroCode, unprovokedErro } from "../../purchase/v2/peer-erro.js";
-import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
-import { SECONDS } from "../../purchase/v2/waiting.js";
+import { advisedErro, checkErroCode, unprovokedErro } from "../../purchase/v2/peer-erro.js";
+import { challengeOf, type Purchase, resultOf, scenarioOf } from "../../purchase/v2/purchase.js";
+import { SECONDS } from "../../purchase/v2/transitions.js";
 import { describeErro } from "../../scenarios/v2/describe.js";
 import { challengeFaultOf } from "../../scenarios/v2/scenario.js";
 import type { Rreq } from "./rreq.js";
@@ -21,15 +21,17 @@ const FIXES: [code: RegExp, fix: string][] = [
   [/ECONNRESET/, "Answer before closing. Over HTTPS, trust /certs/tls-ca.pem for the DS's client certificate."],
 ];
 
+const EVEN_WITH_NO_CREQ = " Every ARes with C gets an RReq, also where the 3DS Server refused it or sent no CReq.";
+
 /** Why no answer came to an RReq. */
-export function undelivered(cause: unknown, url: string): Finding {
+export function undelivered(cause: unknown, url: string, hadNoCreq: boolean): Finding {
   if (cause instanceof CallRefused) {
     const fix = "Give a URL on the machine that sends the AReq, or allow its host with --allow-callbacks.";
     const message = `The RReq was not sent. ${cause.message}`;
     return error("rreq.refused", "threeDSServerURL", { message, actual: url, expected: "an allowed host", fix });
   }
   return error(codeOf(cause) === "ETIMEDOUT" ? "timeout.rres" : "rreq.undelivered", "threeDSServerURL", {
-    message: `The RReq got no answer: ${messageOf(cause)}.`,
+    message: `The RReq got no answer: ${messageOf(cause)}.${hadNoCreq ? EVEN_WITH_NO_CREQ : ""}`,
     actual: url,
     expected: "a URL that answers an RReq with an RRes",
     fix:
@@ -51,11 +53,13 @@ function checkStatus(status: number, { type }: Reading): Finding[] {
   ];
 }
 
-function checkResultsStatus({ state }: Purchase, { fields }: Reading): Finding[] {
+function checkResultsStatus(attempt: Purchase, { fields }: Reading): Finding[] {
   const actual = textOf(fields, "resultsStatus") ?? "";
-  // 02 and 03 say why no CReq was sent.
-  const hadNoCreq = state.ares?.status === "C" && (!state.dialog || state.result?.erro);
-  if (!/^0[2-4]$/.test(actual) || (hadNoCreq && actual !== "04")) return [];
+  const { ares, dialog } = challengeOf(attempt) ?? {};
+  // 02 says that the requestor chose to send no CReq, and 03 that the ARes never reached it, which may follow a D too.
+  const hadNoCreq = !dialog || resultOf(attempt)?.erro;
+  const fitting = !hadNoCreq ? [] : ares?.status === "C" ? ["02", "03"] : ["03"];
+  if (!/^0[2-4]$/.test(actual) || fitting.includes(actual)) return [];
   return [
     error("rres.results-status", "resultsStatus", {
       message: "This resultsStatus does not fit what happened.",
@@ -66,7 +70,9 @@ function checkResultsStatus({ state }: Purchase, { fields }: Reading): Finding[]
   ];
 }
 
-function checkKind(attempt: Purchase, { expects }: Rreq, reading: Reading): Finding[] {
+function checkKind(attempt: Purchase, { expects, advises }: Rreq, reading: Reading): Finding[] {
+  if (advises)
+    return reading.type === "Erro" ? checkErroCode(reading.fields, [advises]) : [advisedErro(advises, reading.type)];
   if (expects === "any") return [];
   if (expects === "rres")
     return reading.type === "Erro" ? [unprovokedErro(reading.fields)] : checkResultsStatus(attempt, reading);
@@ -94,7 +100,7 @@ function checkDelay(milliseconds: number): Finding[] {
   ];
 }
 
-/** `milliseconds` leaves out the simulator's own lag. */
+/** `milliseconds` is the least that the answer can have taken, given the simulator's own lag. */
 export function checkAnswer(
   attempt: Purchase,
   rreq: Rreq,

@@ -1,7 +1,9 @@
 import { acceptsNoCode, answered, cancelled, outOfTries } from "../../purchase/v2/challenge-results.js";
-import { type Dialog, type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
-import { conclude, SECONDS, waitFor } from "../../purchase/v2/waiting.js";
+import type { Challenge } from "../../purchase/v2/purchase.js";
+import { type Dialog, type Purchase, resultOf, scenarioOf } from "../../purchase/v2/purchase.js";
+import { SECONDS, setResult } from "../../purchase/v2/transitions.js";
 import { CHALLENGE_CODE, type Screen } from "../../scenarios/v2/faults.js";
+import { waitFor } from "../../verdict/expectations.js";
 
 export const MOST_TRIES = 3;
 const WRONG_CODE = "0000";
@@ -53,10 +55,10 @@ export function plannedMove(attempt: Purchase, screen: Screen): Move | undefined
   return { entry: option ?? (acceptsNoCode(attempt) ? WRONG_CODE : CHALLENGE_CODE) };
 }
 
-export function beginDialog(attempt: Purchase): Dialog {
-  attempt.state.dialog = { screens: [...(attempt.state.screens ?? [])], answers: 0, failures: 0 };
+export function beginDialog(attempt: Purchase, challenge: Challenge, creqDigest?: string): Dialog {
+  challenge.dialog = { screens: [...challenge.screens], answers: 0, failures: 0, creqDigest };
   waitFor(attempt, "challenge", cardholderSeconds(attempt));
-  return attempt.state.dialog;
+  return challenge.dialog;
 }
 
 function isRight(attempt: Purchase, screen: Screen, entry: string): boolean {
@@ -66,10 +68,10 @@ function isRight(attempt: Purchase, screen: Screen, entry: string): boolean {
   return screen === "out-of-band" || (entry.trim() === CHALLENGE_CODE && !acceptsNoCode(attempt));
 }
 
-/** Applies a move to the current screen, and concludes the challenge if that ends it. Returns what was done, for the log. */
+/** Applies a move to the current screen, and sets the result if that ends the challenge. Returns what was done, for the log. */
 export function advance(attempt: Purchase, dialog: Dialog, move: Move): string {
   if ("cancel" in move) {
-    conclude(attempt, cancelled(attempt, move.cancel));
+    setResult(attempt, cancelled(attempt, move.cancel));
     return "The cardholder cancelled.";
   }
   waitFor(attempt, "challenge", cardholderSeconds(attempt));
@@ -77,11 +79,11 @@ export function advance(attempt: Purchase, dialog: Dialog, move: Move): string {
   if ("stay" in move) return "The CReq has oobContinue false, so the cardholder did not go on.";
   dialog.answers++;
   if (!isRight(attempt, dialog.screens[0] ?? "code", move.entry)) {
-    if (++dialog.failures >= MOST_TRIES) conclude(attempt, outOfTries(attempt));
-    return `The cardholder gave ${move.entry ? "a wrong" : "no"} answer${attempt.state.result ? " for the last time" : ""}.`;
+    if (++dialog.failures >= MOST_TRIES) setResult(attempt, outOfTries(attempt));
+    return `The cardholder gave ${move.entry ? "a wrong" : "no"} answer${resultOf(attempt) ? " for the last time" : ""}.`;
   }
   dialog.screens.shift();
   dialog.failures = 0;
-  if (dialog.screens.length === 0) conclude(attempt, answered(attempt));
+  if (dialog.screens.length === 0) setResult(attempt, answered(attempt));
   return "The cardholder gave a right answer.";
 }

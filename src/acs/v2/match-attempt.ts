@@ -1,10 +1,12 @@
 import type { Call } from "../../http/call.js";
+import { strayAttemptOf } from "../../http/call.js";
 import type { Simulator } from "../../http/simulator.js";
-import { newAttempt } from "../../log/attempts.js";
-import { UNMATCHED } from "../../log/model.js";
 import { attemptsWithId } from "../../purchase/v2/exchange.js";
 import { isEmvPurchase, newPurchase, type Purchase } from "../../purchase/v2/purchase.js";
 import { UNLISTED } from "../../scenarios/v2/table.js";
+import { isAttemptId } from "../../verdict/attempt.js";
+import { UNMATCHED } from "../../verdict/case.js";
+import { isWaitingFor } from "../../verdict/expectations.js";
 
 /** The attempt that the URL names. */
 export function referencedAttempt({ log }: Simulator, call: Call): Purchase | undefined {
@@ -17,7 +19,9 @@ export function attemptOfCreq(simulator: Simulator, call: Call, acsTransID: stri
   const byId = attemptsWithId(simulator, "acsTransID", acsTransID).find(isEmvPurchase);
   const byUrl = referencedAttempt(simulator, call);
   // Whichever of the two was kept from an earlier purchase, it is the waiting one that must fail.
-  const attempt = [byId, byUrl].find((each) => each?.awaits === "creq") ?? byUrl ?? byId;
+  const attempt = [byId, byUrl].find((each) => each && isWaitingFor(each, "creq", "no-creq")) ?? byUrl ?? byId;
   call.run = attempt?.run ?? call.run;
-  return attempt ?? newAttempt(call.run, UNMATCHED, newPurchase(UNLISTED));
+  // An id of ours that the log lacks is that of a deleted run.
+  call.hasNoRun = !attempt && isAttemptId(call.tail);
+  return attempt ?? strayAttemptOf(call, newPurchase(call.run, UNLISTED).state);
 }

@@ -12,7 +12,7 @@ import { watchDeadlines } from "./timeouts.js";
 /** The Access Control Server of EMV 3-D Secure. */
 export function emvAccessControlServer(simulator: Simulator): FastifyPluginCallback {
   const rreqSender = new RreqSender(simulator);
-  watchDeadlines(simulator, rreqSender);
+  watchDeadlines(simulator.deadlines);
   const routes = protocolPlugin(simulator, "v2", [
     { path: METHOD_PATH, hasTail: true, caller: "browser", serve: serveMethod },
     { path: BROWSER_ACS_PATH, hasTail: true, caller: "browser", serve: (_, call) => serveCreq(rreqSender, call) },
@@ -20,7 +20,8 @@ export function emvAccessControlServer(simulator: Simulator): FastifyPluginCallb
     { path: APP_ACS_PATH, hasTail: true, caller: "server", serve: (_, call) => serveApp(rreqSender, call) },
   ]);
   return (app, options, done) => {
-    app.addHook("onClose", () => rreqSender.stop());
+    app.addHook("onReady", async () => rreqSender.start());
+    app.addHook("onClose", async () => rreqSender.stop());
     routes(app, options, done);
   };
 }

@@ -4,14 +4,21 @@ import type { Simulator } from "../../http/simulator.js";
 import type { Exchange } from "../../log/model.js";
 import { checkIdHeader, describeBody, idHeaders, JSON_CONTENT_TYPE, readJson } from "../../protocol/v2/http.js";
 import { textOf } from "../../protocol/v2/message.js";
-import { type Purchase, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
-import { SECONDS } from "../../purchase/v2/waiting.js";
+import {
+  acceptedOf,
+  challengeOf,
+  type Purchase,
+  scenarioOf,
+  transactionOf,
+  versionOf,
+} from "../../purchase/v2/purchase.js";
+import { SECONDS } from "../../purchase/v2/transitions.js";
 import { challengeFaultOf } from "../../scenarios/v2/scenario.js";
 import { checkAnswer, undelivered } from "./check-rres.js";
 import type { Rreq } from "./rreq.js";
 
 function headersFor(attempt: Purchase): Record<string, string> {
-  const dsTransID = textOf(attempt.state.transaction, "dsTransID") ?? "";
+  const dsTransID = textOf(transactionOf(attempt), "dsTransID") ?? "";
   return { "content-type": JSON_CONTENT_TYPE, ...idHeaders(versionOf(attempt), dsTransID) };
 }
 
@@ -22,7 +29,7 @@ export function beginCallback(attempt: Purchase, rreq: Rreq, isFaulty: boolean):
     to: "3DS Server",
     at: Date.now(),
     method: "POST",
-    url: attempt.state.threeDSServerURL ?? "",
+    url: acceptedOf(attempt)?.threeDSServerURL ?? "",
     request: { name: "RReq", headers: Object.entries(headersFor(attempt)).flat(), body: JSON.stringify(rreq.fields) },
     deliberate: isFaulty ? challengeFaultOf(scenarioOf(attempt))?.does : undefined,
     findings: [],
@@ -30,7 +37,7 @@ export function beginCallback(attempt: Purchase, rreq: Rreq, isFaulty: boolean):
 }
 
 function judge(simulator: Simulator, attempt: Purchase, rreq: Rreq, exchange: Exchange, received: Received): void {
-  const { transaction } = attempt.state;
+  const transaction = transactionOf(attempt);
   const reading = readJson(received, { types: ["RRes", "Erro"], transaction });
   const at = received.headers.findIndex((name, index) => index % 2 === 0 && name.toLowerCase() === "x-response-id");
   const responseId = at < 0 ? undefined : received.headers[at + 1];
@@ -40,7 +47,7 @@ function judge(simulator: Simulator, attempt: Purchase, rreq: Rreq, exchange: Ex
     );
   exchange.status = received.status;
   exchange.response = describeBody(received.body, received.headers, reading);
-  const milliseconds = Date.now() - exchange.at - simulator.lag.since(exchange.at);
+  const milliseconds = simulator.clock.running(exchange.at);
   exchange.findings.push(...checkAnswer(attempt, rreq, received.status, reading, milliseconds));
 }
 
@@ -52,12 +59,18 @@ export async function callBack(
   exchange: Exchange,
   signal: AbortSignal,
 ): Promise<void> {
-  const guard = { hosts: simulator.settings.allowCallbacks, flag: "--allow-callbacks", caller: attempt.state.caller };
+  const guard = {
+    hosts: simulator.settings.allowCallbacks,
+    flag: "--allow-callbacks",
+    caller: acceptedOf(attempt)?.caller,
+  };
   const tls = { secureContext: clientContext(simulator.pki, { roots: simulator.callbackRoots, hasPublicRoots: true }) };
   const outgoing = { headers: headersFor(attempt), body: exchange.request.body, tls, seconds: SECONDS.rres, signal };
   exchange.at = Date.now();
   const received = await send(exchange.url, guard, outgoing).catch((cause) => {
-    exchange.findings.push(undelivered(cause, exchange.url));
+    exchange.findings.push(
+      undelivered(cause, exchange.url, !challengeOf(attempt)?.dialog && challengeOf(attempt)?.ares.status === "C"),
+    );
   });
   exchange.durationMs = Date.now() - exchange.at;
   if (received) judge(simulator, attempt, rreq, exchange, received);

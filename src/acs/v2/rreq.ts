@@ -1,28 +1,32 @@
 import { randomUUID } from "node:crypto";
 import { type Fields, idsOf } from "../../protocol/v2/message.js";
 import { isAtLeast } from "../../protocol/v2/versions.js";
-import { proofOf } from "../../purchase/v2/authentication-value.js";
-import { type Purchase, type Result, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
+import { proofOf, schemeNameOf } from "../../purchase/v2/authentication-value.js";
+import type { Challenge } from "../../purchase/v2/purchase.js";
+import { type Purchase, type Result, resultOf, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
 import { authenticationOf } from "../../purchase/v2/rendering.js";
 import type { ChallengeFault } from "../../scenarios/v2/faults.js";
+import { CHALLENGE_FAULTS } from "../../scenarios/v2/faults.js";
 import { goesOn } from "../../scenarios/v2/scenario.js";
 
 /** An RReq, and what its answer must be. */
 export interface Rreq {
   fields: Fields;
   expects: "rres" | "erro" | "any";
+  /** The code of an Erro whose absence is a warning. */
+  advises?: string;
 }
 
 /** The fault of the challenge's end, where the challenge ended as its scenario says. */
 export function faultOf(attempt: Purchase): ChallengeFault | undefined {
   const scenario = scenarioOf(attempt);
-  return (attempt.state.result?.isPlanned && goesOn(scenario) && scenario.challenge?.fault) || undefined;
+  return (resultOf(attempt)?.isPlanned && goesOn(scenario) && scenario.challenge?.fault) || undefined;
 }
 
-function soundRreq(attempt: Purchase, { status, reason, challengeCancel, erro }: Result): Fields {
-  const { transaction, ares, screens = [], dialog, app } = attempt.state;
+function soundRreq(attempt: Purchase, challenge: Challenge, { status, reason, challengeCancel, erro }: Result): Fields {
+  const { transaction, ares, screens, dialog, app, value } = challenge;
   const version = versionOf(attempt);
-  const isDecoupled = ares?.status === "D";
+  const isDecoupled = ares.status === "D";
   return {
     messageType: "RReq",
     messageVersion: version,
@@ -31,7 +35,7 @@ function soundRreq(attempt: Purchase, { status, reason, challengeCancel, erro }:
     messageCategory: transaction.messageCategory,
     transStatus: status,
     transStatusReason: reason,
-    ...proofOf(attempt, status),
+    ...proofOf(status, schemeNameOf(attempt), value),
     ...authenticationOf(isDecoupled ? "decoupled" : screens, version),
     interactionCounter: isDecoupled ? undefined : String(Math.min(dialog?.answers ?? 0, 99)).padStart(2, "0"),
     acsRenderingType: app?.acsRenderingType,
@@ -41,8 +45,11 @@ function soundRreq(attempt: Purchase, { status, reason, challengeCancel, erro }:
 }
 
 /** The RReqs of a result, in order: one, unless the scenario's fault says otherwise. */
-export function rreqsFor(attempt: Purchase, result: Result): Rreq[] {
-  const fields = soundRreq(attempt, result);
+export function rreqsFor(attempt: Purchase): Rreq[] {
+  const { state } = attempt;
+  if (state.phase !== "result") return [];
+  const { result } = state;
+  const fields = soundRreq(attempt, state, result);
   const sound: Rreq = { fields, expects: result.takesAnyAnswer ? "any" : "rres" };
   switch (faultOf(attempt)) {
     case "no-rreq":
@@ -51,8 +58,10 @@ export function rreqsFor(attempt: Purchase, result: Result): Rreq[] {
       return [{ fields: { ...fields, acsTransID: randomUUID() }, expects: "erro" }];
     case "rreq-no-value":
       return [{ fields: { ...fields, authenticationValue: undefined }, expects: "erro" }];
-    case "second-rreq":
-      return [sound, { fields: soundRreq(attempt, { status: "Y", isPlanned: true }), expects: "any" }];
+    case "second-rreq": {
+      const advises = isAtLeast(versionOf(attempt), "2.3.1") ? CHALLENGE_FAULTS["second-rreq"].erroSince231 : undefined;
+      return [sound, { fields: soundRreq(attempt, state, { status: "Y", isPlanned: true }), expects: "any", advises }];
+    }
     default:
       return [sound];
   }

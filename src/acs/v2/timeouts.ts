@@ -1,59 +1,36 @@
-import { type Finding, warning } from "../../common/finding.js";
-import type { Simulator } from "../../http/simulator.js";
-import { timedOut } from "../../log/deadlines.js";
-import { addFindings } from "../../log/log.js";
-import type { Attempt } from "../../log/model.js";
-import type { Awaited } from "../../protocol/v2/waits.js";
+import type { Deadlines } from "../../log/deadlines.js";
 import { abandoned, decoupled, neverStarted } from "../../purchase/v2/challenge-results.js";
-import { endErroWait } from "../../purchase/v2/peer-erro.js";
-import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
-import { conclude, waitFor } from "../../purchase/v2/waiting.js";
-import { RESUME_SECONDS, type RreqSender } from "./rreq-sender.js";
+import { endChallengeAfterFault } from "../../purchase/v2/peer-erro.js";
+import type { Purchase } from "../../purchase/v2/purchase.js";
+import { isEmvPurchase, scenarioOf, transactionOf } from "../../purchase/v2/purchase.js";
+import { setResult } from "../../purchase/v2/transitions.js";
+import { addFindings } from "../../verdict/attempt.js";
+import type { ExpectationName } from "../../verdict/expectation-names.js";
+import type { Outage } from "../../verdict/expectations.js";
+import { timeOut } from "../../verdict/timeouts.js";
 
-/** An RReq that is this much later than it should be may find its transaction closed. */
-const OVERDUE_AFTER = 10_000;
+/** Has each of the EMV ACS's waits end as the protocol says. */
+export function watchDeadlines(deadlines: Deadlines): void {
+  const on = (wait: ExpectationName, end: (attempt: Purchase, outage: Outage | undefined) => void): void =>
+    deadlines.on(wait, (attempt, outage) => (isEmvPurchase(attempt) ? end(attempt, outage) : undefined));
 
-function cutByRestart(wait: Awaited): Finding {
-  const { field, message, actual, expected } = timedOut(wait);
-  const why = `${message} The simulator was restarted meanwhile, so it may have missed that.`;
-  return warning("timeout.restart", field, { message: why, actual, expected, fix: "Repeat the case." });
-}
-
-/** Has every wait end as the protocol says. A wait that began before this process did is not held against the peer. */
-export function watchDeadlines({ deadlines, log, startedAt }: Simulator, rreqSender: RreqSender): void {
-  const isCut = ({ state, updatedAt }: Purchase): boolean => (state.waitingSince ?? updatedAt) < startedAt;
-  const blame = (attempt: Purchase, wait: Awaited): void => {
-    const wasCut = isCut(attempt);
-    attempt.state.isOffPlan ||= wasCut;
-    addFindings(attempt, [wasCut ? cutByRestart(wait) : timedOut(wait)]);
-  };
-  const on = (wait: Awaited, end: (attempt: Purchase) => void): void =>
-    deadlines.on(wait, async (stored: Attempt) => {
-      const attempt = stored as Purchase;
-      const isOverdue = Date.now() - (attempt.deadline ?? 0) > OVERDUE_AFTER;
-      end(attempt);
-      if (isOverdue && attempt.awaits === "rres")
-        attempt.state.delivery = { done: 0, ...attempt.state.delivery, isExcused: true };
-      if (attempt.awaits === "rres") waitFor(attempt, "rres", RESUME_SECONDS);
-      await log.save(attempt);
-      if (attempt.awaits === "rres") rreqSender.dispatch(attempt);
-    });
-
-  on("erro", (attempt) => {
-    blame(attempt, "erro");
-    endErroWait(attempt);
+  deadlines.on("erro", (attempt, outage) => {
+    addFindings(attempt, [timeOut(attempt, "erro", outage)]);
+    endChallengeAfterFault(attempt);
   });
-  on("creq", (attempt) => {
-    const result = neverStarted(attempt);
-    // Where no CReq must come, one that was sent during a stop must not go unseen into a pass.
-    if (!result.isPlanned || isCut(attempt)) blame(attempt, "creq");
-    conclude(attempt, result);
+  on("creq", (attempt, outage) => {
+    addFindings(attempt, [timeOut(attempt, "creq", outage)]);
+    setResult(attempt, neverStarted(attempt));
   });
-  on("challenge", (attempt) => conclude(attempt, abandoned(attempt)));
+  on("no-creq", (attempt, outage) => {
+    // A CReq that was sent during an outage must not go unseen into a pass.
+    if (outage) addFindings(attempt, [timeOut(attempt, "no-creq", outage)]);
+    setResult(attempt, neverStarted(attempt));
+  });
+  on("challenge", (attempt, outage) => setResult(attempt, abandoned(attempt), outage));
   on("decoupled", (attempt) => {
-    const longest = Number(attempt.state.transaction.threeDSRequestorDecMaxTime) * 60;
+    const longest = Number(transactionOf(attempt).threeDSRequestorDecMaxTime) * 60;
     const isOutOfTime = (scenarioOf(attempt).challenge?.seconds ?? 0) >= longest;
-    conclude(attempt, { ...decoupled(attempt, isOutOfTime), takesAnyAnswer: isOutOfTime });
+    setResult(attempt, { ...decoupled(attempt, isOutOfTime), takesAnyAnswer: isOutOfTime });
   });
-  on("rres", () => undefined);
 }

@@ -1,5 +1,6 @@
 import type { X509Certificate } from "node:crypto";
-import type { Outcome, OutcomeResult } from "../../acquirer/outcome.js";
+import type { OutcomeResult } from "../../acquirer/outcome.js";
+import type { Outcome } from "../../acquirer/outcome-schema.js";
 import { CHECKS, type Check, replyOf, runChecks, type Sent } from "../../clients/v1/checks.js";
 import { crreqFields, pareqFields, vereqFields } from "../../clients/v1/requests.js";
 import { type Finding, isError } from "../../common/finding.js";
@@ -14,7 +15,7 @@ import type { Message } from "../../protocol/v1/message.js";
 import { encodePayload, readPayload } from "../../protocol/v1/payload.js";
 import type { Reading } from "../../protocol/v1/read.js";
 import { fromPaths, newMessageId, writeMessage } from "../../protocol/v1/write.js";
-import { MPI_TIMER_SECONDS } from "../../purchase/v1/timer.js";
+import { TIMER_SECONDS } from "../../purchase/ds-timer.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import { SCHEMES, type Scheme, schemeOf } from "../../schemes/schemes.js";
 
@@ -25,7 +26,7 @@ export interface EnabledChecks {
   ignoresRepeats: boolean;
 }
 
-export const ALL_CHECKS: EnabledChecks = { checks: CHECKS, timerSeconds: MPI_TIMER_SECONDS + 2, ignoresRepeats: true };
+export const ALL_CHECKS: EnabledChecks = { checks: CHECKS, timerSeconds: TIMER_SECONDS + 2, ignoresRepeats: true };
 
 type Authorization = Pick<Outcome, "decision" | "eci" | "cavv" | "xid">;
 

@@ -1,15 +1,18 @@
 // A request may go on with an attempt that began elsewhere: at the dead DS URL, or in EMV 3-D Secure.
+
 import { error, warning } from "../../common/finding.js";
-import { record } from "../../http/record.js";
 import type { Simulator } from "../../http/simulator.js";
-import { type Attempt, UNMATCHED } from "../../log/model.js";
 import { label } from "../../purchase/v1/exchange.js";
 import { isPurchase, scenarioOf } from "../../purchase/v1/purchase.js";
 import { FALLBACK_CASE } from "../../scenarios/v1/mpi-cases.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import { hasOwnOutcome } from "../../verdict/attempt.js";
+import { UNMATCHED } from "../../verdict/case.js";
+import type { ExpectationName } from "../../verdict/expectation-names.js";
+import { declare, meet, waitFor } from "../../verdict/expectations.js";
+import { noteNotProved } from "../../verdict/not-proved.js";
+import { mayBeSameOrder } from "../../verdict/retries.js";
 import type { Filed } from "./match-attempt.js";
-
-/** A later request is a new purchase, not the merchant falling back. */
-const FALLBACK_WITHIN = 120_000;
 
 const NO_AREQ = error("fallback.no-areq", "VEReq", {
   message: "This card is in the EMV ranges, but no AReq for it came in the two minutes before this VEReq.",
@@ -19,19 +22,22 @@ const NO_AREQ = error("fallback.no-areq", "VEReq", {
 });
 
 /** The attempts of this card that wait for it, the latest first. One that has its outcome is over. */
-function waitingFor(wait: string, { log, lag }: Simulator, { attempt, call }: Filed): Attempt[] {
+function waitingFor(wait: ExpectationName, { log }: Simulator, { attempt }: Filed): Attempt[] {
   if (attempt.caseId === UNMATCHED) return [];
   return log.attempts
     .awaitingWithCard(wait, attempt.run, attempt.card)
-    .filter(
-      ({ outcomeChecked, updatedAt }) =>
-        !outcomeChecked && call.at - updatedAt - lag.since(updatedAt) <= FALLBACK_WITHIN,
-    );
+    .filter((earlier) => !hasOwnOutcome(earlier) && mayBeSameOrder(earlier, attempt));
 }
 
+/** The earlier attempt takes over the purchase that this request would have begun. */
 function resume(simulator: Simulator, waiting: Attempt, { attempt, reading }: Filed): Attempt {
   label(simulator, waiting, reading);
-  return { ...waiting, awaits: null, deadline: null, state: attempt.state };
+  if (waiting.caseId !== FALLBACK_CASE.id)
+    declare(
+      waiting,
+      attempt.expectations.map(({ name }) => name),
+    );
+  return { ...waiting, state: attempt.state };
 }
 
 /** The same merchant's attempt that began at the dead URL. */
@@ -65,6 +71,8 @@ function afterEmv(simulator: Simulator, filed: Filed): Attempt {
       }),
     );
   }
+  meet(waiting, "v1-fallback");
+  noteNotProved(waiting, "fallback");
   return resume(simulator, waiting, filed);
 }
 
@@ -75,13 +83,15 @@ export function attemptAtDeadUrl(simulator: Simulator, filed: Filed): Attempt {
   const isTheCase = isPurchase(attempt) && attempt.card === FALLBACK_CASE.card;
   const begun =
     begunAtDeadUrl(simulator, filed) ??
-    (isTheCase ? { ...attempt, caseId: FALLBACK_CASE.id } : afterEmv(simulator, filed));
-  return { ...begun, awaits: "fallback" };
+    (isTheCase ? { ...attempt, caseId: FALLBACK_CASE.id, expectations: [] } : afterEmv(simulator, filed));
+  waitFor(begun, "fallback");
+  return begun;
 }
 
 /** The request's attempt, and the fallback case's where this request completes that too. */
 export function attemptAtLiveUrl(simulator: Simulator, filed: Filed): { attempt: Attempt; fallbackCase?: Attempt } {
   const begun = begunAtDeadUrl(simulator, filed);
+  if (begun) meet(begun, "fallback");
   if (begun?.caseId === FALLBACK_CASE.id) return { attempt: filed.attempt, fallbackCase: begun };
   return { attempt: begun ?? afterEmv(simulator, filed) };
 }
@@ -93,5 +103,7 @@ export function passFallbackCase(
   { attempt, exchange }: Filed,
 ): Promise<void> {
   const note = `The purchase goes on under ${attempt.caseId}.`;
-  return record(simulator, { ...fallbackCase, state: null }, { ...exchange, seq: undefined, note });
+  noteNotProved(fallbackCase, "fallback");
+  const copy = { ...exchange, seq: undefined, number: undefined, note };
+  return simulator.log.record({ ...fallbackCase, state: null, outcome: "not-due" }, copy);
 }

@@ -1,16 +1,19 @@
 import { type Finding, warning } from "../../common/finding.js";
 import type { Call } from "../../http/call.js";
-import { maskerFor } from "../../http/record.js";
+import { strayAttemptOf } from "../../http/call.js";
 import type { Simulator } from "../../http/simulator.js";
-import { newAttempt } from "../../log/attempts.js";
-import { type Attempt, type Exchange, UNMATCHED } from "../../log/model.js";
+import type { Exchange } from "../../log/model.js";
 import type { ProtocolError } from "../../protocol/v1/errors.js";
 import { peek, peekType } from "../../protocol/v1/peek.js";
 import type { Reading } from "../../protocol/v1/read.js";
 import { label } from "../../purchase/v1/exchange.js";
+import type { Purchase } from "../../purchase/v1/purchase.js";
 import { newPurchase } from "../../purchase/v1/purchase.js";
+import { expectationsOf } from "../../scenarios/v1/expectations.js";
 import { CARD_RANGE_CASE, UNLISTED_CASE } from "../../scenarios/v1/mpi-cases.js";
 import type { Table } from "../../scenarios/v1/table.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import { newAttempt } from "../../verdict/attempt.js";
 
 /** A request to the DS, decoded and checked. */
 export interface Request {
@@ -48,12 +51,15 @@ export function fileRequest(simulator: Simulator, request: Request): Filed {
   const card = /^\d{13,19}$/.exec(peek(reading, "pan")?.replace(/[\s.-]/g, "") ?? "")?.[0];
   const isCardRanges = hasRun && peekType(reading)?.toUpperCase() === "CRREQ";
   const scenario = card && hasRun && !isCardRanges ? table.scenarioFor(card) : undefined;
-  const caseId = isCardRanges ? CARD_RANGE_CASE.id : (scenario?.id ?? UNMATCHED);
-  const attempt = newAttempt(call.run, caseId, scenario ? newPurchase(scenario) : null);
+  const attempt: Attempt<Purchase | null> = isCardRanges
+    ? newAttempt(call.run, CARD_RANGE_CASE.id, null, expectationsOf(CARD_RANGE_CASE))
+    : scenario
+      ? newPurchase(call.run, scenario)
+      : strayAttemptOf(call, null);
   if (card && scenario === UNLISTED_CASE) exchange.findings.push(...checkNearMiss(table, card));
   label(simulator, attempt, reading, card);
   if (attempt.state && reading.message && !refusal) {
-    const masker = maskerFor(simulator, call.run, card);
+    const masker = simulator.log.maskerFor(call.run, card);
     attempt.state.acqBIN = reading.message.text("Merchant.acqBIN");
     attempt.state.merID = masker.identifier(reading.message.text("Merchant.merID") ?? "");
   }

@@ -1,7 +1,6 @@
 import type { FastifyPluginCallback } from "fastify";
 import { type Call, type Response, withAnswer } from "../../http/call.js";
 import { checkClientCertificate, enterRun } from "../../http/caller.js";
-import { record } from "../../http/record.js";
 import { protocolPlugin } from "../../http/routes.js";
 import type { Simulator } from "../../http/simulator.js";
 import { errorFor, writeError } from "../../protocol/v1/errors.js";
@@ -10,12 +9,12 @@ import { peekType } from "../../protocol/v1/peek.js";
 import { exchangeOf } from "../../purchase/v1/exchange.js";
 import { attemptRefusedAtDs, receiveError } from "../../purchase/v1/peer-error.js";
 import { isPurchase } from "../../purchase/v1/purchase.js";
+import { meetUnlessError } from "../../verdict/expectations.js";
 import { answerCardRanges } from "./crreq.js";
-import { answerEnrolment, type Planned } from "./vereq.js";
 import { attemptAtDeadUrl, attemptAtLiveUrl, passFallbackCase } from "./fallback.js";
-import { answerLate } from "./late-answer.js";
 import { type Filed, fileRequest, type Request } from "./match-attempt.js";
 import { checkMerchant } from "./merchants.js";
+import { answerEnrolment, answerLate, type Planned } from "./vereq.js";
 
 const ACCEPTED = ["CRReq", "VEReq", "Error"] as const;
 
@@ -32,8 +31,9 @@ function receive(simulator: Simulator, call: Call): Request {
 /** An Error for a faulty request, the ranges for a CRReq, and for a VEReq whatever its scenario says. */
 function answer(simulator: Simulator, filed: Filed): Planned {
   const { attempt, reading, refusal } = filed;
+  meetUnlessError(attempt, isPurchase(attempt) ? "vereq" : "crreq", reading.findings);
   if (refusal || !reading.message) {
-    if (isPurchase(attempt)) attempt.state.hadNoVeres = true;
+    if (isPurchase(attempt)) attempt.state = { ...attempt.state, phase: "no-veres" };
     return { response: xmlAnswer("Error", writeError(reading, refusal ?? { code: 5, detail: "XML" })) };
   }
   if (!isPurchase(attempt)) return { response: answerCardRanges(simulator, filed, reading.message) };
@@ -49,16 +49,14 @@ async function serveLive(simulator: Simulator, call: Call): Promise<Response> {
 
   const { attempt, fallbackCase } = attemptAtLiveUrl(simulator, fileRequest(simulator, request));
   const filed = { ...request, attempt };
-  const { response, delaySeconds } = answer(simulator, filed);
+  const { response, hold } = answer(simulator, filed);
 
-  if (!delaySeconds && typeof response !== "string") withAnswer(exchange, response);
-  const [sent] = await Promise.all([
-    delaySeconds
-      ? answerLate(simulator, filed, response, delaySeconds)
-      : record(simulator, attempt, exchange).then(() => response),
+  if (!hold && typeof response !== "string") withAnswer(exchange, response);
+  await Promise.all([
+    simulator.log.record(attempt, exchange),
     fallbackCase && passFallbackCase(simulator, fallbackCase, filed),
   ]);
-  return sent;
+  return hold && isPurchase(attempt) ? answerLate(simulator, { ...filed, attempt }, response, hold) : response;
 }
 
 /** `POST /PIT/DS-down`: the same, but the answer is always a dropped connection. */
@@ -66,7 +64,7 @@ async function serveDead(simulator: Simulator, call: Call): Promise<Response> {
   const request = receive(simulator, call);
   const attempt = attemptAtDeadUrl(simulator, fileRequest(simulator, request));
   request.exchange.deliberate = "This is the dead DS URL: it drops the connection.";
-  await record(simulator, attempt, request.exchange);
+  await simulator.log.record(attempt, request.exchange);
   return "drop";
 }
 

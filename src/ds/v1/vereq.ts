@@ -1,38 +1,22 @@
-import { error } from "../../common/finding.js";
-import { LIMITS } from "../../common/limits.js";
 import { baseUrlOf } from "../../http/addresses.js";
 import type { Response } from "../../http/call.js";
+import { isListening, withAnswer } from "../../http/call.js";
 import type { Simulator } from "../../http/simulator.js";
-import type { Attempt } from "../../log/model.js";
 import { writeError } from "../../protocol/v1/errors.js";
 import { xmlAnswer } from "../../protocol/v1/http.js";
 import type { Message } from "../../protocol/v1/message.js";
-import { type Purchase, proofOf, scenarioOf } from "../../purchase/v1/purchase.js";
-import { timerStartOf } from "../../purchase/v1/timer.js";
+import { abandonHold, answerLeaves, type Purchase, proofOf, scenarioOf } from "../../purchase/v1/purchase.js";
 import { schemeFor } from "../../scenarios/v1/describe.js";
-import { dsFaultOf, reachesAcs } from "../../scenarios/v1/scenario.js";
+import { dsFaultOf } from "../../scenarios/v1/scenario.js";
+import type { Hold } from "../held-answer.js";
+import { beginHold, endHold, secondsToHold, TOO_MANY_HELD } from "../held-answer.js";
 import type { Filed } from "./match-attempt.js";
 import { veresFor } from "./veres.js";
 
-/** How long the silent DS keeps a connection, unless its scenario says. */
-export const SILENT_SECONDS = 60;
-
-const TOO_MANY_HELD = error("limit.held", "Connection", {
-  message: `${LIMITS.heldRequests} requests are waiting already, so this one was refused and its case not played.`,
-  actual: `over ${LIMITS.heldRequests} waiting requests`,
-  expected: `at most ${LIMITS.heldRequests}`,
-  fix: "Send fewer requests at once to the cards that delay their answer.",
-});
-
 export interface Planned {
   response: Response;
-  delaySeconds?: number;
-}
-
-/** Notes that the DS is done with a purchase, and whether the ACS is next. */
-export function endEnrolment(attempt: Attempt<Purchase>): void {
-  attempt.state.expectsPareq = reachesAcs(scenarioOf(attempt)) && !attempt.state.hadNoVeres;
-  attempt.awaits = attempt.state.expectsPareq ? "pareq" : null;
+  /** Set where the response is held back. */
+  hold?: Hold;
 }
 
 /** Plays a scenario's DS part for a valid VEReq. */
@@ -45,19 +29,38 @@ export function answerEnrolment(simulator: Simulator, filed: Filed<Purchase>, ve
   if (attempt.card !== card) state.cavv = schemeFor(scenario, card).createCryptogram(card, proofOf(scenario, "A"), "");
 
   const response = veresFor(scenario, vereq, attempt, baseUrlOf(simulator.settings, call.raw));
-  const delaySeconds = scenario.ds?.delaySeconds ?? (response === "drop" ? SILENT_SECONDS : 0);
-  const fault = dsFaultOf(scenario)?.does ?? (delaySeconds > 0 && `a delay of ${delaySeconds} s`);
+  const seconds = secondsToHold(response, scenario.ds?.delaySeconds);
+  const fault = dsFaultOf(scenario)?.does ?? (seconds > 0 && `a delay of ${seconds} s`);
   if (fault) exchange.deliberate = `The DS answers with ${fault}.`;
-  if (delaySeconds === 0) {
-    endEnrolment(attempt);
+  if (seconds === 0) {
+    answerLeaves(attempt, isListening(call));
     return { response };
   }
   if (simulator.holds.isFull) {
     exchange.findings.push(TOO_MANY_HELD);
-    state.hadNoVeres = true;
+    attempt.state = { ...state, phase: "no-veres" };
     return { response: xmlAnswer("Error", writeError(reading, { code: 98, detail: TOO_MANY_HELD.message })) };
   }
-  state.timerStart = timerStartOf(simulator, call);
-  attempt.awaits = response === "drop" ? "hang-up" : "slow-answer";
-  return { response, delaySeconds };
+  attempt.state = { ...state, phase: "held", heldSince: { at: call.at, earliestAt: call.earliestAt } };
+  return { response, hold: beginHold(simulator, call, attempt, response, seconds) };
+}
+
+/** Waits out a hold, and logs the exchange again with how it ended. The lock is not held meanwhile: an outcome may come. */
+export async function answerLate(
+  simulator: Simulator,
+  filed: Filed<Purchase>,
+  planned: Response,
+  hold: Hold,
+): Promise<Response> {
+  const { call, exchange } = filed;
+  const end = await hold.ended;
+  if (end === "stopping") return "drop";
+  const response = end === "elapsed" ? planned : "drop";
+  await simulator.log.withLock(filed.attempt, (attempt) => {
+    endHold(simulator, call, attempt, exchange, hold, end);
+    if (end === "elapsed" && attempt.state.phase === "held") answerLeaves(attempt, true);
+    else abandonHold(attempt);
+    return simulator.log.record(attempt, typeof response === "string" ? exchange : withAnswer(exchange, response));
+  });
+  return response;
 }

@@ -1,5 +1,4 @@
 import type { Response } from "../../http/call.js";
-import { type Attempt, addKey } from "../../log/model.js";
 import { writeError } from "../../protocol/v1/errors.js";
 import { xmlAnswer } from "../../protocol/v1/http.js";
 import type { Message } from "../../protocol/v1/message.js";
@@ -8,6 +7,8 @@ import type { XmlContent } from "../../protocol/v1/xml/write.js";
 import { invitationFor } from "../../purchase/v1/acs-url.js";
 import type { DsFault } from "../../scenarios/v1/faults.js";
 import type { Scenario } from "../../scenarios/v1/scenario.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import { addKey } from "../../verdict/attempt.js";
 import { UNAVAILABLE } from "../unavailable.js";
 
 interface Draft {

@@ -1,94 +1,114 @@
-import { setTimeout as sleep } from "node:timers/promises";
-import { isError } from "../../common/finding.js";
-import type { Response } from "../../http/call.js";
-import { textOf } from "../../protocol/v2/message.js";
-import type { Version } from "../../protocol/v2/versions.js";
-import { label } from "../../purchase/v2/exchange.js";
-import { type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
-import { describeAres } from "../../scenarios/v2/describe.js";
-import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
-import { aresFaultOf } from "../../scenarios/v2/scenario.js";
-import { readDeviceData } from "./app.js";
-import { aresFor, type Decision, decide } from "../../acs/v2/ares.js";
+import type { AcsAnswer } from "../../acs/v2/ares.js";
+import { answerAreq, awaitCardholder } from "../../acs/v2/ares.js";
 import { checkCompletion } from "../../acs/v2/check-method.js";
-import { checkVersion, lackOf } from "../../acs/v2/check-needs.js";
-import { FAULTS } from "./ares-faults.js";
-import { beginHold, endHold, type Held } from "./late-answer.js";
-import { attemptOfAreq, methodRunElsewhere, setAsideEarlierMethods } from "./match-attempt.js";
-import { erroAnswer, type Request, refuse, reply } from "./request.js";
-import { type Planned, sendAnswer } from "./sending.js";
-import { beginTransaction } from "./transaction.js";
+import { baseUrlOf } from "../../http/addresses.js";
+import type { Response } from "../../http/call.js";
+import { isListening, withAnswer } from "../../http/call.js";
+import { isAtLeast } from "../../protocol/v2/versions.js";
+import { label } from "../../purchase/v2/exchange.js";
+import { advisedErro } from "../../purchase/v2/peer-erro.js";
+import type { EmvPurchase, Purchase } from "../../purchase/v2/purchase.js";
+import { newPurchase, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
+import { abandonHold, SECONDS } from "../../purchase/v2/transitions.js";
+import { describeAres } from "../../scenarios/v2/describe.js";
+import { aresFaultOf } from "../../scenarios/v2/scenario.js";
+import { addFindings } from "../../verdict/attempt.js";
+import { meetIfPlayed, meetUnlessError, waitFor } from "../../verdict/expectations.js";
+import { beginHold, endHold, secondsToHold } from "../held-answer.js";
+import { ARES_FAULT_EFFECTS } from "./ares-faults.js";
+import { checkAreq } from "./check-areq.js";
+import { matchAreq, skipUnusedMethods } from "./match-attempt.js";
+import type { Request } from "./request.js";
+import { erroAnswer, refuse, reply } from "./request.js";
 
-/** After a stall of ours, a Method that was sent before its AReq may still lie unread. */
-const CATCHING_UP = 250;
+/** What the DS is going to do with a valid AReq, and the state that the purchase has once that has left. */
+interface Planned {
+  response: Response;
+  state: EmvPurchase;
+  isPlanned: boolean;
+}
 
-async function plan(request: Request, attempt: Purchase, decision: Decision): Promise<Planned> {
+/** Puts the scenario's fault into the ACS's sound ARes. */
+function injectFault(request: Request, attempt: Purchase, { ares, state }: AcsAnswer): Planned {
   const scenario = scenarioOf(attempt);
-  const { error, fault, delaySeconds } = decision.isPlanned ? (scenario.ares ?? {}) : {};
+  const { isPlanned } = state.ares;
+  const { error, fault, delaySeconds } = isPlanned ? (scenario.ares ?? {}) : {};
   if (error || fault || delaySeconds) request.exchange.deliberate = describeAres(scenario);
-  if (error) {
-    const asked = { code: error, detail: "The scenario asks for this Erro." };
-    return { response: erroAnswer(request, attempt, asked) };
-  }
-  const ares = await aresFor(request, attempt, decision);
-  const response = fault ? FAULTS[fault]({ request, attempt, ares }) : reply(request, ares);
-  const part = fault ? aresFaultOf(scenario) : undefined;
-  return {
-    response,
-    part,
-    decision: part?.replacesAres ? undefined : decision,
-    value: textOf(ares, "authenticationValue"),
-  };
+  const response = error
+    ? erroAnswer(request, attempt, { code: error, detail: "The scenario asks for this Erro." })
+    : fault
+      ? ARES_FAULT_EFFECTS[fault]({ request, attempt, ares })
+      : reply(request, ares);
+  const isLost = isPlanned && aresFaultOf(scenario)?.replacesAres;
+  return { response, state: isLost ? { ...state, phase: "no-ares" } : state, isPlanned };
 }
 
-/** Plays the scenario for an AReq that the DS accepts. */
-async function play(request: Request, attempt: Purchase, version: Version, card: string): Promise<Response | Held> {
-  const { fields, findings } = request.reading;
+/** Records the response with what must follow it. The merchant's clocks start here, as it leaves. */
+async function send({ simulator, call, exchange }: Request, attempt: Purchase, planned: Planned): Promise<Response> {
+  const { response, state, isPlanned } = planned;
   const scenario = scenarioOf(attempt);
-  beginTransaction(request, attempt, card);
-  const lack = lackOf(scenario, fields, version);
-  if (scenario.pres?.method) attempt.state.method ??= await methodRunElsewhere(request, attempt);
-  findings.push(...(lack ? [lack.finding] : []), ...checkCompletion(attempt, fields));
-  const decision: Decision = lack
-    ? { status: "N", reason: lack.reason, isPlanned: false }
-    : decide(scenario, fields, version, card);
-  const planned = await plan(request, attempt, decision);
-  const isLate = decision.isPlanned && (planned.response === "drop" || scenario.ares?.delaySeconds);
-  return isLate ? beginHold(request, attempt, planned) : sendAnswer(request, attempt, planned);
+  const fault = isPlanned ? aresFaultOf(scenario) : undefined;
+  attempt.state = state;
+  meetIfPlayed(attempt, "planned-ares", isPlanned && isListening(call));
+  if (fault?.erroSince231 && isAtLeast(versionOf(attempt), "2.3.1"))
+    addFindings(attempt, [advisedErro(fault.erroSince231)]);
+  if (fault?.erro) waitFor(attempt, "erro", SECONDS.erro);
+  else if (scenario.fallsBack) waitFor(attempt, "v1-fallback");
+  else awaitCardholder(attempt);
+  exchange.durationMs = Date.now() - exchange.at;
+  await simulator.log.record(attempt, typeof response === "string" ? exchange : withAnswer(exchange, response));
+  return response;
 }
 
-async function receive(request: Request, attempt: Purchase, card: string): Promise<Response | Held> {
-  const { simulator, call, reading } = request;
-  const { fields, findings, version } = reading;
-  label(simulator, attempt, fields, card);
-  attempt.state.areqAt = call.at;
-  attempt.skipReason = null;
-  if (!version || findings.some(isError)) return refuse(request, attempt);
-  if (fields.deviceChannel === DEVICE_CHANNELS.app) {
-    const missing = simulator.pki.whyMissing("ds-encryption-rsa");
-    if (missing)
-      return refuse(request, Object.assign(attempt, { skipReason: missing }), { code: "404", detail: missing });
-    await readDeviceData(request, version);
-    if (findings.some(isError)) return refuse(request, attempt);
-  }
-  const [unsupported] = checkVersion(scenarioOf(attempt), version);
-  if (!unsupported) return play(request, attempt, version, card);
-  findings.push(unsupported);
-  return refuse(request, attempt, { code: "102", detail: unsupported.expected });
-}
+/** Serves an AReq: pick the scenario, check, find the attempt, ask the ACS, inject the fault, answer, record. */
+export async function serveAreq(request: Request, card: string): Promise<Response> {
+  const { simulator, call, reading, exchange } = request;
+  const { log, tables, settings, pki } = simulator;
+  const scenario = tables.of(call.run).v2.scenarioFor(card);
+  const checked = await checkAreq(request, scenario);
+  const { begun, withMethod, findings } = matchAreq(request, scenario);
 
-export async function answerAreq(request: Request, card: string): Promise<Response> {
-  const { simulator, call } = request;
-  const scenario = simulator.tables.of(call.run).v2.scenarioFor(card);
-  if (scenario.pres?.method && call.earliestAt < call.at - CATCHING_UP) await sleep(CATCHING_UP);
-  const found = attemptOfAreq(request, scenario);
-  const answer = await simulator.log.withLock(found, async (attempt) => {
-    const isTaken = found.awaits === "areq" && attempt.awaits !== "areq";
-    return isTaken ? undefined : receive(request, attempt, card);
+  const { attempt, planned, hold } = await log.withLock(begun ?? newPurchase(call.run, scenario), async (stored) => {
+    // Another AReq with the same id may have gone on from that Method first.
+    const attempt = stored.state.phase === "new" ? stored : newPurchase(call.run, scenario);
+    label(simulator, attempt, reading.fields, card);
+    attempt.state.method ??= withMethod?.state.method;
+    attempt.skipReason = checked.version ? null : (checked.skipReason ?? null);
+    meetUnlessError(attempt, "areq", exchange.findings);
+    exchange.findings.push(...findings);
+    if (!checked.version) {
+      attempt.state = { ...attempt.state, phase: "refused" };
+      const response = await refuse(request, attempt, checked.erro);
+      return { attempt, planned: { response, state: attempt.state, isPlanned: false } };
+    }
+
+    const areq = { fields: reading.fields, version: checked.version, card, caller: call.raw.socket.remoteAddress };
+    exchange.findings.push(...checkCompletion(simulator, call, attempt, areq));
+    const answer = await answerAreq(attempt, areq, baseUrlOf(settings, call.raw), pki);
+    exchange.findings.push(...answer.findings);
+    const planned = injectFault(request, attempt, answer);
+
+    const seconds = planned.isPlanned ? secondsToHold(planned.response, scenario.ares?.delaySeconds) : 0;
+    if (seconds === 0) {
+      await send(request, attempt, planned);
+      return { attempt, planned };
+    }
+    attempt.state = { ...answer.state, phase: "held", heldSince: { at: call.at, earliestAt: call.earliestAt } };
+    const hold = beginHold(simulator, call, attempt, planned.response, seconds);
+    await log.record(attempt, exchange);
+    return { attempt, planned, hold };
   });
-  // Another AReq with the same id went on from that Method first.
-  if (!answer) return answerAreq(request, card);
-  if (found.state.method) await setAsideEarlierMethods(request, found);
-  // The attempt's turn is not held through a delay: the merchant may give up and report its outcome meanwhile.
-  return typeof answer === "object" && "ended" in answer ? endHold(request, answer) : answer;
+  if (attempt.state.method) await skipUnusedMethods(simulator, attempt, withMethod);
+  if (!hold) return planned.response;
+
+  // The lock is not held through a delay: the merchant may give up and report its outcome meanwhile.
+  const end = await hold.ended;
+  if (end === "stopping") return "drop";
+  return log.withLock(attempt, async (current) => {
+    endHold(simulator, call, current, exchange, hold, end);
+    if (end === "elapsed" && current.state.phase === "held") return send(request, current, planned);
+    abandonHold(current);
+    await log.record(current, exchange);
+    return "drop";
+  });
 }

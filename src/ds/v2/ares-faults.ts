@@ -2,9 +2,9 @@ import { randomUUID } from "node:crypto";
 import type { Response } from "../../http/call.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
 import type { Fields } from "../../protocol/v2/message.js";
-import { label } from "../../purchase/v2/exchange.js";
 import type { Purchase } from "../../purchase/v2/purchase.js";
 import type { AresFault } from "../../scenarios/v2/faults.js";
+import { addKey } from "../../verdict/attempt.js";
 import { UNAVAILABLE } from "../unavailable.js";
 import { type Request, reply } from "./request.js";
 
@@ -34,7 +34,7 @@ const extension = (criticalityIndicator: boolean): Fields[] => [
 const SIGNED = changed({});
 
 /** How each fault turns a sound ARes into what the DS does. */
-export const FAULTS: Record<AresFault, Play> = {
+export const ARES_FAULT_EFFECTS: Record<AresFault, Play> = {
   silent: () => "drop",
   reset: () => "reset",
   "http-503": () => UNAVAILABLE,
@@ -48,7 +48,7 @@ export const FAULTS: Record<AresFault, Play> = {
   "other-id": (draft) => {
     // The Erro may well come under this id.
     const ids = { threeDSServerTransID: randomUUID() };
-    label(draft.request.simulator, draft.attempt, ids);
+    addKey(draft.attempt, "threeDSServerTransID", ids.threeDSServerTransID);
     return changed(ids)(draft);
   },
   "no-ds-id": changed({ dsTransID: undefined }),

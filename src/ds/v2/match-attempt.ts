@@ -1,15 +1,15 @@
+import { METHOD_REUSED_WITHIN } from "../../acs/v2/check-method.js";
 import { type Finding, warning } from "../../common/finding.js";
-import { newAttempt } from "../../log/attempts.js";
-import type { Attempt } from "../../log/model.js";
+import type { Simulator } from "../../http/simulator.js";
 import { type Fields, textOf } from "../../protocol/v2/message.js";
+import { invitesRetry } from "../../purchase/v2/authentication.js";
 import { attemptsWithId } from "../../purchase/v2/exchange.js";
-import { isEmvPurchase, type MethodRun, newPurchase, type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
-import { finish } from "../../purchase/v2/waiting.js";
+import { acceptedOf, isEmvPurchase, type Purchase, scenarioOf } from "../../purchase/v2/purchase.js";
 import type { EmvScenario } from "../../scenarios/v2/scenario.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import { hasOwnOutcome } from "../../verdict/attempt.js";
+import { isWaitingFor } from "../../verdict/expectations.js";
 import type { Request } from "./request.js";
-
-const METHOD_REUSED_WITHIN = 600_000;
-const RETRIED_WITHIN = 120_000;
 
 /** The card of a message, also where it is written wrongly. */
 export function cardOf({ acctNumber }: Fields): string | undefined {
@@ -26,62 +26,56 @@ function reusedId(id: string): Finding {
   });
 }
 
-/** A 3DS Server may send its AReq again after a failure that may pass. */
-function isRetryOf(earlier: Purchase, at: number): boolean {
-  const { ares, areqAt = 0 } = earlier.state;
-  return Boolean(scenarioOf(earlier).invitesRetry) && !ares && !earlier.outcomeChecked && at - areqAt < RETRIED_WITHIN;
+/** What the log has under the ids of an AReq. Purchases with one card can overlap, so only an id ties them together. */
+export interface Earlier {
+  /** The attempt that the Method began, which the AReq goes on with. */
+  begun?: Purchase;
+  /** A run of the Method that counts for this AReq, and that another attempt holds. */
+  withMethod?: Purchase;
+  findings: Finding[];
 }
 
-function purchasesWithId({ simulator, reading }: Request, field: string): Purchase[] {
-  return attemptsWithId(simulator, "threeDSServerTransID", textOf(reading.fields, field)).filter(isEmvPurchase);
-}
-
-/** Purchases with one card can overlap, so only an id ties an AReq to what came before it. */
-export function attemptOfAreq(request: Request, scenario: EmvScenario): Purchase {
-  const { call, reading } = request;
-  const inRun = (field: string): Purchase[] => purchasesWithId(request, field).filter(({ run }) => run === call.run);
-  const sameId = inRun("threeDSServerTransID");
-  const ofCase = (attempts: Purchase[]): Purchase[] => attempts.filter(({ caseId }) => caseId === scenario.id);
-  const begun =
-    ofCase([...sameId, ...inRun("threeDSMethodId")]).find(({ awaits }) => awaits === "areq") ??
-    ofCase(sameId).find((earlier) => isRetryOf(earlier, call.at));
-  if (begun) return begun;
-  if (sameId.some(({ state }) => state.areqAt && !state.wasRefused))
-    reading.findings.push(reusedId(textOf(reading.fields, "threeDSServerTransID") ?? ""));
-  return newAttempt(call.run, scenario.id, newPurchase(scenario));
+export function matchAreq({ simulator, call, reading }: Request, scenario: EmvScenario): Earlier {
+  const withId = (field: string): Purchase[] =>
+    attemptsWithId(simulator, "threeDSServerTransID", textOf(reading.fields, field)).filter(isEmvPurchase);
+  const [sameId, reused] = [withId("threeDSServerTransID"), withId("threeDSMethodId")];
+  const isOfCase = ({ caseId }: Purchase): boolean => caseId === scenario.id;
+  const isInRun = ({ run }: Purchase): boolean => run === call.run;
+  const begun = [...sameId, ...reused].find((each) => isInRun(each) && isOfCase(each) && each.state.phase === "new");
+  if (begun) return { begun, findings: [] };
+  // A 3DS Server may send the same AReq again after a failure that may pass, or after an Erro.
+  const isRetried = (earlier: Purchase): boolean =>
+    invitesRetry(earlier) && isOfCase(earlier) && !hasOwnOutcome(earlier);
+  const isUsable = (each: Purchase): boolean =>
+    isOfCase(each) && call.at - (each.state.method?.at ?? 0) < METHOD_REUSED_WITHIN;
+  // The 3DS Server's cache may also still have the Method URL of an earlier run.
+  const withMethod = [...reused, ...sameId.filter((each) => !acceptedOf(each) || isRetried(each))].find(isUsable);
+  const isTaken = (each: Purchase): boolean =>
+    isInRun(each) && acceptedOf(each) !== undefined && !isRetried(each) && !scenarioOf(each).ares?.error;
+  return {
+    withMethod,
+    findings: sameId.some(isTaken) ? [reusedId(textOf(reading.fields, "threeDSServerTransID") ?? "")] : [],
+  };
 }
 
 /**
- * A shopper who retypes the card leaves a Method that no AReq follows. It gives way to a later purchase, and still
- * waits: where purchases overlap, its AReq may yet come.
+ * A shopper who retypes the card leaves a Method that no AReq follows, and so does a cached Method URL of another run.
+ * Such an attempt is skipped, and still waits: where purchases overlap, its AReq may yet come.
  */
-export async function setAsideEarlierMethods({ simulator: { log } }: Request, later: Purchase): Promise<void> {
-  const isLeft = ({ caseId, seq = 0, awaits, skipReason }: Attempt): boolean =>
-    caseId === later.caseId && seq < (later.seq ?? 0) && awaits === "areq" && !skipReason;
-  const setAside = async (current: Attempt): Promise<void> => {
-    if (isLeft(current))
-      await log.save({ ...current, skipReason: "No AReq followed this Method. A later one had its AReq." });
-  };
-  const left = log.attempts.awaiting("areq", later.run).filter(isLeft);
-  await Promise.all(left.map((each) => log.withLock(each, setAside)));
-}
-
-/** A run of the Method that counts for this AReq, and that another attempt holds. */
-export async function methodRunElsewhere(request: Request, attempt: Purchase): Promise<MethodRun | undefined> {
-  const { simulator, call } = request;
-  const isUsable = ({ caseId, state: { method } }: Purchase): boolean =>
-    caseId === attempt.caseId && call.at - (method?.at ?? 0) < METHOD_REUSED_WITHIN;
-  const reused = purchasesWithId(request, "threeDSMethodId").find(isUsable);
-  if (reused) return reused.state.method;
-  // The 3DS Server's cache may still have the Method URL of an earlier run.
-  const stray = purchasesWithId(request, "threeDSServerTransID").find(
-    (other) => other.run !== attempt.run && other.awaits === "areq" && isUsable(other),
-  );
-  if (!stray) return undefined;
-  await simulator.log.withLock(stray, (current) => {
-    finish(current);
-    current.skipReason = `The Method came to this run, and its AReq went to the run ${attempt.run}.`;
-    return simulator.log.save(current);
-  });
-  return stray.state.method;
+export async function skipUnusedMethods(
+  { log }: Simulator,
+  later: Purchase,
+  borrowedFrom: Purchase | undefined,
+): Promise<void> {
+  const isUnused = (each: Attempt): boolean => isWaitingFor(each, "areq") && each.skipReason === null;
+  const skip = (attempt: Attempt, reason: string): Promise<unknown> =>
+    log.change(attempt, (current) => {
+      if (isUnused(current)) current.skipReason = reason;
+    });
+  const earlier = log.attempts
+    .awaiting("areq", later.run)
+    .filter((each) => each.caseId === later.caseId && (each.seq ?? 0) < (later.seq ?? 0) && isUnused(each));
+  await Promise.all(earlier.map((each) => skip(each, "No AReq followed this Method. A later one had its AReq.")));
+  if (borrowedFrom && borrowedFrom.run !== later.run && isUnused(borrowedFrom))
+    await skip(borrowedFrom, `The Method came to this run, and its AReq went to the run ${later.run}.`);
 }

@@ -4,15 +4,16 @@ import { gzip } from "node:zlib";
 import { error, type Finding, isError, warning } from "../../common/finding.js";
 import { baseUrlOf } from "../../http/addresses.js";
 import { queryValue, withAnswer } from "../../http/call.js";
-import { record } from "../../http/record.js";
-import { newAttempt } from "../../log/attempts.js";
-import { verdictOf } from "../../log/model.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
 import { textOf } from "../../protocol/v2/message.js";
 import type { Version } from "../../protocol/v2/versions.js";
 import { headerOf, label } from "../../purchase/v2/exchange.js";
-import { finish, waitFor, waitForErro } from "../../purchase/v2/waiting.js";
+import { SECONDS } from "../../purchase/v2/transitions.js";
 import { RANGE_CASES } from "../../scenarios/v2/cases.js";
+import { expectationsOf } from "../../scenarios/v2/expectations.js";
+import { addKey, newAttempt, verdictOf } from "../../verdict/attempt.js";
+import type { ExpectationName } from "../../verdict/expectation-names.js";
+import { meet, meetUnlessError, waitFor, waitsOf } from "../../verdict/expectations.js";
 import { type Change, changesBetween, presFor } from "./pres.js";
 import { rangesOf } from "./ranges.js";
 import { erroAnswer, type Request, refuse, reply } from "./request.js";
@@ -29,8 +30,9 @@ function attemptOf(
   before: Snapshot | undefined,
 ): Load {
   const query = queryValue(call, "ranges");
-  const waiting = (wait: string): Load[] => log.attempts.awaiting(wait, call.run) as Load[];
-  const begin = (kind: keyof typeof RANGE_CASES): Load => newAttempt(call.run, RANGE_CASES[kind].id, {});
+  const waiting = (wait: ExpectationName): Load[] => log.attempts.awaiting(wait, call.run) as Load[];
+  const begin = (kind: keyof typeof RANGE_CASES): Load =>
+    newAttempt(call.run, RANGE_CASES[kind].id, {}, expectationsOf(RANGE_CASES[kind]));
   if (query === "empty") return begin("empty");
   const cameBack = asked && waiting("serial-back").find(({ state }) => state.serial === asked);
   if (cameBack) return cameBack;
@@ -57,7 +59,8 @@ async function refuseSerial(request: Request, attempt: Load, asked: string): Pro
   );
   const answer = erroAnswer(request, attempt, { code: "307", detail: "serialNum" });
   if (isStale) waitFor(attempt, "full-preq");
-  await record(request.simulator, attempt, withAnswer(request.exchange, answer));
+  else meetUnlessError(attempt, "preq", request.exchange.findings);
+  await request.simulator.log.record(attempt, withAnswer(request.exchange, answer));
   return answer;
 }
 
@@ -79,22 +82,23 @@ async function sendRanges(request: Request, attempt: Load, version: Version, bef
   const takesGzip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(headerOf(call, "accept-encoding") ?? "");
   const answer = isLong && takesGzip ? await compressed(write(changes)) : write(changes);
   if (isLong) exchange.note = `The PRes has ${changes.length} ranges. The log keeps the first ${MOST_LOGGED}.`;
-  label(simulator, attempt, ids);
+  addKey(attempt, "dsTransID", ids.dsTransID);
   const serial = serialOf(now);
   const replaces = attempt.caseId === RANGE_CASES.changes.id ? textOf(reading.fields, "serialNum") : undefined;
   const isOutdated = replaces && replaces !== serial && isSpent(simulator.log, call.run, replaces);
   attempt.state = { serial, replaces };
+  meet(attempt, "preq");
   if (query === "empty") {
     exchange.deliberate = "The PRes has an empty cardRangeData.";
-    waitForErro(attempt, ["201", "203"]);
+    waitFor(attempt, "erro", SECONDS.erro);
   } else if (isOutdated) {
     exchange.findings.push(outdatedSerial(replaces, serial));
     waitFor(attempt, "last-serial");
-  } else if (now.isLarge && !before.isLarge) waitFor(attempt, "serial-back");
-  else finish(attempt);
+  } else if (now.isLarge && !before.isLarge && attempt.caseId === RANGE_CASES.large.id) waitFor(attempt, "serial-back");
+  else for (const { name } of waitsOf(attempt)) meet(attempt, name);
   keepSnapshot(simulator.log, call.run, now);
   const logged = isLong ? { ...answer, body: write(changes.slice(0, MOST_LOGGED)).body } : answer;
-  await record(simulator, attempt, withAnswer(exchange, logged));
+  await simulator.log.record(attempt, withAnswer(exchange, logged));
   return answer;
 }
 
@@ -113,7 +117,10 @@ export function answerPreq(request: Request): Promise<HttpResponse> {
   return simulator.log.withLock(attemptOf(request, asked, before), (attempt) => {
     label(simulator, attempt, reading.fields);
     reading.findings.push(...checkQuery(queryValue(call, "ranges")));
-    if (!reading.version || reading.findings.some(isError)) return refuse(request, attempt);
+    if (!reading.version || reading.findings.some(isError)) {
+      meetUnlessError(attempt, "preq", reading.findings);
+      return refuse(request, attempt);
+    }
     if (queryValue(call, "ranges") === "empty") return sendRanges(request, attempt, reading.version, EMPTY_CACHE);
     return before ? sendRanges(request, attempt, reading.version, before) : refuseSerial(request, attempt, asked ?? "");
   });

@@ -1,18 +1,14 @@
 import { randomUUID } from "node:crypto";
 import { type Call, withAnswer } from "../../http/call.js";
-import { record } from "../../http/record.js";
 import type { Simulator } from "../../http/simulator.js";
-import type { Attempt, Exchange } from "../../log/model.js";
+import type { Exchange } from "../../log/model.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
 import { buildErro, type ErroReason, faultFor } from "../../protocol/v2/erro.js";
 import { idHeaders, jsonAnswer } from "../../protocol/v2/http.js";
 import { type Fields, idsOf, textOf } from "../../protocol/v2/message.js";
 import type { Reading } from "../../protocol/v2/read.js";
-import { label } from "../../purchase/v2/exchange.js";
-import type { Standing } from "../../purchase/v2/purchase.js";
-import { finish } from "../../purchase/v2/waiting.js";
-
-export const DS_REFERENCE = "PIT_SIMULATOR_DS";
+import type { Attempt } from "../../verdict/attempt.js";
+import { addKey } from "../../verdict/attempt.js";
 
 /** A message to the DS. The reading and the exchange share one list of findings. */
 export interface Request {
@@ -27,19 +23,18 @@ export function reply({ reading: { version, fields } }: Request, message: Fields
   return jsonAnswer(message, idHeaders(version, requestId, textOf(message, "dsTransID")));
 }
 
-export function erroAnswer(request: Request, attempt: Attempt<Standing>, fault: ErroReason): HttpResponse {
+export function erroAnswer(request: Request, attempt: Attempt, fault: ErroReason): HttpResponse {
   const ids = { dsTransID: randomUUID() };
-  label(request.simulator, attempt, ids);
-  attempt.state.wasRefused = true;
+  addKey(attempt, "dsTransID", ids.dsTransID);
   return reply(request, buildErro(fault, "D", { ...request.reading.fields, ...ids }));
 }
 
-/** Answers with the Erro that the findings call for, and ends the attempt. */
-export async function refuse(request: Request, attempt: Attempt<Standing>, fault?: ErroReason): Promise<HttpResponse> {
+/** Answers with the Erro that the findings call for. */
+export async function refuse(request: Request, attempt: Attempt, fault?: ErroReason): Promise<HttpResponse> {
   const { simulator, reading, exchange } = request;
   const found = fault ?? faultFor(reading.findings, reading.version) ?? { code: "101", detail: "messageType" };
   const answer = erroAnswer(request, attempt, found);
-  finish(attempt);
-  await record(simulator, attempt, withAnswer(exchange, answer));
+
+  await simulator.log.record(attempt, withAnswer(exchange, answer));
   return answer;
 }

@@ -1,11 +1,10 @@
 import { type Finding, warning } from "../../common/finding.js";
 import type { Log } from "../../log/log.js";
-import type { Attempt } from "../../log/model.js";
-import type { Standing } from "../../purchase/v2/purchase.js";
 import { RANGE_CASES } from "../../scenarios/v2/cases.js";
+import type { Attempt } from "../../verdict/attempt.js";
 
 /** `serial` is the number that the PRes gave. `replaces` is the one that a refresh gave up for it. */
-export type Load = Attempt<Standing & { serial?: string; replaces?: string }>;
+export type Load = Attempt<{ serial?: string; replaces?: string }>;
 
 const MOST_LOADS = 200;
 

@@ -5,13 +5,11 @@ import { explainCodes } from "./codes.js";
 import { writeError } from "./errors.js";
 import { xmlAnswer } from "./http.js";
 import { markLines } from "./mark-lines.js";
-import { WAITS } from "./waits.js";
 
 export const V1: Protocol = {
   id: "v1",
   title: "3-D Secure 1.0.2",
   keys: { xid: "xid", messageId: "Message id" },
-  waits: WAITS,
   maskHttpMessage,
   maskFinding: (finding, masker) => masker.finding(finding),
   layOut: markLines,

@@ -1,4 +1,5 @@
 import { type Finding, NOTHING, warning } from "../../common/finding.js";
+import { toPlainJson } from "../../common/plain-json.js";
 import type { Content, HttpMessage, HttpResponse } from "../protocol.js";
 import { type Fields, textOf } from "./message.js";
 import { type Expected, type Reading, readMessage, readObject } from "./read.js";
@@ -6,19 +7,6 @@ import type { Version } from "./versions.js";
 
 export const JSON_CONTENT_TYPE = "application/json; charset=utf-8";
 export const JOSE_CONTENT_TYPE = "application/jose; charset=UTF-8";
-
-/**
- * Stripe's iOS SDK takes any body with exactly four dots for a JWE. Such a text gets its last dot as an escape, which
- * every JSON parser reads as the same value.
- */
-export function toPlainJson(message: object): string {
-  const json = JSON.stringify(message);
-  if (json.split(".", 6).length !== 5) return json;
-  const last = Array.from(json.matchAll(/"(?:[^"\\]|\\.)*"/g)).findLast(([string]) => string.includes("."));
-  if (!last) return json;
-  const dot = last.index + last[0].lastIndexOf(".");
-  return `${json.slice(0, dot)}\\u002e${json.slice(dot + 1)}`;
-}
 
 export function jsonAnswer(message: Fields, headers: Record<string, string> = {}): HttpResponse {
   return {

@@ -7,7 +7,6 @@ import { isJwe, peekKid } from "./jose/challenge.js";
 import { markLines } from "./mark-lines.js";
 import { maskFinding } from "./mask.js";
 import { readObject } from "./read.js";
-import { WAITS } from "./waits.js";
 
 function errorAnswer(request: Buffer, detail: string): HttpResponse {
   const text = request.toString();
@@ -24,7 +23,6 @@ export const V2: Protocol = {
     acsTransID: "ACS transaction id",
     sdkTransID: "SDK transaction id",
   },
-  waits: WAITS,
   maskHttpMessage,
   maskFinding,
   layOut: markLines,

@@ -1,11 +1,12 @@
 import { error, type Finding } from "../../common/finding.js";
 import { UserError } from "../../common/user-error.js";
-import type { Attempt } from "../../log/model.js";
 import type { HistoryState } from "../../protocol/v1/history.js";
 import type { AcsCase, Change } from "../../scenarios/v1/issuer/acs-case.js";
 import { findAcsCase } from "../../scenarios/v1/issuer/acs-cases.js";
 import type { Issuer } from "../../scenarios/v1/issuer/need.js";
 import type { CavvResultCode } from "../../schemes/cavv.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import { isWaitingFor, meet, waitFor, wasAwaited } from "../../verdict/expectations.js";
 
 /** The answer of the simulated VCMS to an authorization. */
 export interface VcmsResult {
@@ -37,8 +38,7 @@ export interface AcsTest extends Issuer {
   sent?: { messageId: string; fields: Record<string, string>; md: string };
   /** What came back to TermUrl. */
   returned?: { digest: string; type?: string; cavv?: string };
-  /** The tester's browser has reported on the pages. */
-  hasSeenPages?: boolean;
+
   history?: HistoryState;
   vcms?: VcmsResult;
 }
@@ -79,12 +79,18 @@ const REPORT_OF_AN_ERROR = error("history.after-error", "PATransReq", {
 });
 
 /** Works out what a test still waits for once its PAReq is out. The PARes and the PATransReq come in either order. */
-export function settle(attempt: Attempt<AcsTest>): Finding[] {
-  const { returned, history, vcms, hasSeenPages, historySeconds } = attempt.state;
+export function awaitRest(attempt: Attempt<AcsTest>): Finding[] {
+  const { returned, history, historySeconds } = attempt.state;
   if (!returned) return [];
   const { cavvKeys, pages } = acsCaseOf(attempt);
-  const fromTester = pages && !hasSeenPages ? "pages" : cavvKeys && returned.cavv && !vcms ? "vcms" : null;
-  attempt.awaits = returned.type === "PARes" && !history?.received ? "patransreq" : fromTester;
-  attempt.deadline = attempt.awaits === "patransreq" ? (attempt.deadline ?? Date.now() + historySeconds * 1000) : null;
+  if (returned.type === "PARes" && !wasAwaited(attempt, "patransreq")) {
+    waitFor(attempt, "patransreq", historySeconds);
+    if (history?.received) meet(attempt, "patransreq");
+  }
+  // The tester's steps take their turn after the ACS's own.
+  if (!isWaitingFor(attempt, "patransreq")) {
+    if (pages) waitFor(attempt, "pages");
+    if (cavvKeys && returned.cavv) waitFor(attempt, "vcms");
+  }
   return returned.type === "Error" && history?.received ? [REPORT_OF_AN_ERROR] : [];
 }

@@ -1,8 +1,8 @@
-import { ATTEMPT_ID_LENGTH } from "../../log/attempts.js";
 import type { XmlContent } from "../../protocol/v1/xml/write.js";
 import type { Behaviour } from "../../scenarios/v1/scenario.js";
+import { ATTEMPT_ID_LENGTH } from "../../verdict/attempt.js";
 
-/** The ACS URL names its attempt, so that even a PaReq that cannot be decoded is filed under its case. */
+/** The ACS URL names its attempt, so that even a PaReq that cannot be decoded counts for its case. */
 export const REFERENCE = "ref";
 const LARGE_REFERENCE = 2048;
 /** What follows the reference in a URL with ampersands. */

@@ -1,22 +1,24 @@
 import { error, type Finding, NOTHING, warning } from "../../common/finding.js";
-import { type Call, withAnswer } from "../../http/call.js";
-import { maskerFor, record, storedKey } from "../../http/record.js";
+import { type Call, strayAttemptOf, withAnswer } from "../../http/call.js";
 import type { Simulator } from "../../http/simulator.js";
-import { newAttempt } from "../../log/attempts.js";
-import { type Attempt, type Exchange, UNMATCHED } from "../../log/model.js";
+import { storedKey } from "../../log/log.js";
+import type { Exchange } from "../../log/model.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
 import { peek, peekId } from "../../protocol/v1/peek.js";
 import type { Reading } from "../../protocol/v1/read.js";
 import { dsFaultOf, postsTwice } from "../../scenarios/v1/scenario.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import { hasOwnOutcome } from "../../verdict/attempt.js";
+import { isWaitingFor, leaveInconclusive } from "../../verdict/expectations.js";
 import { label } from "./exchange.js";
-import { faultSent, isPurchase, type Purchase, scenarioOf } from "./purchase.js";
+import { faultSent, hasDsAnswered, isPurchase, type Purchase, resultOf, scenarioOf } from "./purchase.js";
 
 const EMPTY: HttpResponse = { name: "Empty answer", status: 200, headers: {}, body: "" };
 /** How long after a faulty VERes an Error is still taken to be about it, when a later purchase has the same id. */
 const REFUSED_WITHIN = 10_000;
 
 function withMessageId(simulator: Simulator, reading: Reading, run: string | undefined): Attempt[] {
-  const id = storedKey(maskerFor(simulator, run ?? ""), peekId(reading) ?? "");
+  const id = storedKey(simulator.log.maskerFor(run ?? ""), peekId(reading) ?? "");
   return simulator.log.attempts.withKey("messageId", id, run);
 }
 
@@ -30,9 +32,9 @@ export function attemptWithMessageId(simulator: Simulator, reading: Reading, run
 export function attemptRefusedAtDs(simulator: Simulator, reading: Reading, run: string): Attempt | undefined {
   const attempts = withMessageId(simulator, reading, run);
   const awaitsItsError = (attempt: Attempt): boolean => {
-    if (!isPurchase(attempt) || attempt.outcomeChecked || attempt.state.wasRefused) return false;
-    const age = Date.now() - attempt.updatedAt - simulator.lag.since(attempt.updatedAt);
-    return Boolean(dsFaultOf(scenarioOf(attempt))?.isFaultyVeres) && age <= REFUSED_WITHIN;
+    if (!isPurchase(attempt) || hasOwnOutcome(attempt) || attempt.state.gotError) return false;
+    const isRecent = simulator.clock.running(attempt.updatedAt) <= REFUSED_WITHIN;
+    return Boolean(dsFaultOf(scenarioOf(attempt))?.isFaultyVeres) && isRecent;
   };
   return attempts.find(awaitsItsError) ?? attempts[0];
 }
@@ -46,11 +48,11 @@ const SEE_OWN_LOG = "Look in the sender's own log for why it refused the message
 
 /** An Error is right only after a fault. An unusual but valid message is no fault: its case is that it be accepted. */
 function judgeRefusal(attempt: Attempt<Purchase>, reading: Reading): Finding[] {
-  const { result, hadNoVeres } = attempt.state;
+  const result = resultOf(attempt);
   const scenario = scenarioOf(attempt);
   if (result ? result.error : scenario.ds?.error)
     return [unprovoked(warning, reading, "An Error came in reply to an Error.", "Never answer an Error with another.")];
-  if (faultSent(attempt) || hadNoVeres || attempt.awaits === "fallback" || attempt.awaits === "slow-answer") return [];
+  if (faultSent(attempt) || !hasDsAnswered(attempt)) return [];
   if (result && postsTwice(scenario)) {
     const problem = "An Error came about a valid PARes that the browser posts twice.";
     return [unprovoked(warning, reading, problem, "Accept the first post, and ignore the second.")];
@@ -86,14 +88,14 @@ export async function receiveError(
   exchange: Exchange,
   attempt: Attempt | undefined,
 ): Promise<HttpResponse> {
-  const target = attempt ?? newAttempt(call.run, UNMATCHED, null);
+  const target = attempt ?? strayAttemptOf(call, null);
   if (!attempt) label(simulator, target, reading);
   await simulator.log.withLock(target, (current) => {
     exchange.findings.push(...explain(simulator, attempt && current, reading));
-    if (isPurchase(current)) current.state.wasRefused = true;
+    if (isPurchase(current)) current.state.gotError = true;
     // No PAReq follows a VERes that was refused.
-    if (current.awaits === "pareq") current.awaits = null;
-    return record(simulator, current, withAnswer(exchange, EMPTY));
+    if (isWaitingFor(current, "pareq")) leaveInconclusive(current, "pareq", "case-not-played");
+    return simulator.log.record(current, withAnswer(exchange, EMPTY));
   });
   return EMPTY;
 }

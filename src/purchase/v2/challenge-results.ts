@@ -52,10 +52,19 @@ export function neverStarted(attempt: Purchase): Result {
   };
 }
 
-/** `challengeCancel` is 08 where it was the SDK's time that ran out. */
-export function abandoned(attempt: Purchase, challengeCancel: "04" | "08" = "04"): Result {
-  return { status: "N", reason: "14", challengeCancel, isPlanned: cardholderOf(attempt) === "leaves" };
+export function abandoned(attempt: Purchase): Result {
+  return { status: "N", reason: "14", challengeCancel: "04", isPlanned: cardholderOf(attempt) === "leaves" };
 }
+
+/** After an SDK's Erro 402. Reason 14 is only for the ACS's own timers. */
+export function sdkTimedOut(attempt: Purchase, erro: Fields | undefined): Result {
+  const isPlanned = cardholderOf(attempt) === "leaves";
+  if (isAtLeast(versionOf(attempt), "2.3.1")) return broken(attempt, isPlanned, erro);
+  return { status: "N", reason: "01", challengeCancel: "08", isPlanned };
+}
+
+export const isTimeout = (result: Result | undefined): boolean =>
+  ["04", "05", "08"].includes(result?.challengeCancel ?? "") && result?.reason === "14";
 
 export function decoupled(attempt: Purchase, isOutOfTime: boolean): Result {
   const cardholder = cardholderOf(attempt);

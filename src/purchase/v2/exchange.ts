@@ -1,11 +1,11 @@
 import { beginExchange, type Call } from "../../http/call.js";
-import { addLabels } from "../../http/record.js";
 import type { Simulator } from "../../http/simulator.js";
-import type { Attempt, Exchange, Party } from "../../log/model.js";
+import type { Exchange, Party } from "../../log/model.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
 import { describeBody } from "../../protocol/v2/http.js";
 import { type Fields, ID_FIELDS, textOf } from "../../protocol/v2/message.js";
 import type { Reading } from "../../protocol/v2/read.js";
+import type { Attempt } from "../../verdict/attempt.js";
 
 /** An Erro is never answered with another. */
 export const EMPTY_ANSWER: HttpResponse = { name: "Empty answer", status: 200, headers: {}, body: "" };
@@ -18,7 +18,7 @@ export const headerOf = ({ raw }: Call, name: string): string | undefined => raw
 
 /** Notes on an attempt what a message says of it, so that it can be found. */
 export function label(simulator: Simulator, attempt: Attempt, fields: Fields, card?: string): void {
-  addLabels(simulator, attempt, {
+  simulator.log.label(attempt, {
     card,
     merchantId: textOf(fields, "acquirerMerchantID"),
     merchantName: textOf(fields, "merchantName"),
@@ -26,10 +26,7 @@ export function label(simulator: Simulator, attempt: Attempt, fields: Fields, ca
   });
 }
 
-/** The attempts that have this id, the latest first. A UUID may come back in the other letter case. */
+/** The attempts that have this id, the latest first. */
 export function attemptsWithId({ log }: Simulator, name: string, id: string | undefined, run?: string): Attempt[] {
-  if (!id) return [];
-  return [...new Set([id, id.toLowerCase(), id.toUpperCase()])].flatMap((each) =>
-    log.attempts.withKey(name, each, run),
-  );
+  return id ? log.attempts.withUuid(name, id, run) : [];
 }

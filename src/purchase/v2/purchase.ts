@@ -1,131 +1,158 @@
-import type { Attempt } from "../../log/model.js";
-import type { Cipher } from "../../protocol/v2/jose/challenge.js";
-import { type Fields, textOf } from "../../protocol/v2/message.js";
-import { isVersion, LATEST, type Version } from "../../protocol/v2/versions.js";
-import type { Screen } from "../../scenarios/v2/faults.js";
-import type { AresStatus, EmvScenario, ResultStatus } from "../../scenarios/v2/scenario.js";
+import * as z from "zod";
+import type { Cipher } from "../../protocol/v2/jose/jwe.js";
+import type { Fields } from "../../protocol/v2/message.js";
+import { textOf } from "../../protocol/v2/message.js";
+import type { Version } from "../../protocol/v2/versions.js";
+import { isVersion, LATEST } from "../../protocol/v2/versions.js";
+import { keysOf } from "../../scenarios/common-fields.js";
+import { expectationsOf } from "../../scenarios/v2/expectations.js";
+import { SCREENS } from "../../scenarios/v2/faults.js";
+import type { EmvScenario } from "../../scenarios/v2/scenario.js";
+import { ARES_STATUSES, RESULT_STATUSES } from "../../scenarios/v2/scenario.js";
 import { BUILT_IN, UNLISTED } from "../../scenarios/v2/table.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import { newAttempt } from "../../verdict/attempt.js";
+import { noteNotProved } from "../../verdict/not-proved.js";
+import { anyObject, hasState, sighting } from "../stored-state.js";
 
-/** What every EMV attempt remembers. With none of the first three set, a peer's Erro is about a sound message. */
-export interface Standing {
-  /** A fault was played that calls for an Erro with one of these codes. An empty list takes any. */
-  expectedErro?: string[];
-  allowsErro?: boolean;
-  /** The simulator's own answer was an Erro. */
-  wasRefused?: boolean;
-  /** The merchant did not meet what the case is about, so the attempt can fail but cannot pass. */
-  isOffPlan?: boolean;
-  /** The peer sent Erro 402, so it may have given up before the reply came. */
-  hasTimedOut?: boolean;
-  /** When the current wait began. */
-  waitingSince?: number;
-}
+const fields = anyObject<Fields>();
+const screens = z.array(z.enum(keysOf(SCREENS)));
 
-export interface MethodRun {
-  at: number;
-  notifies: boolean;
+const methodRun = sighting.partial({ earliestAt: true }).extend({
+  notifies: z.boolean(),
   /** The caller took the JSON short cut, so it knew at once whether a notification would come. */
-  asJson: boolean;
-}
+  asJson: z.boolean(),
+});
+export type MethodRun = z.output<typeof methodRun>;
 
 /** The cardholder's way through the challenge. */
-export interface Dialog {
+const dialog = z.object({
   /** The current one first. */
-  screens: Screen[];
+  screens,
   /** How many answers were given. */
-  answers: number;
+  answers: z.number(),
   /** How many of them were wrong on the current screen. */
-  failures: number;
-}
+  failures: z.number(),
+  /** Of a browser's first CReq, to tell a reload from another CReq. */
+  creqDigest: z.string().optional(),
+});
+export type Dialog = z.output<typeof dialog>;
 
 /** The secure channel with an SDK. */
-export interface AppSession {
-  acsPrivateJwk: Fields;
-  sdkPublicJwk: Fields;
-  sdkReferenceNumber: string;
-  acsRenderingType: Fields;
+const appSession = z.object({
+  acsPrivateJwk: fields,
+  sdkPublicJwk: fields,
+  sdkReferenceNumber: z.string(),
+  acsRenderingType: fields,
   /** How many CReqs were accepted. Each gets one CRes, so it is the next counter in both directions. */
-  counter: number;
-  enc?: Cipher;
+  counter: z.number(),
+  enc: z.custom<Cipher>((value) => typeof value === "string").optional(),
   /** Of the last CReq that was accepted. */
-  digest?: string;
+  digest: z.string().optional(),
   /** The last CRes that showed a screen. */
-  screen?: Fields;
-}
+  screen: fields.optional(),
+});
+export type AppSession = z.output<typeof appSession>;
 
 /** How a challenge or a decoupled authentication ended. */
-export interface Result {
-  status: ResultStatus;
-  reason?: string;
-  challengeCancel?: string;
+const result = z.object({
+  status: z.enum(RESULT_STATUSES),
+  reason: z.string().optional(),
+  challengeCancel: z.string().optional(),
   /** The Erro that ended it. */
-  erro?: Fields;
-  /** Whether this is the scenario's own ending, so that its faults apply. */
-  isPlanned: boolean;
+  erro: fields.optional(),
+  /** Whether this is the scenario's own result, so that its faults apply. */
+  isPlanned: z.boolean(),
   /** The 3DS Server may well have closed the transaction, so any answer to the RReq will do. */
-  takesAnyAnswer?: boolean;
-}
+  takesAnyAnswer: z.boolean().optional(),
+});
+export type Result = z.output<typeof result>;
 
-export interface Delivery {
-  /** How many RReqs were answered or given up on. */
-  done: number;
-  /** Set while one is on its way. Found set at the start of a delivery, it says that the simulator was stopped. */
-  isSending?: boolean;
-  /** A sound RReq got no valid RRes. */
-  hasFailed?: boolean;
-  /** The simulator sent it late or twice, so the 3DS Server may rightly refuse it. */
-  isExcused?: boolean;
-}
-
-/** What the DS, the ACS and the outcome check remember of one EMV purchase. It is stored: only add to it. */
-export interface EmvPurchase extends Standing {
-  kind: "emv-purchase";
+const common = z.object({
+  kind: z.literal("emv-purchase"),
   /** A copy, unless it is built in: the user may change theirs while the purchase runs. */
-  scenario?: EmvScenario;
-  method?: MethodRun;
+  scenario: anyObject<EmvScenario>().optional(),
+  method: methodRun.optional(),
+});
+
+/** What is kept of an AReq that the DS accepted. Nothing of the cardholder is. */
+const accepted = common.extend({
   /** The version, the channel, the category, the ids and the indicators, under their names in the messages. */
-  transaction: Fields;
-  /** When the AReq came. */
-  areqAt?: number;
-  /** The address that it came from, which may be called back. */
-  caller?: string;
-  threeDSServerURL?: string;
-  notificationURL?: string;
+  transaction: fields,
+  /** The address that the AReq came from, which may be called back. */
+  caller: z.string().optional(),
+  threeDSServerURL: z.string().optional(),
+  notificationURL: z.string().optional(),
   /** As the cardholder is shown it. */
-  amount?: string;
-  /** Made while the DS still has the whole number of a card that is stored masked. */
-  values?: { Y: string; A: string };
-  /** Absent where the 3DS Server got no ARes. */
-  ares?: { status: AresStatus; isPlanned: boolean };
-  /** The 3DS Server did not wait for the answer to its AReq. */
-  gaveUp?: boolean;
-  /** The authenticationValue that was sent. */
-  value?: string;
-  screens?: Screen[];
+  amount: z.string().optional(),
+  /** The authenticationValue. It is made with the ARes, while the whole number of a masked card is still known. */
+  value: z.object({ text: z.string(), proof: z.enum(["authenticated", "attempt"]) }).optional(),
+});
+export type Accepted = z.output<typeof accepted>;
+
+const answered = accepted.extend({
+  /** `isPlanned` says whether this is the scenario's own answer, so that its faults apply. */
+  ares: z.object({ status: z.enum(ARES_STATUSES), isPlanned: z.boolean() }),
+});
+const challenged = answered.extend({
+  screens,
+  app: appSession.optional(),
   /** Set by the first CReq. */
-  dialog?: Dialog;
-  app?: AppSession;
-  result?: Result;
-  delivery?: Delivery;
-  isAuthorized?: boolean;
-}
+  dialog: dialog.optional(),
+});
+
+/** What the roles remember of one EMV purchase. It is stored, so a change of its shape needs a migration. */
+const emvPurchase = z.discriminatedUnion("phase", [
+  /** No AReq has come. The Method may have. */
+  common.extend({ phase: z.literal("new") }),
+  /** The DS answered a faulty AReq with an Erro. */
+  common.extend({ phase: z.literal("refused") }),
+  accepted.extend({ phase: z.literal("held"), heldSince: sighting }),
+  /** A fault took the place of the ARes, or the 3DS Server did not wait for it. */
+  accepted.extend({ phase: z.literal("no-ares") }),
+  /** The ARes had a final status. */
+  answered.extend({ phase: z.literal("answered") }),
+  /** The ARes had C or D, and the result is still open. */
+  challenged.extend({ phase: z.literal("challenge") }),
+  challenged.extend({ phase: z.literal("result"), result }),
+]);
+export type EmvPurchase = z.output<typeof emvPurchase>;
+export type Challenge = Extract<EmvPurchase, { phase: "challenge" | "result" }>;
 
 export type Purchase = Attempt<EmvPurchase>;
 
 const BY_ID = new Map(BUILT_IN.map((scenario) => [scenario.id, scenario]));
 
 export function isEmvPurchase(attempt: Attempt | undefined): attempt is Purchase {
-  return (attempt?.state as Partial<EmvPurchase> | null | undefined)?.kind === "emv-purchase";
+  return hasState(attempt, "emv-purchase", emvPurchase);
 }
 
-export function newPurchase(scenario: EmvScenario): EmvPurchase {
+export function newPurchase(run: string, scenario: EmvScenario): Purchase {
   const copy = BY_ID.get(scenario.id) === scenario ? undefined : scenario;
-  return { kind: "emv-purchase", scenario: copy, transaction: {} };
+  const state: EmvPurchase = { kind: "emv-purchase", phase: "new", scenario: copy };
+  const attempt = newAttempt(run, scenario.id, state, expectationsOf(scenario));
+  if (scenario.hasOutcome) attempt.outcome = "due";
+  if (scenario.challenge?.fault === "cres-twice") noteNotProved(attempt, "browser-return");
+  return attempt;
 }
 
 export const scenarioOf = ({ caseId, state }: Purchase): EmvScenario => state.scenario ?? BY_ID.get(caseId) ?? UNLISTED;
 
-export function versionOf({ state }: Purchase): Version {
-  const version = textOf(state.transaction, "messageVersion");
+export const acceptedOf = ({ state }: Purchase): Accepted | undefined =>
+  state.phase === "new" || state.phase === "refused" ? undefined : state;
+
+export const transactionOf = (attempt: Purchase): Fields => acceptedOf(attempt)?.transaction ?? {};
+
+/** The state of a purchase whose ARes had C or D. */
+export const challengeOf = ({ state }: Purchase): Challenge | undefined =>
+  state.phase === "challenge" || state.phase === "result" ? state : undefined;
+
+export const isChallengeOpen = ({ state }: Purchase): boolean => state.phase === "challenge";
+
+export const resultOf = ({ state }: Purchase): Result | undefined =>
+  state.phase === "result" ? state.result : undefined;
+
+export function versionOf(attempt: Purchase): Version {
+  const version = textOf(transactionOf(attempt), "messageVersion");
   return isVersion(version) ? version : LATEST;
 }

@@ -1,5 +1,6 @@
 import { SCHEMES, type Scheme, schemeOf } from "../../schemes/schemes.js";
-import { AFTER_PAYING, type AfterPaying, type AllowedOutcome } from "./faults.js";
+import { describeOutcomes } from "../../verdict/allowed-outcomes.js";
+import { AFTER_PAYING, type AfterPaying } from "./faults.js";
 import {
   acsFaultsOf,
   allowedOutcomesOf,
@@ -88,36 +89,14 @@ export function describeBehaviour(scenario: Scenario): string {
   return [...atEmv, describeDs(scenario), ...atAcs].join(" ");
 }
 
-export function eciFor(duty: AllowedOutcome, { eci }: Scheme): string | undefined {
-  const byDuty = {
-    authenticated: eci.authenticated,
-    attempted: eci.attempt,
-    "not-enrolled": eci.attempt,
-    unauthenticated: eci.neither,
-  };
-  return duty === "decline" ? undefined : byDuty[duty];
-}
-
-export function needsProof(duty: AllowedOutcome): boolean {
-  return duty === "authenticated" || duty === "attempted";
-}
-
-export function describeOutcomes(duties: AllowedOutcome[], scheme: Scheme): string {
-  const describe = (duty: AllowedOutcome): string =>
-    duty === "decline"
-      ? "decline"
-      : `authorize with ECI ${eciFor(duty, scheme)}${needsProof(duty) ? ", CAVV and XID" : " and no CAVV"}`;
-  return duties.map(describe).join(", or ");
-}
-
 /** What the merchant must do. */
 export function describeMust(scenario: Scenario): string {
   if (scenario.flow) return FLOWS[scenario.flow].must;
-  const duties = describeOutcomes(allowedOutcomesOf(scenario), schemeFor(scenario));
+  const allowed = describeOutcomes(allowedOutcomesOf(scenario), schemeFor(scenario), "v1");
   const fallback = scenario.afterEmv ? AFTER_EMV[scenario.afterEmv].must : "";
   const first = scenario.ds?.fault === "silent" ? "wait 10 s or more, then " : fallback;
   const noPareq = dsFaultOf(scenario)?.isFaultyVeres;
-  const sentence = `${first}${duties}${postsTwice(scenario) ? ", once" : ""}.${noPareq ? " Send no PAReq." : ""}`;
+  const sentence = `${first}${allowed}${postsTwice(scenario) ? ", once" : ""}.${noPareq ? " Send no PAReq." : ""}`;
   return sentence.charAt(0).toUpperCase() + sentence.slice(1);
 }
 

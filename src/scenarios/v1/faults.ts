@@ -1,8 +1,15 @@
 import type { CertificateName } from "../../pki/hierarchy.js";
+import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
+import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
 
-/** An authorization that may follow a purchase. */
-export const ALLOWED_OUTCOMES = ["authenticated", "attempted", "not-enrolled", "unauthenticated", "decline"] as const;
-export type AllowedOutcome = (typeof ALLOWED_OUTCOMES)[number];
+/** The outcomes that a user's 1.0.2 scenario may allow. */
+export const ALLOWED_OUTCOMES = [
+  "authenticated",
+  "attempted",
+  "not-enrolled",
+  "unauthenticated",
+  "decline",
+] as const satisfies AllowedOutcome[];
 
 export interface InjectedFault {
   /** Completes "The simulator answers with …". */
@@ -17,14 +24,18 @@ export interface InjectedFault {
   advice?: string;
 }
 
-export const NO_CLAIM: AllowedOutcome[] = ["unauthenticated", "decline"];
 const DECLINE: AllowedOutcome[] = ["decline"];
 
 export const DS_FAULTS = {
   silent: { does: "silence, until the MPI gives up", must: ["unauthenticated"], isTransient: true },
   reset: { does: "a reset of the connection", must: NO_CLAIM, isTransient: true },
   "http-503": { does: "HTTP 503 and an HTML page", must: NO_CLAIM, isTransient: true },
-  malformed: { does: "a VERes that is not well-formed", must: ["unauthenticated"], isFaultyVeres: true },
+  malformed: {
+    does: "a VERes that is not well-formed",
+    must: ["unauthenticated"],
+    isFaultyVeres: true,
+    isTransient: true,
+  },
   "other-message-id": { does: "a VERes under another Message id", must: NO_CLAIM, isFaultyVeres: true },
   "no-url": { does: "a VERes Y with no url", must: NO_CLAIM, isFaultyVeres: true },
   "critical-extension": { does: "a VERes with an unknown critical Extension", must: NO_CLAIM, isFaultyVeres: true },

@@ -1,11 +1,11 @@
-import { type Case, UNMATCHED } from "../../log/model.js";
-import { type Behaviour, dsFaultOf, type Scenario } from "./scenario.js";
+import type { Case } from "../../verdict/case.js";
+import { UNMATCHED } from "../../verdict/case.js";
+import type { Behaviour, Scenario } from "./scenario.js";
 
 export type Row = [id: string, card: string, title: string, behaviour?: Behaviour];
 
 export function purchaseCase(group: string, [id, card, title, behaviour]: Row, required: boolean = false): Scenario {
-  const invitesRetry = behaviour && dsFaultOf(behaviour)?.isTransient;
-  return { id, title, group, plan: "mpi", side: "mpi", required, hasOutcome: true, invitesRetry, card, ...behaviour };
+  return { id, title, group, plan: "mpi", side: "mpi", required, hasOutcome: true, card, ...behaviour };
 }
 
 const PLAN = "MPI cases";

@@ -1,13 +1,13 @@
-import type { Case } from "../../log/model.js";
 import type { ErrorCode } from "../../protocol/v1/errors.js";
 import type { SchemeName } from "../../schemes/schemes.js";
+import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
+import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
+import type { Case } from "../../verdict/case.js";
 import {
   type AfterPaying,
-  type AllowedOutcome,
   DS_FAULTS,
   type DsFault,
   type InjectedFault,
-  NO_CLAIM,
   PARES_FAULTS,
   type ParesFault,
   SIGNERS,

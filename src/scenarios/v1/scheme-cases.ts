@@ -1,5 +1,5 @@
+import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { caseNamed } from "../../verdict/selection.js";
-import type { AllowedOutcome } from "./faults.js";
 import { PLAN_CASES, purchaseCase } from "./mpi-cases.js";
 import type { Scenario } from "./scenario.js";
 

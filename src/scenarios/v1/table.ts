@@ -1,4 +1,4 @@
-import type { Case } from "../../log/model.js";
+import type { Case } from "../../verdict/case.js";
 import { LATER_CASES, MPI_CASES } from "./built-in.js";
 import { ACS_CASES } from "./issuer/acs-cases.js";
 import { isIssuerCard } from "./issuer/issuer-cards.js";

@@ -9,7 +9,7 @@ import { AFTER_PAYING, ALLOWED_OUTCOMES, DS_FAULTS, PARES_FAULTS, SIGNERS } from
 import { ACS_CASES } from "./issuer/acs-cases.js";
 import { BUILT_IN_ACS_CASE } from "./issuer/issuer-cards.js";
 import { UNLISTED_CASE, UNMATCHED_CASE } from "./mpi-cases.js";
-import { dsFaultOf, LONGEST_DELAY_SECONDS, type Scenario } from "./scenario.js";
+import { LONGEST_DELAY_SECONDS, type Scenario } from "./scenario.js";
 
 const MODELS = [...MPI_CASES, ...EXTRA_CASES].filter(({ flow }) => !flow);
 /** The ids of release 1.0.0. A file may be older than any other, and then keeps it. */
@@ -110,7 +110,7 @@ export function resolveScenarios(list: UserScenario[]): Scenario[] {
   const resolved: Scenario[] = [];
   for (const { like, title, must, ...own } of list) {
     const model = [...MODELS, ...resolved].findLast(({ id }) => id === like);
-    // The model's own exception to the duties holds only while its answers do.
+    // The model's own exception to the allowed holds only while its answers do.
     const keepsAnswers = !own.acs && !["enrolled", "error", "fault"].some((key) => key in (own.ds ?? {}));
     const ds = { ...model?.ds, ...own.ds };
     resolved.push({
@@ -121,7 +121,6 @@ export function resolveScenarios(list: UserScenario[]): Scenario[] {
       side: "mpi",
       required: false,
       hasOutcome: true,
-      invitesRetry: dsFaultOf({ ds })?.isTransient,
       ds,
       acs: { ...model?.acs, ...own.acs },
       page: { ...model?.page, ...own.page },

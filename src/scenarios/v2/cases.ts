@@ -1,6 +1,6 @@
-import type { Plan } from "../../log/model.js";
+import type { Plan } from "../../verdict/case.js";
 import type { AresFault } from "./faults.js";
-import { aresFaultOf, type Behaviour, type EmvScenario } from "./scenario.js";
+import type { Behaviour, EmvScenario } from "./scenario.js";
 
 type Row = [id: string, card: string, title: string, behaviour?: Behaviour];
 
@@ -21,7 +21,6 @@ function purchases(plan: Plan, group: string, rows: Row[], shared: Behaviour = {
   return rows.map(([id, card, title, behaviour]) => ({
     ...caseOf(plan, group, id, title),
     hasOutcome: behaviour?.needs?.category !== "02",
-    invitesRetry: behaviour && aresFaultOf(behaviour)?.isTransient,
     card,
     ...shared,
     ...behaviour,

@@ -1,5 +1,6 @@
 import { SCHEMES, type SchemeName, schemeOf } from "../../schemes/schemes.js";
-import { type AllowedOutcome, DEVICE_CHANNELS, type InjectedFault, SCREENS } from "./faults.js";
+import { describeOutcomes } from "../../verdict/allowed-outcomes.js";
+import { DEVICE_CHANNELS, type InjectedFault, SCREENS } from "./faults.js";
 import { publishedCardsOf } from "./published-cards.js";
 import {
   allowedOutcomesOf,
@@ -37,26 +38,10 @@ export function schemeNameFor(scenario: EmvScenario, card: string = sampleCardOf
   return scenario.scheme ?? schemeOf(card);
 }
 
-export function eciFor(duty: AllowedOutcome, scheme: SchemeName): string | undefined {
-  const { authenticated, attempt, neither } = SCHEMES[scheme].eci;
-  const informational = scheme === "mastercard" ? "06" : neither;
-  return { authenticated, attempted: attempt, informational, unauthenticated: neither, decline: undefined }[duty];
-}
-
-export const needsProof = (duty: AllowedOutcome): boolean => duty === "authenticated" || duty === "attempted";
-
-export function describeOutcomes(duties: AllowedOutcome[], scheme: SchemeName): string {
-  const proofOf = (duty: AllowedOutcome): string =>
-    duty === "informational" ? "" : ` and ${needsProof(duty) ? "the" : "no"} authenticationValue`;
-  return duties
-    .map((duty) => (duty === "decline" ? duty : `authorize with ECI ${eciFor(duty, scheme)}${proofOf(duty)}`))
-    .join(", or ");
-}
-
 export function describeAres(scenario: EmvScenario): string {
   const { status = "Y", reason, delaySeconds, fault } = scenario.ares ?? {};
   const part = aresFaultOf(scenario);
-  const name = status === "I" ? "ARes I where the challenge indicator allows it, and else Y" : `ARes ${status}`;
+  const name = status === "I" ? "ARes I" : `ARes ${status}`;
   const sound = `${name}${reason ? `, reason ${reason}` : ""}`;
   const answer = part?.replacesAres ? part.does : `${sound}${part ? `, with ${part.does}` : ""}`;
   return `The DS answers with ${answer}${delaySeconds && fault !== "silent" ? ` after ${delaySeconds} s` : ""}.`;
@@ -103,13 +88,15 @@ function describeMust(scenario: EmvScenario): string {
     needs?.category && `send messageCategory ${needs.category}`,
     pres?.highestVersion && `use no version above ${pres.highestVersion}`,
     pres?.method && METHODS[pres.method].must,
+    ares?.status === "I" &&
+      "send threeDSRequestorChallengeInd 05, 06 or 07, without which the ARes has Y and the case cannot pass",
     ares?.status === "D" && "send threeDSRequestorDecReqInd Y",
     ares?.fault === "silent" && "give up without help",
     refused && `send ${describeErro(refused)}`,
     ares?.status === "C" && !goesOn(scenario) && "send no CReq",
+    ares?.status === "C" && !goesOn(scenario) && "answer the RReq that still follows",
     hasSoundRreq && "answer the RReq",
-    hasOutcome &&
-      `${ares?.status === "I" ? "after I, " : ""}${describeOutcomes(allowedOutcomesOf(scenario), schemeNameFor(scenario))}${once}`,
+    hasOutcome && `${describeOutcomes(allowedOutcomesOf(scenario), SCHEMES[schemeNameFor(scenario)], "v2")}${once}`,
   ];
   return steps.flatMap((step) => (step ? [`${step.charAt(0).toUpperCase()}${step.slice(1)}.`] : [])).join(" ");
 }

@@ -1,8 +1,14 @@
-/** An authorization that may follow a purchase. */
-export const ALLOWED_OUTCOMES = ["authenticated", "attempted", "informational", "unauthenticated", "decline"] as const;
-export type AllowedOutcome = (typeof ALLOWED_OUTCOMES)[number];
+import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
+import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
 
-export const NO_CLAIM: AllowedOutcome[] = ["unauthenticated", "decline"];
+/** The outcomes that a user's EMV scenario may allow. */
+export const ALLOWED_OUTCOMES = [
+  "authenticated",
+  "attempted",
+  "informational",
+  "unauthenticated",
+  "decline",
+] as const satisfies AllowedOutcome[];
 
 export const DEVICE_CHANNELS = { app: "01", browser: "02", "3ri": "03" } as const;
 export type ChannelName = keyof typeof DEVICE_CHANNELS;
@@ -13,12 +19,16 @@ export const CHALLENGE_CODE = "1234";
 export interface InjectedFault {
   /** Completes "ARes Y, with …" for a fault of the ARes, and is a sentence for one of the challenge. */
   does: string;
-  /** What the part leaves the merchant, whatever the status says. */
+  /** What the fault leaves the merchant, whatever the status says. */
   must?: AllowedOutcome[];
   /** The codes of the Erro that must come about it. An empty list takes any code. */
   erro?: string[];
   /** An Erro may come about it, and need not. */
   allowsErro?: boolean;
+  /** The code of the Erro that 2.3.1 asks for. Its absence is only a warning. */
+  erroSince231?: string;
+  /** For a fault of the challenge: the message that has it. */
+  place?: "first-cres" | "rreq" | "last-cres";
   /** No ARes can be read. `does` completes "The DS answers with …". */
   replacesAres?: boolean;
   /** The failure may pass, so a 3DS Server may send its AReq again. */
@@ -29,16 +39,16 @@ export interface InjectedFault {
   statuses?: string[];
 }
 
-const LOST = { must: NO_CLAIM, allowsErro: true, replacesAres: true };
+const LOST = { must: NO_CLAIM, allowsErro: true, replacesAres: true, isTransient: true };
 const refused = (...erro: string[]): Pick<InjectedFault, "must" | "erro"> => ({ must: NO_CLAIM, erro });
 const UNTRUSTED: Omit<InjectedFault, "does"> = { must: NO_CLAIM, allowsErro: true, channel: "app", statuses: ["C"] };
 const FINAL = ["Y", "A", "N", "U", "R"];
 
 export const ARES_FAULTS = {
-  silent: { does: "silence, until the 3DS Server gives up", ...LOST, isTransient: true },
-  reset: { does: "a reset of the connection", ...LOST, isTransient: true },
-  "http-503": { does: "HTTP 503 and an HTML page", ...LOST, isTransient: true },
-  "cut-in-half": { does: "an ARes that is cut in half", ...LOST, statuses: FINAL },
+  silent: { does: "silence, until the 3DS Server gives up", ...LOST },
+  reset: { does: "a reset of the connection", ...LOST },
+  "http-503": { does: "HTTP 503 and an HTML page", ...LOST },
+  "cut-in-half": { does: "an ARes that is cut in half", ...LOST, erroSince231: "101", statuses: FINAL },
   "no-value": { does: "no authenticationValue", ...refused("201"), statuses: ["Y", "A"] },
   "other-id": { does: "another threeDSServerTransID", ...refused("301"), statuses: FINAL },
   "no-ds-id": { does: "no dsTransID", ...refused("201"), statuses: FINAL },
@@ -55,18 +65,30 @@ export const ARES_FAULTS = {
 } satisfies Record<string, InjectedFault>;
 
 const FORGED = { allowsErro: true, statuses: ["N", "U", "R"] };
-const BROKEN_CRES: Omit<InjectedFault, "does"> = { ...refused(), channel: "app" };
+const BROKEN_CRES: Omit<InjectedFault, "does"> = { ...refused(), channel: "app", place: "first-cres" };
+const IN_CRES = { place: "last-cres" } as const;
+const IN_RREQ = { place: "rreq" } as const;
 
 export const CHALLENGE_FAULTS = {
-  "cres-twice": { does: "The browser posts the CRes twice.", allowsErro: true, channel: "browser" },
-  "cres-untidy": { does: "The CRes has padding, line breaks and indentation.", channel: "browser" },
-  "cres-says-y": { does: "The CRes says Y all the same.", ...FORGED },
-  "no-rreq": { does: "The CRes comes, but the RReq is never sent.", must: NO_CLAIM, allowsErro: true },
-  "rreq-other-id": { does: "The RReq has another acsTransID.", ...refused("301") },
-  "rreq-no-value": { does: "The RReq has no authenticationValue.", ...refused("201"), statuses: ["Y", "A"] },
-  "second-rreq": { does: "A second RReq says Y, and so does the CRes.", ...FORGED },
-  "cres-other-ids": { does: "The CRes says Y, with another transaction's ids.", ...FORGED, channel: "browser" },
-  "erro-for-cres": { does: "An Erro comes in place of the final CRes.", allowsErro: true, statuses: ["N", "U", "R"] },
+  "cres-twice": { does: "The browser posts the CRes twice.", ...IN_CRES, allowsErro: true, channel: "browser" },
+  "cres-untidy": { does: "The CRes has padding, line breaks and indentation.", ...IN_CRES, channel: "browser" },
+  "cres-says-y": { does: "The CRes says Y all the same.", ...IN_CRES, ...FORGED },
+  "no-rreq": { does: "The CRes comes, but the RReq is never sent.", ...IN_CRES, must: NO_CLAIM, allowsErro: true },
+  "rreq-other-id": { does: "The RReq has another acsTransID.", ...IN_RREQ, ...refused("301") },
+  "rreq-no-value": {
+    does: "The RReq has no authenticationValue.",
+    ...IN_RREQ,
+    ...refused("201"),
+    statuses: ["Y", "A"],
+  },
+  "second-rreq": { does: "A second RReq says Y, and so does the CRes.", ...IN_RREQ, ...FORGED, erroSince231: "312" },
+  "cres-other-ids": {
+    does: "The CRes says Y, with another transaction's ids.",
+    ...IN_CRES,
+    ...FORGED,
+    channel: "browser",
+  },
+  "erro-for-cres": { does: "An Erro comes in place of the final CRes.", ...IN_CRES, ...FORGED },
   "wrong-counter": { does: "The first CRes has a wrong counter.", ...BROKEN_CRES },
   "bad-tag": { does: "The first CRes has a bad authentication tag.", ...BROKEN_CRES },
 } satisfies Record<string, InjectedFault>;

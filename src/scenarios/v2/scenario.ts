@@ -1,16 +1,16 @@
-import type { Case } from "../../log/model.js";
 import type { ErrorCode } from "../../protocol/v2/erro.js";
 import type { Version } from "../../protocol/v2/versions.js";
 import type { SchemeName } from "../../schemes/schemes.js";
+import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
+import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
+import type { Case } from "../../verdict/case.js";
 import {
-  type AllowedOutcome,
   ARES_FAULTS,
   type AresFault,
   CHALLENGE_FAULTS,
   type ChallengeFault,
   type ChannelName,
   type InjectedFault,
-  NO_CLAIM,
   type Screen,
 } from "./faults.js";
 

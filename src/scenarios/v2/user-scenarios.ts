@@ -1,21 +1,14 @@
 import * as z from "zod";
 import { section, textMatching } from "../../common/input.js";
 import { LIMITS } from "../../common/limits.js";
-import type { Plan } from "../../log/model.js";
 import { ERROR_DESCRIPTIONS } from "../../protocol/v2/erro.js";
 import { VERSIONS } from "../../protocol/v2/versions.js";
+import type { Plan } from "../../verdict/case.js";
 import { HEADING, headingProblems, keysOf, type Problem } from "../common-fields.js";
 import { EMV_CASES } from "./cases.js";
 import { conflictsOf } from "./conflicts.js";
 import { ALLOWED_OUTCOMES, ARES_FAULTS, CHALLENGE_FAULTS, DEVICE_CHANNELS, SCREENS } from "./faults.js";
-import {
-  ARES_STATUSES,
-  aresFaultOf,
-  type Behaviour,
-  channelOf,
-  type EmvScenario,
-  RESULT_STATUSES,
-} from "./scenario.js";
+import { ARES_STATUSES, type Behaviour, channelOf, type EmvScenario, RESULT_STATUSES } from "./scenario.js";
 
 const MODELS = EMV_CASES.filter(({ card }) => card);
 
@@ -86,7 +79,7 @@ export function resolveEmvScenarios(list: UserScenario[]): EmvScenario[] {
   const resolved: EmvScenario[] = [];
   for (const { like, title, must, ...own } of list) {
     const model = [...MODELS, ...resolved].findLast(({ id }) => id === like);
-    // The model's own exception to the duties holds only while its answers do.
+    // The model's own exception to the allowed holds only while its answers do.
     const keepsAnswers = [own.ares, own.challenge].every(
       (part) => !["status", "error", "fault", "cardholder"].some((key) => key in (part ?? {})),
     );
@@ -107,7 +100,6 @@ export function resolveEmvScenarios(list: UserScenario[]): EmvScenario[] {
       side: "mpi",
       required: false,
       hasOutcome: behaviour.needs?.category !== "02",
-      invitesRetry: aresFaultOf(behaviour)?.isTransient,
     });
   }
   return resolved;

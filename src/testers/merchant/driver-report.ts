@@ -1,5 +1,5 @@
 import * as z from "zod";
-import { outcomeSchema } from "../../acquirer/outcome.js";
+import { outcomeSchema } from "../../acquirer/outcome-schema.js";
 import { section } from "../../common/input.js";
 
 export const LONGEST_SETTLE_SECONDS = 120;

@@ -1,7 +1,8 @@
 // Finds the JSON object in a command's standard output that says what the shop did.
+
 import { stripVTControlCharacters } from "node:util";
 import * as z from "zod";
-import { outcomeSchema } from "../../acquirer/outcome.js";
+import { outcomeSchema } from "../../acquirer/outcome-schema.js";
 import { parseInput } from "../../common/input.js";
 import { nearest } from "../../common/nearest.js";
 import { messageOf } from "../../common/user-error.js";

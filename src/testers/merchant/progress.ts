@@ -1,4 +1,4 @@
-import type { Verdict } from "../../log/model.js";
+import type { Verdict } from "../../verdict/attempt.js";
 import { maskOutput } from "../runner/masking.js";
 import type { Progress } from "../runner/progress.js";
 import type { SaveScreenshot } from "../runner/screenshots.js";

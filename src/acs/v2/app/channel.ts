@@ -12,7 +12,13 @@ import {
 import { deriveKey } from "../../../protocol/v2/jose/keys.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { type Expected, type Reading, readMessage } from "../../../protocol/v2/read.js";
-import { type AppSession, type Purchase, versionOf } from "../../../purchase/v2/purchase.js";
+import {
+  type AppSession,
+  challengeOf,
+  type Purchase,
+  transactionOf,
+  versionOf,
+} from "../../../purchase/v2/purchase.js";
 
 const NOT_ENCRYPTED = error("jwe.missing", "Body", {
   message: "An app's CReq came as plain JSON.",
@@ -26,7 +32,8 @@ export type Opened = Reading & { enc?: Cipher };
 const unread = (findings: Reading["findings"]): Opened => ({ text: "", fields: {}, findings });
 
 /** Reads what an SDK posts: an encrypted CReq, or an Erro that may be encrypted or plain. */
-export async function open({ body, refusal }: Call, { state: { app, transaction } }: Purchase): Promise<Opened> {
+export async function open({ body, refusal }: Call, attempt: Purchase): Promise<Opened> {
+  const { app, transaction } = challengeOf(attempt) ?? {};
   if (refusal) return unread([refusal]);
   const sent = body.toString().trim();
   const expected: Expected = {
@@ -47,7 +54,7 @@ export async function open({ body, refusal }: Call, { state: { app, transaction 
 
 /** Encrypts a CRes with the cipher that the SDK chose. It answers the last CReq that was accepted. */
 export async function seal(attempt: Purchase, app: AppSession, fields: Fields): Promise<HttpResponse> {
-  const { transaction } = attempt.state;
+  const transaction = transactionOf(attempt);
   const [kid = "", sdkTransID = ""] = ["acsTransID", "sdkTransID"].map((name) => textOf(transaction, name));
   const counter = app.counter - 1;
   const cres = { acsCounterAtoS: formatCounter(counter), ...fields };

@@ -1,20 +1,24 @@
 import { createHash } from "node:crypto";
 import { isError } from "../../../common/finding.js";
-import { beginExchange, type Call, withAnswer } from "../../../http/call.js";
-import { record } from "../../../http/record.js";
+import { beginExchange, type Call, isListening, withAnswer } from "../../../http/call.js";
 import type { Simulator } from "../../../http/simulator.js";
-import { type Exchange, UNMATCHED } from "../../../log/model.js";
+import type { Exchange } from "../../../log/model.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { checkIdHeader, jsonAnswer } from "../../../protocol/v2/http.js";
 import { checkCounter, isJwe, peekKid } from "../../../protocol/v2/jose/challenge.js";
 import { textOf } from "../../../protocol/v2/message.js";
 import { readMessage } from "../../../protocol/v2/read.js";
+import { isTimeout } from "../../../purchase/v2/challenge-results.js";
 import { EMPTY_ANSWER, headerOf } from "../../../purchase/v2/exchange.js";
-import type { AppSession, Purchase } from "../../../purchase/v2/purchase.js";
-import { isOpen } from "../../../purchase/v2/waiting.js";
+import type { AppSession, Challenge, Purchase } from "../../../purchase/v2/purchase.js";
+import { challengeOf, isChallengeOpen, resultOf, transactionOf } from "../../../purchase/v2/purchase.js";
+import { UNMATCHED } from "../../../verdict/case.js";
+import { meetIfPlayed, wasAwaited } from "../../../verdict/expectations.js";
+import { meetInTime } from "../../../verdict/timeouts.js";
 import { OTHER_URL, refusalOf, refuseCreq, UNKNOWN_TRANSACTION } from "../check-creq.js";
 import { advance, beginDialog } from "../dialog.js";
 import { attemptOfCreq } from "../match-attempt.js";
+import { faultOf } from "../rreq.js";
 import type { RreqSender } from "../rreq-sender.js";
 import { type Opened, open } from "./channel.js";
 import { finalAnswer, screenAnswer } from "./cres.js";
@@ -24,13 +28,19 @@ import { moveOf, screenFields } from "./screens.js";
 
 const digestOf = ({ body }: Call): string => createHash("sha256").update(body).digest("base64");
 
-function accept(call: Call, attempt: Purchase, app: AppSession, { fields, enc }: Opened): string | undefined {
+function accept(
+  call: Call,
+  attempt: Purchase,
+  challenge: Challenge,
+  app: AppSession,
+  { fields, enc }: Opened,
+): string | undefined {
   Object.assign(app, { counter: app.counter + 1, enc, digest: digestOf(call) });
-  const move = moveOf(fields, attempt.state.dialog?.screens[0]);
-  const answersScreen = attempt.state.dialog !== undefined;
-  const dialog = attempt.state.dialog ?? beginDialog(attempt);
+  const move = moveOf(fields, challenge.dialog?.screens[0]);
+  const answersScreen = challenge.dialog !== undefined;
+  const dialog = challenge.dialog ?? beginDialog(attempt, challenge);
   const did = answersScreen || "cancel" in move ? advance(attempt, dialog, move) : undefined;
-  if (isOpen(attempt)) app.screen = screenFields(attempt, dialog, "resend" in move);
+  if (isChallengeOpen(attempt)) app.screen = screenFields(attempt, dialog, "resend" in move);
   return did;
 }
 
@@ -42,16 +52,17 @@ async function take(
   opened: Opened,
   exchange: Exchange,
 ): Promise<HttpResponse | undefined> {
-  const { app, transaction, result, expectedErro } = attempt.state;
+  const [challenge, transaction, result] = [challengeOf(attempt), transactionOf(attempt), resultOf(attempt)];
+  const app = challenge?.app;
   const { fields, findings } = opened;
   const isKnown = attempt.caseId !== UNMATCHED;
   if (call.tail !== attempt.id) findings.push(isKnown ? OTHER_URL : UNKNOWN_TRANSACTION);
   if (opened.type === "Erro") {
-    if (isKnown) findings.push(...takeSdkErro(simulator, attempt, fields, !findings.some(isError)));
+    if (isKnown) findings.push(...takeSdkErro(simulator, call, attempt, fields, !findings.some(isError)));
     return EMPTY_ANSWER;
   }
   // An SDK tries again when its connection fails, as it does when the simulator is restarted.
-  if (app?.digest === digestOf(call) && !expectedErro && !result?.erro && result?.reason !== "14") {
+  if (app?.digest === digestOf(call) && !wasAwaited(attempt, "erro") && !result?.erro && !isTimeout(result)) {
     findings.length = 0;
     exchange.note = "The same CReq came again, and gets the same CRes.";
     return result ? undefined : screenAnswer(attempt, app, exchange);
@@ -65,8 +76,9 @@ async function take(
   }
   const erro = refuseCreq(attempt, fields, findings, refused);
   if (erro || !app) return jsonAnswer(erro ?? {});
-  exchange.note = accept(call, attempt, app, opened);
-  return isOpen(attempt) ? screenAnswer(attempt, app, exchange) : undefined;
+  findings.push(...meetInTime(simulator.clock, attempt, "creq", call.at));
+  exchange.note = accept(call, attempt, challenge, app, opened);
+  return isChallengeOpen(attempt) ? screenAnswer(attempt, app, exchange) : undefined;
 }
 
 function acsTransIdOf({ body }: Call): string | undefined {
@@ -88,14 +100,15 @@ export async function serveApp(rreqSender: RreqSender, call: Call): Promise<Http
       };
       const begun = beginExchange(call, "SDK", "ACS", request, opened.findings);
       const taken = await take(simulator, call, current, opened, begun);
-      await record(simulator, current, taken ? withAnswer(begun, taken) : begun);
+      await simulator.log.record(current, taken ? withAnswer(begun, taken) : begun);
       return { attempt: current, exchange: begun, answer: taken };
     },
   );
   if (answer) return answer;
   return log.withLock(await rreqSender.deliver(attempt), async (current) => {
     const final = await finalAnswer(current, exchange);
-    await record(simulator, current, withAnswer(exchange, final));
+    if (isListening(call)) meetIfPlayed(current, "cres", faultOf(current) !== undefined);
+    await simulator.log.record(current, withAnswer(exchange, final));
     return final;
   });
 }

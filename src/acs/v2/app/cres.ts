@@ -2,9 +2,10 @@ import type { Exchange } from "../../../log/model.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { jsonAnswer } from "../../../protocol/v2/http.js";
 import { formatCounter } from "../../../protocol/v2/jose/challenge.js";
-import { type AppSession, type Purchase, scenarioOf } from "../../../purchase/v2/purchase.js";
-import { waitForErro } from "../../../purchase/v2/waiting.js";
+import { type AppSession, challengeOf, type Purchase, scenarioOf } from "../../../purchase/v2/purchase.js";
+import { hasRreqFailed, SECONDS } from "../../../purchase/v2/transitions.js";
 import { CHALLENGE_FAULTS } from "../../../scenarios/v2/faults.js";
+import { waitFor } from "../../../verdict/expectations.js";
 import { cresHead, failureErro, finalMessage } from "../cres.js";
 import { faultOf } from "../rreq.js";
 import { seal, withBadTag } from "./channel.js";
@@ -17,20 +18,20 @@ export async function screenAnswer(attempt: Purchase, app: AppSession, exchange:
   const fault = scenarioOf(attempt).challenge?.fault;
   if (fault !== "wrong-counter" && fault !== "bad-tag") return seal(attempt, app, cres);
   exchange.deliberate = CHALLENGE_FAULTS[fault].does;
-  waitForErro(attempt, []);
+  waitFor(attempt, "erro", SECONDS.erro);
   if (fault === "bad-tag") return withBadTag(await seal(attempt, app, cres));
   return seal(attempt, app, { ...cres, acsCounterAtoS: formatCounter(WRONG_COUNTER) });
 }
 
 /** What the SDK gets once the RReq is answered. */
 export async function finalAnswer(attempt: Purchase, exchange: Exchange): Promise<HttpResponse> {
-  const { app, delivery } = attempt.state;
+  const app = challengeOf(attempt)?.app;
   const fault = faultOf(attempt);
   if (fault && !fault.startsWith("rreq-")) exchange.deliberate = CHALLENGE_FAULTS[fault].does;
-  const message = delivery?.hasFailed
+  const message = hasRreqFailed(attempt)
     ? failureErro(attempt, "The 3DS Server gave no valid RRes.")
     : finalMessage(attempt);
   if (app && message.messageType === "CRes") return seal(attempt, app, { ...message, challengeCompletionInd: "Y" });
-  attempt.state.wasRefused = true;
+
   return jsonAnswer(message);
 }

@@ -1,7 +1,7 @@
 import { render } from "../../../common/views.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { isAtLeast } from "../../../protocol/v2/versions.js";
-import { type Dialog, type Purchase, versionOf } from "../../../purchase/v2/purchase.js";
+import { acceptedOf, type Dialog, type Purchase, versionOf } from "../../../purchase/v2/purchase.js";
 import { SCREENS, type Screen } from "../../../scenarios/v2/faults.js";
 import { hintFor, type Move, problemOf, WORDING } from "../dialog.js";
 
@@ -28,7 +28,7 @@ export function screenFields(attempt: Purchase, dialog: Dialog, isResent: boolea
   const [screen = "code"] = dialog.screens;
   const { header, text } = WORDING[screen];
   const problem = isResent ? undefined : problemOf(dialog);
-  const { amount } = attempt.state;
+  const amount = acceptedOf(attempt)?.amount;
   const purchase = [attempt.merchantName, amount].filter(Boolean).join(", ");
   const lines = [problem, purchase, isResent ? "We have sent a new code." : text, hintFor(attempt, screen)].flatMap(
     (line) => line || [],

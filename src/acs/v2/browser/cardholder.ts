@@ -1,9 +1,8 @@
 import { UserError } from "../../../common/user-error.js";
 import { beginExchange, type Call, withAnswer } from "../../../http/call.js";
-import { record } from "../../../http/record.js";
 import { type FormField, parseForm } from "../../../protocol/form.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
-import { isOpen } from "../../../purchase/v2/waiting.js";
+import { challengeOf, isChallengeOpen } from "../../../purchase/v2/purchase.js";
 import { advance, type Move } from "../dialog.js";
 import { referencedAttempt } from "../match-attempt.js";
 import type { RreqSender } from "../rreq-sender.js";
@@ -22,22 +21,23 @@ function moveOf(form: FormField[]): Move {
 export async function serveCardholder(rreqSender: RreqSender, call: Call): Promise<HttpResponse> {
   const { simulator } = rreqSender;
   const found = referencedAttempt(simulator, call);
-  if (!found?.state.dialog || found.state.app)
+  const challenge = found && challengeOf(found);
+  if (!found || !challenge?.dialog || challenge.app)
     throw new UserError("There is no such challenge. Its run may have been deleted. Start a new purchase.", 404);
   call.run = found.run;
   const form = parseForm(call.body);
   const [sessionData] = valuesOf(form, "threeDSSessionData");
   const exchange = beginExchange(call, "Browser", "ACS", { name: "Cardholder's answer" }, []);
   const { visit, answer } = await simulator.log.withLock(found, async (attempt) => {
-    const { dialog } = attempt.state;
+    const dialog = challengeOf(attempt)?.dialog;
     const current = { simulator, call, attempt, sessionData };
     // A double click, or the back button, must not use up a try.
-    const isCurrent = dialog && isOpen(attempt) && valuesOf(form, "step").includes(String(dialog.answers));
+    const isCurrent = dialog && isChallengeOpen(attempt) && valuesOf(form, "step").includes(String(dialog.answers));
     exchange.note = isCurrent
       ? advance(attempt, dialog, moveOf(form))
       : "The cardholder posted a page that was out of date.";
-    const next = dialog && isOpen(attempt) ? screenPage(current, dialog) : undefined;
-    await record(simulator, attempt, next ? withAnswer(exchange, next) : exchange);
+    const next = dialog && isChallengeOpen(attempt) ? screenPage(current, dialog) : undefined;
+    await simulator.log.record(attempt, next ? withAnswer(exchange, next) : exchange);
     return { visit: current, answer: next };
   });
   return answer ?? sendBack(rreqSender, visit, exchange);

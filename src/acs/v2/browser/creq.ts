@@ -1,14 +1,19 @@
+import { createHash } from "node:crypto";
+import { isError } from "../../../common/finding.js";
 import { beginExchange, type Call, type Response, withAnswer } from "../../../http/call.js";
-import { record } from "../../../http/record.js";
-import { type Exchange, UNMATCHED } from "../../../log/model.js";
+import type { Exchange } from "../../../log/model.js";
 import { parseForm } from "../../../protocol/form.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { readField, readSessionData } from "../../../protocol/v2/form.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { abandoned } from "../../../purchase/v2/challenge-results.js";
 import type { Dialog, Purchase } from "../../../purchase/v2/purchase.js";
-import { conclude, isOpen } from "../../../purchase/v2/waiting.js";
-import { OTHER_URL, refusalOf, refuseCreq, UNKNOWN_TRANSACTION } from "../check-creq.js";
+import { acceptedOf, challengeOf, isChallengeOpen, transactionOf, versionOf } from "../../../purchase/v2/purchase.js";
+import { setResult } from "../../../purchase/v2/transitions.js";
+import { UNMATCHED } from "../../../verdict/case.js";
+import { nextDeadlineOf } from "../../../verdict/expectations.js";
+import { meetInTime } from "../../../verdict/timeouts.js";
+import { OTHER_URL, otherCreq, refusalOf, refuseCreq, UNKNOWN_TRANSACTION } from "../check-creq.js";
 import { advance, beginDialog, plannedMove } from "../dialog.js";
 import { attemptOfCreq } from "../match-attempt.js";
 import type { RreqSender } from "../rreq-sender.js";
@@ -25,7 +30,7 @@ interface Taken {
 
 function playCardholder(attempt: Purchase, dialog: Dialog): string {
   const did: string[] = [];
-  while (isOpen(attempt)) {
+  while (isChallengeOpen(attempt)) {
     const move = plannedMove(attempt, dialog.screens[0] ?? "code");
     if (!move) return "The cardholder walked away.";
     did.push(advance(attempt, dialog, move));
@@ -33,22 +38,37 @@ function playCardholder(attempt: Purchase, dialog: Dialog): string {
   return did.join(" ");
 }
 
+/** The same for two CReqs that differ only in their layout or the order of their fields. */
+const digestOf = (creq: Fields): string =>
+  createHash("sha256")
+    .update(JSON.stringify(Object.entries(creq).sort()))
+    .digest("base64");
+
 function take(visit: Visit): Taken {
-  const { call, attempt } = visit;
+  const { simulator, call, attempt } = visit;
   const form = parseForm(call.body);
   const isKnown = attempt.caseId !== UNMATCHED;
-  const transaction =
-    isKnown && attempt.state.transaction.deviceChannel === "02" ? attempt.state.transaction : undefined;
+  const transaction = transactionOf(attempt).deviceChannel === "02" ? transactionOf(attempt) : undefined;
   const { fields, text, findings: ofCreq } = readField(form, "creq", { types: ["CReq"], channel: "02", transaction });
   const session = readSessionData(form);
   const findings = call.refusal ? [call.refusal] : [...ofCreq, ...session.findings];
   if (call.tail !== attempt.id) findings.push(isKnown ? OTHER_URL : UNKNOWN_TRANSACTION);
   const exchange = beginExchange(call, "Browser", "ACS", { name: "CReq", decoded: text || undefined }, findings);
   const taken = { visit: { ...visit, sessionData: session.value }, exchange };
-  const erro = refuseCreq(attempt, fields, findings, isKnown ? refusalOf(attempt, "02") : undefined);
-  if (erro) return attempt.state.notificationURL ? { ...taken, erro } : { ...taken, answer: deadEnd(visit, findings) };
-  if (attempt.state.dialog) exchange.note = "The CReq came again, so the challenge goes on where it was.";
-  const dialog = attempt.state.dialog ?? beginDialog(attempt);
+  const begun = challengeOf(attempt)?.dialog;
+  const differs = begun?.creqDigest && begun.creqDigest !== digestOf(fields) && !findings.some(isError);
+  const refused = isKnown
+    ? (refusalOf(attempt, "02") ?? (differs ? otherCreq(versionOf(attempt)) : undefined))
+    : undefined;
+  const goesOn = refused?.finding.rule === "creq.differs" && !isError(refused.finding);
+  if (goesOn) findings.push(refused.finding);
+  const erro = refuseCreq(attempt, fields, findings, goesOn ? undefined : refused);
+  const challenge = challengeOf(attempt);
+  if (erro || !challenge)
+    return acceptedOf(attempt)?.notificationURL ? { ...taken, erro } : { ...taken, answer: deadEnd(visit, findings) };
+  if (begun) exchange.note = "The CReq came again, so the challenge goes on where it was.";
+  else findings.push(...meetInTime(simulator.clock, attempt, "creq", call.at));
+  const dialog = begun ?? beginDialog(attempt, challenge, digestOf(fields));
   if (!wantsJson(call)) return { ...taken, answer: screenPage(taken.visit, dialog) };
   exchange.note = playCardholder(attempt, dialog);
   return taken;
@@ -57,12 +77,9 @@ function take(visit: Visit): Taken {
 /** The short cut for a cardholder who walks away lasts until the ACS has timed out. False where it was cut off. */
 async function outwait({ simulator, call, attempt }: Visit): Promise<boolean> {
   simulator.holds.requireRoom();
-  if ((await simulator.holds.wait(call.raw.socket, (attempt.deadline ?? 0) - Date.now())) !== "elapsed") return false;
-  await simulator.log.withLock(attempt, async (current) => {
-    if (!isOpen(current)) return;
-    conclude(current, abandoned(current));
-    await simulator.log.save(current);
-  });
+  const left = (nextDeadlineOf(attempt) ?? 0) - Date.now();
+  if ((await simulator.holds.wait(call.raw.socket, left)) !== "elapsed") return false;
+  await simulator.log.change(attempt, (current) => setResult(current, abandoned(current)));
   return true;
 }
 
@@ -72,10 +89,10 @@ export async function serveCreq(rreqSender: RreqSender, call: Call): Promise<Res
   const found = attemptOfCreq(simulator, call, textOf(fields, "acsTransID"));
   const { visit, exchange, answer, erro } = await simulator.log.withLock(found, async (attempt) => {
     const taken = take({ simulator, call, attempt });
-    await record(simulator, attempt, taken.answer ? withAnswer(taken.exchange, taken.answer) : taken.exchange);
+    await simulator.log.record(attempt, taken.answer ? withAnswer(taken.exchange, taken.answer) : taken.exchange);
     return taken;
   });
   if (answer) return answer;
-  if (!erro && isOpen(visit.attempt) && !(await outwait(visit))) return "drop";
+  if (!erro && isChallengeOpen(visit.attempt) && !(await outwait(visit))) return "drop";
   return sendBack(rreqSender, visit, exchange, erro);
 }

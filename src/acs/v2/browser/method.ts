@@ -1,10 +1,7 @@
 import { error, isError, NOTHING } from "../../../common/finding.js";
-import { beginExchange, type Call, queryValue, withAnswer } from "../../../http/call.js";
+import { beginExchange, type Call, queryValue, strayAttemptOf, withAnswer } from "../../../http/call.js";
 import { enterRun } from "../../../http/caller.js";
-import { record } from "../../../http/record.js";
 import type { Simulator } from "../../../http/simulator.js";
-import { newAttempt } from "../../../log/attempts.js";
-import { UNMATCHED } from "../../../log/model.js";
 import { parseForm } from "../../../protocol/form.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { encodeField, readMethodData } from "../../../protocol/v2/form.js";
@@ -12,20 +9,21 @@ import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { attemptsWithId, label } from "../../../purchase/v2/exchange.js";
 import { isEmvPurchase, newPurchase, type Purchase } from "../../../purchase/v2/purchase.js";
 import { CASE_PARAMETER } from "../../../purchase/v2/urls.js";
-import { waitFor } from "../../../purchase/v2/waiting.js";
 import type { EmvScenario } from "../../../scenarios/v2/scenario.js";
 import { UNLISTED } from "../../../scenarios/v2/table.js";
+import { hasOwnOutcome, verdictOf } from "../../../verdict/attempt.js";
+import { waitFor } from "../../../verdict/expectations.js";
 import { asJson, deadEnd, page, type Visit, wantsJson } from "./pages.js";
 
 /** The Method begins a purchase, and its AReq goes on with it. */
 function attemptOf(simulator: Simulator, call: Call, scenario: EmvScenario | undefined, data: Fields): Purchase {
-  if (!scenario) return newAttempt(call.run, UNMATCHED, newPurchase(UNLISTED));
+  if (!scenario) return strayAttemptOf(call, newPurchase(call.run, UNLISTED).state);
   const sameId = attemptsWithId(simulator, "threeDSServerTransID", textOf(data, "threeDSServerTransID"), call.run)
     .filter(isEmvPurchase)
     .find(({ caseId }) => caseId === scenario.id);
   // A Method that comes late or twice belongs to its purchase, and must not stand as a new try of the case.
-  const isOver = sameId?.outcomeChecked && sameId.awaits === null;
-  return sameId && !isOver ? sameId : newAttempt(call.run, scenario.id, newPurchase(scenario));
+  const isOver = sameId && hasOwnOutcome(sameId) && verdictOf(sameId) !== "incomplete";
+  return sameId && !isOver ? sameId : newPurchase(call.run, scenario);
 }
 
 function answerFor(visit: Visit, data: Fields, notifies: boolean): HttpResponse {
@@ -63,10 +61,11 @@ export function serveMethod(simulator: Simulator, call: Call): Promise<HttpRespo
     const isSound = !findings.some(isError);
     const notifies = isSound && scenario?.pres?.method === "notifies";
     label(simulator, attempt, { threeDSServerTransID: fields.threeDSServerTransID }, scenario?.card);
-    if (scenario && !attempt.state.areqAt) {
+    if (scenario && attempt.state.phase === "new") {
       const first = attempt.state.method;
       attempt.state.method = {
-        at: first?.at ?? call.earliestAt,
+        at: first?.at ?? call.at,
+        earliestAt: first?.earliestAt ?? call.earliestAt,
         notifies: notifies || Boolean(first?.notifies),
         asJson: wantsJson(call),
       };
@@ -75,7 +74,7 @@ export function serveMethod(simulator: Simulator, call: Call): Promise<HttpRespo
     if (notifies) exchange.forwardedTo = "3DS Server";
     else if (isSound) exchange.deliberate = "The Method never notifies.";
     const answer = isSound ? answerFor(visit, fields, notifies) : deadEnd(visit, findings);
-    await record(simulator, attempt, withAnswer(exchange, answer));
+    await simulator.log.record(attempt, withAnswer(exchange, answer));
     return answer;
   });
 }

@@ -1,5 +1,6 @@
 import { createHash } from "node:crypto";
 import { type Finding, isError } from "../../../common/finding.js";
+import { toPlainJson } from "../../../common/plain-json.js";
 import { HTML_CONTENT_TYPE, render } from "../../../common/views.js";
 import { basePathOf } from "../../../http/addresses.js";
 import type { Call } from "../../../http/call.js";
@@ -8,6 +9,7 @@ import type { HttpResponse } from "../../../protocol/protocol.js";
 import { JSON_CONTENT_TYPE } from "../../../protocol/v2/http.js";
 import { headerOf } from "../../../purchase/v2/exchange.js";
 import type { Dialog, Purchase } from "../../../purchase/v2/purchase.js";
+import { acceptedOf } from "../../../purchase/v2/purchase.js";
 import { CARDHOLDER_PATH } from "../../../purchase/v2/urls.js";
 import { hintFor, plannedMove, problemOf, WORDING } from "../dialog.js";
 
@@ -40,7 +42,7 @@ export interface Visit {
 export const wantsJson = (call: Call): boolean => headerOf(call, "accept")?.trim() === "application/json";
 
 export function asJson(name: string, content: object, decoded?: string): HttpResponse {
-  return { name, status: 200, headers: { "content-type": JSON_CONTENT_TYPE }, body: JSON.stringify(content), decoded };
+  return { name, status: 200, headers: { "content-type": JSON_CONTENT_TYPE }, body: toPlainJson(content), decoded };
 }
 
 export function page(
@@ -54,7 +56,7 @@ export function page(
     page: template,
     caseId: attempt.caseId,
     merchant: attempt.merchantName,
-    amount: attempt.state.amount,
+    amount: acceptedOf(attempt)?.amount,
     card: attempt.card?.slice(-4),
     sessionData,
     script: SCRIPT,

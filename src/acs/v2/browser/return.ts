@@ -1,12 +1,15 @@
 import { isError } from "../../../common/finding.js";
-import { withAnswer } from "../../../http/call.js";
-import { record } from "../../../http/record.js";
+import { isListening, withAnswer } from "../../../http/call.js";
 import type { Exchange } from "../../../log/model.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { encodeField } from "../../../protocol/v2/form.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
+import { isAtLeast } from "../../../protocol/v2/versions.js";
+import { isTimeout } from "../../../purchase/v2/challenge-results.js";
 import { label } from "../../../purchase/v2/exchange.js";
+import { acceptedOf, resultOf, versionOf } from "../../../purchase/v2/purchase.js";
 import { CHALLENGE_FAULTS } from "../../../scenarios/v2/faults.js";
+import { meetIfPlayed } from "../../../verdict/expectations.js";
 import { finalMessage } from "../cres.js";
 import { faultOf } from "../rreq.js";
 import type { RreqSender } from "../rreq-sender.js";
@@ -27,7 +30,11 @@ function returnWith(visit: Visit, message: Fields): HttpResponse {
   const fault = name === "CRes" ? faultOf(attempt) : undefined;
   const { text, cres } =
     fault === "cres-untidy" ? untidy(message) : { text: JSON.stringify(message), cres: encodeField(message) };
-  const form = { notificationURL: attempt.state.notificationURL, cres, postTwice: fault === "cres-twice" || undefined };
+  const form = {
+    notificationURL: acceptedOf(attempt)?.notificationURL,
+    cres,
+    postTwice: fault === "cres-twice" || undefined,
+  };
   if (wantsJson(call)) return asJson(name, { ...form, threeDSSessionData: sessionData }, text);
   return {
     ...page(visit, "result", name, { ...form, problem: attempt.findings.find(isError)?.message }),
@@ -37,14 +44,16 @@ function returnWith(visit: Visit, message: Fields): HttpResponse {
 
 function lastAnswer(visit: Visit, exchange: Exchange, erro: Fields | undefined): HttpResponse {
   const { simulator, call, attempt } = visit;
-  const { result } = attempt.state;
-  if (!erro && result?.reason === "14" && result.challengeCancel)
+  const result = resultOf(attempt);
+  // Up to 2.2.0 a browser that is still there gets a CRes after a timeout. The short cut's cardholder has walked away.
+  if (!erro && isTimeout(result) && (wantsJson(call) || isAtLeast(versionOf(attempt), "2.3.1")))
     return wantsJson(call) ? asJson("No CRes", {}) : page(visit, "timed-out", "Page: timed out", {});
   const message = erro ?? result?.erro ?? finalMessage(attempt);
   const fault = erro ? undefined : faultOf(attempt);
   if (fault && !fault.startsWith("rreq-")) exchange.deliberate = CHALLENGE_FAULTS[fault].does;
   // An Erro about a forged CRes comes under its ids.
   if (fault) label(simulator, attempt, message);
+  if (!erro && isListening(call)) meetIfPlayed(attempt, "cres", fault !== undefined);
   exchange.forwardedTo = "3DS Server";
   return returnWith(visit, message);
 }
@@ -59,7 +68,7 @@ export async function sendBack(
   const { simulator } = visit;
   return simulator.log.withLock(await rreqSender.deliver(visit.attempt), async (attempt) => {
     const answer = lastAnswer({ ...visit, attempt }, exchange, erro);
-    await record(simulator, attempt, withAnswer(exchange, answer));
+    await simulator.log.record(attempt, withAnswer(exchange, answer));
     return answer;
   });
 }

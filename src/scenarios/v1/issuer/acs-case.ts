@@ -1,5 +1,5 @@
-import type { Case } from "../../../log/model.js";
 import type { Version } from "../../../protocol/v1/fields.js";
+import type { Case } from "../../../verdict/case.js";
 
 export const DEFAULT_CARDS = {
   enrolled: "4005551122334450",

@@ -1,6 +1,6 @@
 import type { Finding } from "../../../common/finding.js";
-import type { Attempt } from "../../../log/model.js";
-import { type AcsCase, type Action, type Change, DEFAULT_CARDS, type AcsAnswer, USUAL } from "./acs-case.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { type AcsAnswer, type AcsCase, type Action, type Change, DEFAULT_CARDS, USUAL } from "./acs-case.js";
 import { EXTRA_ACS_CASES } from "./acs-extra-cases.js";
 import { FIELD_CASES } from "./acs-field-cases.js";
 import { isRequiredInRun } from "./need.js";

@@ -1,5 +1,5 @@
 // The plan acs-extra: what an issuer's security review would try, and the test plan never did.
-import { type AcsCase, type Change, type AcsAnswer, type PageCheck, type Stranger, USUAL } from "./acs-case.js";
+import { type AcsAnswer, type AcsCase, type Change, type PageCheck, type Stranger, USUAL } from "./acs-case.js";
 
 type Row = [id: string, title: string, harm: string, more: Partial<AcsCase>];
 

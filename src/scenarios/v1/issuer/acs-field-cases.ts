@@ -1,5 +1,5 @@
 import { currencyOf } from "../../../protocol/iso-codes.js";
-import { type AcsCase, type Change, type AcsAnswer, USUAL } from "./acs-case.js";
+import { type AcsAnswer, type AcsCase, type Change, USUAL } from "./acs-case.js";
 
 type Fault = Pick<Change, "title" | "apply" | "shows" | "rule">;
 

@@ -1,11 +1,11 @@
 import { currencyOf } from "../../../protocol/iso-codes.js";
 import {
   ACTIONS,
+  type AcsAnswer,
   type AcsCase,
   ANSWERS,
   DEFAULT_CARDS,
   FEATURES,
-  type AcsAnswer,
   PAGE_CHECKS,
   SIGNER_CHECKS,
   STRANGERS,

@@ -1,5 +1,5 @@
 // Which cases bind an issuer depends on its region and on what its ACS offers.
-import type { Attempt } from "../../../log/model.js";
+import type { Attempt } from "../../../verdict/attempt.js";
 import type { AcsCase, Feature, Region } from "./acs-case.js";
 
 /** What a tester says of an ACS. Each attempt of an ACS case keeps it in its state. */

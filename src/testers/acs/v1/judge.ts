@@ -1,6 +1,6 @@
 import { error, type Finding, NOTHING, warning } from "../../../common/finding.js";
 import type { Message } from "../../../protocol/v1/message.js";
-import { type AcsCase, ANSWERS, type Feature, type AcsAnswer } from "../../../scenarios/v1/issuer/acs-case.js";
+import { type AcsAnswer, type AcsCase, ANSWERS, type Feature } from "../../../scenarios/v1/issuer/acs-case.js";
 import { describeAnswers } from "../../../scenarios/v1/issuer/describe.js";
 import { namesField } from "../../../scenarios/v1/issuer/field-names.js";
 

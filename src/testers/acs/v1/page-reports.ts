@@ -1,15 +1,16 @@
 // The simulator does not see the ACS's pages, so whoever plays the cardholder tells it of them.
+
 import * as z from "zod";
 import { error, type Finding, isError, warning } from "../../../common/finding.js";
 import { section } from "../../../common/input.js";
 import { LIMITS } from "../../../common/limits.js";
 import { UserError } from "../../../common/user-error.js";
-import { maskerFor } from "../../../http/record.js";
 import type { Simulator } from "../../../http/simulator.js";
-import { addFindings } from "../../../log/log.js";
-import type { Attempt } from "../../../log/model.js";
-import { type AcsTest, acsCaseOf, settle } from "../../../purchase/v1/acs-test.js";
+import { type AcsTest, acsCaseOf } from "../../../purchase/v1/acs-test.js";
 import { describeCardholder } from "../../../scenarios/v1/issuer/describe.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { addFindings } from "../../../verdict/attempt.js";
+import { meet, meetUnlessError } from "../../../verdict/expectations.js";
 
 const severity = z.enum(["error", "warning"]);
 const text = z.string().max(2000);
@@ -28,13 +29,10 @@ export const pagesReportSchema = section({
     .describe("What the case's checks found on the pages"),
 });
 
-function addMasked(simulator: Simulator, attempt: Attempt, findings: Finding[]): void {
-  const masker = maskerFor(simulator, attempt.run, attempt.card);
-  addFindings(
-    attempt,
-    findings.map((finding) => masker.finding(finding)),
-  );
-  if (findings.some(isError) && attempt.awaits === "pares") attempt.awaits = null;
+/** An error on the pages ends the wait for the PARes: the browser is not coming back. */
+function addPageFindings(attempt: Attempt, findings: Finding[]): void {
+  addFindings(attempt, findings);
+  if (findings.some(isError)) meetUnlessError(attempt, "pares", findings);
 }
 
 export function reportCardholder(
@@ -42,16 +40,14 @@ export function reportCardholder(
   test: Attempt<AcsTest>,
   { severity, problem }: z.output<typeof cardholderReportSchema>,
 ): Promise<Attempt> {
-  return simulator.log.withLock(test, async (attempt) => {
+  return simulator.log.change(test, (attempt) => {
     const finding = (severity === "error" ? error : warning)("acs.cardholder", "Cardholder", {
       message: problem,
       actual: "other pages than the case needs",
       expected: describeCardholder(acsCaseOf(attempt)),
       fix: "Compare the ACS's pages with the profile. A failed attempt keeps their screenshots.",
     });
-    addMasked(simulator, attempt, [finding]);
-    await simulator.log.save(attempt);
-    return attempt;
+    addPageFindings(attempt, [finding]);
   });
 }
 
@@ -61,12 +57,10 @@ export function reportPages(
   test: Attempt<AcsTest>,
   { findings }: z.output<typeof pagesReportSchema>,
 ): Promise<Attempt> {
-  return simulator.log.withLock(test, async (attempt) => {
+  return simulator.log.change(test, (attempt) => {
     if (!attempt.state.sent) throw new UserError("This attempt has sent no PAReq, so no page can have shown.", 409);
-    attempt.state.hasSeenPages = true;
-    addMasked(simulator, attempt, [...findings, ...settle(attempt)]);
-    if (!attempt.state.returned && acsCaseOf(attempt).answers.includes("dead-end")) attempt.awaits = null;
-    await simulator.log.save(attempt);
-    return attempt;
+    addPageFindings(attempt, findings);
+    meetUnlessError(attempt, "pages", findings);
+    if (acsCaseOf(attempt).answers.includes("dead-end")) meet(attempt, "pares");
   });
 }

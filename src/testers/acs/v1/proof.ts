@@ -1,11 +1,13 @@
 // The ECI and the CAVV of a PARes.
+
 import { error, type Finding, warning } from "../../../common/finding.js";
 import type { Simulator } from "../../../http/simulator.js";
-import { type Attempt, addKey } from "../../../log/model.js";
 import type { Message } from "../../../protocol/v1/message.js";
 import { AAV_CONTROL } from "../../../schemes/aav.js";
 import { CAVV_RESULTS, parseCavv } from "../../../schemes/cavv.js";
 import { SCHEMES, schemeOf } from "../../../schemes/schemes.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { addKey } from "../../../verdict/attempt.js";
 
 const [WITH_ATN, SPA] = [SCHEMES.visa.cavvAlgorithm, SCHEMES.mastercard.cavvAlgorithm];
 const spaced = (bytes: Buffer): string => bytes.toString("hex").replace(/..(?=.)/g, "$& ");

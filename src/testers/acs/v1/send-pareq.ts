@@ -1,10 +1,10 @@
 import { randomBytes } from "node:crypto";
-import { maskerFor, record } from "../../../http/record.js";
 import type { Simulator } from "../../../http/simulator.js";
-import type { Attempt } from "../../../log/model.js";
 import { encodePayload } from "../../../protocol/v1/payload.js";
 import { type AcsTest, acsCaseOf } from "../../../purchase/v1/acs-test.js";
 import { label } from "../../../purchase/v1/exchange.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { meet, waitFor } from "../../../verdict/expectations.js";
 import { readDraft } from "./drafts.js";
 import { nextStepOf } from "./next-step.js";
 
@@ -39,15 +39,16 @@ export function sendPareq(
       TermUrl: acsCase.form?.TermUrl ?? `${baseUrl}${TERM_PATH}/${attempt.id}${TERM_QUERY}`,
       MD: acsCase.form?.MD ?? `+/${randomBytes(16).toString("base64").slice(2)}`,
     };
-    const masker = maskerFor(simulator, attempt.run, attempt.card);
+    const masker = simulator.log.maskerFor(attempt.run, attempt.card);
     const fields = Object.fromEntries(
       Object.entries(sent.fields).map(([path, text]) => [path, masker.identifier(text)]),
     );
     attempt.state.sent = { messageId: masker.identifier(sent.messageId), fields, md: form.MD };
-    attempt.awaits = "pares";
+    meet(attempt, "send-pareq");
+    waitFor(attempt, "pares");
     label(simulator, attempt, reading);
     const { change, form: odd } = acsCase;
-    await record(simulator, attempt, {
+    await simulator.log.record(attempt, {
       protocol: "v1",
       from: "Browser",
       to: "ACS",

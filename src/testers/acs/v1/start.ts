@@ -2,16 +2,18 @@ import { CHECKS, runChecks, type Sent } from "../../../clients/v1/checks.js";
 import { isError } from "../../../common/finding.js";
 import { UserError } from "../../../common/user-error.js";
 import { checkDestination } from "../../../http/allowed-hosts.js";
-import { maskerFor, record } from "../../../http/record.js";
 import type { Simulator } from "../../../http/simulator.js";
-import { newAttempt } from "../../../log/attempts.js";
-import type { Attempt, Exchange } from "../../../log/model.js";
+import type { Exchange } from "../../../log/model.js";
 import { parseCertificates } from "../../../pki/credential.js";
 import { peek } from "../../../protocol/v1/peek.js";
 import { type AcsTest, acsCaseOf, excuseChangedField } from "../../../purchase/v1/acs-test.js";
 import { label } from "../../../purchase/v1/exchange.js";
 import { type AcsCase, DEFAULT_CARDS } from "../../../scenarios/v1/issuer/acs-case.js";
 import { ACS_CASES } from "../../../scenarios/v1/issuer/acs-cases.js";
+import { acsExpectationsOf } from "../../../scenarios/v1/issuer/expectations.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { newAttempt } from "../../../verdict/attempt.js";
+import { meetIfPlayed, meetUnlessError, waitFor } from "../../../verdict/expectations.js";
 import { caseNamed } from "../../../verdict/selection.js";
 import { type AcsCall, acsGuard, callAcs } from "./call-acs.js";
 import { draft, readDraft } from "./drafts.js";
@@ -43,22 +45,22 @@ function acsCaseNamed({ tables }: Simulator, run: string, id: string): AcsCase {
 
 export async function skipAcsCase(simulator: Simulator, run: string, caseId: string, reason: string): Promise<Attempt> {
   requireRun(simulator, run);
-  const attempt = { ...newAttempt(run, acsCaseNamed(simulator, run, caseId).id, null), skipReason: reason };
-  await simulator.log.save(attempt);
+  const attempt = { ...newAttempt(run, acsCaseNamed(simulator, run, caseId).id, null, []), skipReason: reason };
+  await simulator.log.record(attempt);
   return attempt;
 }
 
 function newTest(
   simulator: Simulator,
   run: string,
-  { id }: AcsCase,
+  acsCase: AcsCase,
   input: TestRequest,
   card?: string,
 ): Attempt<AcsTest> {
   const { name, features, region, appOnly, historySeconds } = input;
-  const masker = maskerFor(simulator, run, card);
+  const masker = simulator.log.maskerFor(run, card);
   const acsUrl = masker.text(input.acsUrl);
-  const attempt = newAttempt<AcsTest>(run, id, {
+  const state: AcsTest = {
     kind: "acs-test",
     acsUrl,
     name: name && masker.text(name),
@@ -69,7 +71,9 @@ function newTest(
     appOnly,
     historySeconds,
     isUnattended: input.unattended,
-  });
+  };
+  const attempt = newAttempt(run, acsCase.id, state, acsExpectationsOf(acsCase));
+  meetIfPlayed(attempt, "weak-browser", false);
   return { ...attempt, subject: name ? `${attempt.state.name} (${acsUrl})` : acsUrl };
 }
 
@@ -88,15 +92,19 @@ function receiveVeres(
   if (failure) findings.push(failure);
   if (reading) findings.push(...excuseChangedField(attempt, runChecks(CHECKS, { reading, sent, card: "" }), "VEReq"));
   const veres = reading?.message;
-  if (!veres) return exchange;
+  if (!veres) {
+    if (findings.some(isError)) meetUnlessError(attempt, "veres", findings);
+    return exchange;
+  }
   findings.push(
     ...checkAccountHidesCard(veres, /^\d{13,19}/.exec(sent.fields.pan ?? "")?.[0]),
     ...(judges === "VERes" ? checkAnswer(acsCase, veres, attempt.state.features) : checkEnrolled(veres)),
   );
+  meetUnlessError(attempt, "veres", findings);
   if (judges === "VERes" || findings.some(isError)) return exchange;
   const valid = validPareq(acsCase, sent.fields, veres.text("CH.acctID") ?? "", terms);
   keepNextStep(simulator, attempt, { url: veres.text("url") ?? "", valid, pareq: draft(acsCase, "PAReq", valid) });
-  attempt.awaits = "send-pareq";
+  waitFor(attempt, "send-pareq");
   return exchange;
 }
 
@@ -122,11 +130,16 @@ export async function startAcsTest(simulator: Simulator, run: string, input: Tes
   if (stranger) {
     const exchanges = await tryAsStranger(simulator, stranger, acs, vereq);
     exchanges[0]?.findings.push(...own.findings);
-    await record(simulator, attempt, ...exchanges);
+    meetUnlessError(
+      attempt,
+      "refusal",
+      exchanges.flatMap(({ findings }) => findings),
+    );
+    await simulator.log.record(attempt, ...exchanges);
     return attempt;
   }
   const call = await callAcs(simulator, acs, vereq);
   call.exchange.findings.push(...own.findings);
-  await record(simulator, attempt, receiveVeres(simulator, attempt, call, own.sent, input));
+  await simulator.log.record(attempt, receiveVeres(simulator, attempt, call, own.sent, input));
   return attempt;
 }

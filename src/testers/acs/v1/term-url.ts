@@ -4,19 +4,20 @@ import { CHECKS, replyOf, runChecks, type Sent } from "../../../clients/v1/check
 import { error, type Finding, NOTHING } from "../../../common/finding.js";
 import { basePathOf } from "../../../http/addresses.js";
 import { type Call, withAnswer } from "../../../http/call.js";
-import { record } from "../../../http/record.js";
 import { protocolPlugin } from "../../../http/routes.js";
 import type { Simulator } from "../../../http/simulator.js";
-import { newAttempt } from "../../../log/attempts.js";
-import { type Attempt, type Exchange, UNMATCHED } from "../../../log/model.js";
+import type { Exchange } from "../../../log/model.js";
 import { parseCertificates } from "../../../pki/credential.js";
 import { parseForm, takeField } from "../../../protocol/form.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { compareHistory, digestOfSignedPares, FULL_PAN, REPORTED_PATHS } from "../../../protocol/v1/history.js";
 import { readPayload } from "../../../protocol/v1/payload.js";
 import type { Reading } from "../../../protocol/v1/read.js";
-import { type AcsTest, acsCaseOf, excuseChangedField, isAcsTest, settle } from "../../../purchase/v1/acs-test.js";
+import { type AcsTest, acsCaseOf, awaitRest, excuseChangedField, isAcsTest } from "../../../purchase/v1/acs-test.js";
 import { exchangeOf } from "../../../purchase/v1/exchange.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { isAttemptId, strayAttempt } from "../../../verdict/attempt.js";
+import { meetUnlessError } from "../../../verdict/expectations.js";
 import { CHECKOUT_ROUTE } from "./checkout.js";
 import { checkAnswer } from "./judge.js";
 import { checkCavvIsNew, checkProof } from "./proof.js";
@@ -94,7 +95,8 @@ async function receive(
     );
     exchange.findings.push(...(await judgePares(simulator, attempt, reading, state.sent)));
     state.returned = { digest, type: reading.message?.type, cavv: reading.message?.text("TX.cavv") };
-    exchange.findings.push(...checkCavvIsNew(simulator, attempt, state.returned.cavv), ...settle(attempt));
+    exchange.findings.push(...checkCavvIsNew(simulator, attempt, state.returned.cavv), ...awaitRest(attempt));
+    meetUnlessError(attempt, "pares", exchange.findings);
   }
 }
 
@@ -109,7 +111,7 @@ async function serveTermUrl(simulator: Simulator, call: Call): Promise<HttpRespo
   if (!isAcsTest(test)) {
     const answer = plainPage(404, "This TermUrl belongs to no ACS test. Its attempt may have been deleted.");
     findings.push(unexpected("A PaRes came to a TermUrl that belongs to no ACS test."));
-    await record(simulator, newAttempt(call.run, UNMATCHED, null), withAnswer(exchange, answer));
+    await simulator.log.record(strayAttempt(call.run, null, isAttemptId(call.tail)), withAnswer(exchange, answer));
     return answer;
   }
   call.run = test.run;
@@ -119,7 +121,7 @@ async function serveTermUrl(simulator: Simulator, call: Call): Promise<HttpRespo
     : { name: "Redirect", status: 303, headers: { location }, body: "" };
   await simulator.log.withLock(test, async (attempt) => {
     await receive(simulator, call, attempt, reading, exchange, md);
-    await record(simulator, attempt, withAnswer(exchange, answer));
+    await simulator.log.record(attempt, withAnswer(exchange, answer));
   });
   return answer;
 }

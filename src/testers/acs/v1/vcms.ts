@@ -2,13 +2,14 @@ import type * as z from "zod";
 import { error, type Finding, warning } from "../../../common/finding.js";
 import { cardNumber, section, textMatching } from "../../../common/input.js";
 import { UserError } from "../../../common/user-error.js";
-import { record } from "../../../http/record.js";
 import type { Simulator } from "../../../http/simulator.js";
-import { type Attempt, latestKey } from "../../../log/model.js";
 import { isSameCard } from "../../../masking/masker.js";
-import { type AcsTest, acsCaseOf, settle, type VcmsResult } from "../../../purchase/v1/acs-test.js";
+import { type AcsTest, acsCaseOf, type VcmsResult } from "../../../purchase/v1/acs-test.js";
 import { DEFAULT_CARDS } from "../../../scenarios/v1/issuer/acs-case.js";
 import { CAVV_RESULT_CODES, type CavvKeys, SIMULATOR_KEYS, validateCavv } from "../../../schemes/cavv.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { latestKey } from "../../../verdict/attempt.js";
+import { meetUnlessError } from "../../../verdict/expectations.js";
 
 const desKey = textMatching(/^[\dA-Fa-f]{16}$/, "16 hex digits");
 export const cavvKeysSchema = section({ keyA: desKey, keyB: desKey });
@@ -72,7 +73,8 @@ export function submitToVcms(
       fix: "Check the key pair, and that the CVV is made from the card, the ATN's last four digits, the result and the second factor.",
     });
     attempt.state.vcms = result;
-    await record(simulator, attempt, {
+    meetUnlessError(attempt, "vcms", isGood ? [] : [fault]);
+    await simulator.log.record(attempt, {
       protocol: "v1",
       from: "MPI",
       to: "Acquirer",
@@ -88,7 +90,6 @@ export function submitToVcms(
       findings: [
         ...(isGood ? [] : [fault]),
         ...(cavvKeys === "issuer" ? checkKeysAreOwn(attempt.state, card, issuerKeys) : []),
-        ...settle(attempt),
       ],
     });
     return result;

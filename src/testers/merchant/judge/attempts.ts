@@ -1,8 +1,10 @@
 // Which attempts a played case answers for.
+
 import type { Log } from "../../../log/log.js";
-import { type Attempt, UNMATCHED } from "../../../log/model.js";
-import { searchAttempts } from "../../../log/search.js";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { isOutcomeChecked } from "../../../verdict/attempt.js";
+import { UNMATCHED } from "../../../verdict/case.js";
 
 const MOST = 200;
 
@@ -18,16 +20,16 @@ export function attemptsCaused({ attempts }: Log, run: string, { id, card }: Cas
 
 /** An attempt of the case in another run, which points to a wrong URL. */
 export function attemptElsewhere(log: Log, { id }: CaseInfo, since: number): Attempt | undefined {
-  return searchAttempts(log, { case: id }, 1).attempts.find((attempt) => isAfter(since, attempt));
+  return log.search({ case: id }, 1).attempts.find((attempt) => isAfter(since, attempt));
 }
 
 /**
- * Where the acquirer filed a call that came during this purchase and may have been meant for it: under a purchase from
+ * Where the acquirer logged a call that came during this purchase and may have been meant for it: under a purchase from
  * before the round or, being unreadable, under no case. Once the purchase has an outcome, only its own card is suspect.
  */
 export function strayAuthorization(log: Log, purchase: Attempt, roundSince: number): Attempt | undefined {
-  const { run, card, startedAt, outcomeChecked } = purchase;
-  const ofAnyCard = outcomeChecked ? [] : searchAttempts(log, { run }, MOST).attempts;
+  const { run, card, startedAt } = purchase;
+  const ofAnyCard = isOutcomeChecked(purchase) ? [] : log.search({ run }, MOST).attempts;
   return [...ofAnyCard, ...log.attempts.withCard(run, card ?? "", MOST)]
     .filter((other) => other.updatedAt >= startedAt && (other.caseId === UNMATCHED || !isAfter(roundSince, other)))
     .find((other) => log.exchanges.of(other).some(({ to, at }) => to === "Acquirer" && at >= startedAt));

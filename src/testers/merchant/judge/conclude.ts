@@ -1,14 +1,17 @@
 import type { Socket } from "node:net";
-import { decisionOf, inferDecline, type Outcome, reportOutcome, takesOutcome } from "../../../acquirer/outcome.js";
+import { inferDecline, reportOutcome } from "../../../acquirer/outcome.js";
+import type { Outcome } from "../../../acquirer/outcome-schema.js";
+import { takesOutcome } from "../../../acquirer/purchase.js";
 import type { Finding } from "../../../common/finding.js";
-import { maskerFor, record } from "../../../http/record.js";
 import type { Simulator } from "../../../http/simulator.js";
-import { newAttempt } from "../../../log/attempts.js";
-import { addFindings } from "../../../log/log.js";
-import { type Attempt, verdictOf } from "../../../log/model.js";
 import { type CaseInfo, describeCase } from "../../../scenarios/catalogue.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { addFindings, hasOwnOutcome, newAttempt, verdictOf } from "../../../verdict/attempt.js";
+import { waitsOf } from "../../../verdict/expectations.js";
+import { shareOutcome } from "../../../verdict/retries.js";
 import { caseNamed } from "../../../verdict/selection.js";
-import type { Conclusion } from "../ending.js";
+import { violateUnlessOutage } from "../../../verdict/timeouts.js";
+import type { Conclusion } from "../driver-report.js";
 import { attemptElsewhere, attemptsCaused, strayAuthorization } from "./attempts.js";
 import { authorizationAstray, driverFailed, neverReached, outcomeNotLast, unfinished } from "./driver-findings.js";
 import { authorizedTwice, checkShown, explainSilence } from "./shop-findings.js";
@@ -35,38 +38,60 @@ class Judging {
     const attempts = this.attempts();
     const own = attempts.find(({ caseId }) => caseId === each.id);
     if (!own) await this.recordAbsence(attempts[0]);
-    else if (told.problem) await this.note(own, [driverFailed(told.problem, told)]);
+    else if (told.problem) await this.blame(own, [driverFailed(told.problem, told)]);
     if (told.problem) return;
-    for (const attempt of attempts)
-      if (attempt.awaits && verdictOf(attempt) === "incomplete")
-        await this.note(attempt, [unfinished(attempt.awaits, told)]);
+    for (const attempt of attempts) {
+      const [wait] = verdictOf(attempt) === "incomplete" && attempt.skipReason === null ? waitsOf(attempt) : [];
+      if (wait) await this.blame(attempt, [unfinished(wait.name, told)]);
+    }
+    if (own?.notProved.includes("browser-return") && told.driver === "browser")
+      await simulator.log.change(own, (current) => {
+        current.notProved = current.notProved.filter((name) => name !== "browser-return");
+      });
     if (each.hasOutcome || each.flow === "fallback") await this.judgePurchases();
   }
 
-  private note(attempt: Attempt, findings: Finding[], changes: Partial<Attempt> = {}): Promise<void> {
-    return this.simulator.log.withLock(attempt, (current) => {
-      addFindings(current, findings);
-      return record(this.simulator, Object.assign(current, changes));
-    });
+  private note(attempt: Attempt, findings: Finding[]): Promise<unknown> {
+    return this.simulator.log.change(attempt, (current) => addFindings(current, findings));
   }
 
-  /** It counts for this case's own purchase, whichever ids it names. One that repeats the acquirer's is no second charge. */
+  /** For a driver that got stuck, as it would if the simulator had been down. */
+  private blame(attempt: Attempt, findings: Finding[]): Promise<unknown> {
+    const outage = this.simulator.clock.outageSince(attempt.startedAt);
+    return this.simulator.log.change(attempt, (current) =>
+      addFindings(
+        current,
+        findings.map((finding) => violateUnlessOutage(current, "driver", outage, finding)),
+      ),
+    );
+  }
+
+  /** It counts for one of this case's own purchases. One that repeats the acquirer's is no second charge. */
   private async takeOutcome(outcome: Outcome): Promise<void> {
     const purchases = this.attempts().filter(takesOutcome);
-    const isKnown = purchases.some((each) => ["authorize", outcome.decision].includes(decisionOf(each) ?? ""));
-    if (purchases[0] && !isKnown) await reportOutcome(this.simulator, purchases[0], outcome, this.url);
+    const isKnown = purchases.some(
+      (each) => each.outcome === "authorized" || (hasOwnOutcome(each) && outcome.decision === "decline"),
+    );
+    const ids = [outcome.threeDSServerTransID, outcome.dsTransID].map((id) => id?.toLowerCase());
+    const isNamed = ({ keys }: Attempt): boolean =>
+      Object.values(keys)
+        .flat()
+        .some((id) => ids.includes(id.toLowerCase()));
+    const purchase = (outcome.xid ? undefined : purchases.find(isNamed)) ?? purchases[0];
+    if (purchase && !isKnown) await reportOutcome(this.simulator, { purchase }, outcome, this.url);
   }
 
   private recordAbsence(instead: Attempt | undefined): Promise<void> {
     const { simulator, run, each, told } = this;
-    const attempt = { ...newAttempt(run, each.id, null), card: each.card ?? null };
+    const attempt = newAttempt(run, each.id, null, ["driver"]);
+    simulator.log.label(attempt, { card: each.card });
     if (told.problem) attempt.findings.push(driverFailed(told.problem, told));
     else if (told.skip) attempt.skipReason = told.skip;
     else
       attempt.findings.push(
         neverReached(each, told, run, instead ?? attemptElsewhere(simulator.log, each, told.since)),
       );
-    return record(simulator, attempt);
+    return simulator.log.record(attempt);
   }
 
   private async judgePurchases(): Promise<void> {
@@ -74,25 +99,29 @@ class Judging {
     const purchases = this.attempts().filter(takesOutcome);
     const [latest] = purchases;
     if (!latest) return;
-    const authorized = purchases.filter((each) => decisionOf(each) === "authorize");
+    const authorized = purchases.filter((each) => each.outcome === "authorized");
+    // An authorization in the other protocol counts for the case's purchase too, and is still one charge.
+    const charges = authorized.filter(
+      ({ findings }) => !findings.some(({ rule }) => rule === "outcome.other-protocol"),
+    );
     const findings = checkShown(told, authorized.length > 0);
-    if (authorized.length > 1) findings.push(authorizedTwice(authorized.length));
-    const settled = purchases.find(({ outcomeChecked }) => outcomeChecked);
+    if (charges.length > 1) findings.push(authorizedTwice(charges.length));
+    const settled = purchases.find(hasOwnOutcome);
     const stray = strayAuthorization(this.simulator.log, settled ?? latest, told.roundSince ?? told.since);
     if (stray) findings.unshift(authorizationAstray(stray));
     if (findings.length > 0) await this.note(authorized[0] ?? latest, findings);
     else if (!settled && verdictOf(latest) === "passed") await this.inferDecline(latest);
     // A merchant that asks the DS again has given up the earlier try, which is no lost sale.
-    for (const retried of purchases.filter((each) => !each.outcomeChecked && (settled || each !== latest)))
-      await this.note(retried, [], { outcomeChecked: true, outcomeInferred: true });
+    for (const retried of purchases.filter((each) => each.outcome === "due" && (settled || each !== latest)))
+      await this.simulator.log.change(retried, shareOutcome);
   }
 
-  private async inferDecline(purchase: Attempt): Promise<void> {
+  private async inferDecline(purchase: Attempt): Promise<unknown> {
     const { simulator, told } = this;
     const doubts = outcomeNotLast(told);
     if (doubts.length > 0) return this.note(purchase, doubts);
     const result = await inferDecline(simulator, purchase, this.url);
-    if (result?.verdict === "failed") await this.note(purchase, explainSilence(told, told.settleSeconds));
+    return result?.verdict === "failed" && this.note(purchase, explainSilence(told, told.settleSeconds));
   }
 }
 
@@ -106,7 +135,7 @@ export async function concludeCase(
   const refusal = simulator.log.runs.refusal(run);
   if (refusal) throw refusal;
   const cases = simulator.tables.casesOf(run).filter(({ side }) => side === "mpi");
-  const masker = maskerFor(simulator, run);
+  const masker = simulator.log.maskerFor(run);
   const [problem, output, skip] = [told.problem, told.output, told.skip].map((text) => text && masker.text(text));
   const each = describeCase(caseNamed(told.case, cases));
   const judging = new Judging(simulator, run, each, { ...told, problem, output, skip }, url);

@@ -1,23 +1,25 @@
 // What went wrong with the playing of a case. The simulator masks a command's output before it is cut.
+
 import { error, type Finding, NOTHING } from "../../../common/finding.js";
-import type { Attempt } from "../../../log/model.js";
-import { waitNamed } from "../../../protocol/protocols.js";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
-import type { Ending } from "../ending.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import type { ExpectationName } from "../../../verdict/expectation-names.js";
+import { EXPECTATIONS } from "../../../verdict/expectation-names.js";
+import type { DriverReport } from "../driver-report.js";
 
 const QUOTED_OUTPUT = 350;
 const DRIVERS = { command: "The command", browser: "The checkout" };
 
-function withOutput(sentence: string, { output }: Ending): string {
+function withOutput(sentence: string, { output }: DriverReport): string {
   const text = output?.trim().replace(/\s*\n\s*/g, " | ");
   if (!text) return sentence;
   return `${sentence} Its output ends: ${text.length > QUOTED_OUTPUT ? "…" : ""}${text.slice(-QUOTED_OUTPUT)}`;
 }
 
-export function driverFailed(problem: string, ending: Ending): Finding {
-  const isCommand = ending.driver === "command";
+export function driverFailed(problem: string, report: DriverReport): Finding {
+  const isCommand = report.driver === "command";
   return error("driver.failed", "Driver", {
-    message: withOutput(problem, ending),
+    message: withOutput(problem, report),
     actual: problem,
     expected: isCommand ? "exit code 0, also after a decline" : "the shop's page of success or of failure",
     fix: isCommand
@@ -26,17 +28,17 @@ export function driverFailed(problem: string, ending: Ending): Finding {
   });
 }
 
-export function neverReached(each: CaseInfo, ending: Ending, run: string, instead: Attempt | undefined): Finding {
-  const driver = DRIVERS[ending.driver];
+export function neverReached(each: CaseInfo, report: DriverReport, run: string, instead: Attempt | undefined): Finding {
+  const driver = DRIVERS[report.driver];
   const isElsewhere = instead !== undefined && instead.run !== run;
   const problem = !instead
     ? `${driver} never reached the DS with ${each.card ? "this card" : "this request"}.`
     : isElsewhere
       ? `${driver} never reached the DS in the run ${run}, but the run ${instead.run} got this case.`
       : `${driver} reached the DS, but what it sent counts for ${instead.caseId}.`;
-  const where = ending.driver === "command" ? "at the URL in PIT_DS_URL or PIT_EMV_DS_URL" : `in the run ${run}`;
+  const where = report.driver === "command" ? "at the URL in PIT_DS_URL or PIT_EMV_DS_URL" : `in the run ${run}`;
   return error("driver.no-attempt", "Driver", {
-    message: withOutput(problem, ending),
+    message: withOutput(problem, report),
     actual: NOTHING,
     expected: each.card ? `a purchase with the card ${each.card}` : "a request for card ranges",
     fix: isElsewhere
@@ -45,24 +47,24 @@ export function neverReached(each: CaseInfo, ending: Ending, run: string, instea
   });
 }
 
-export function unfinished(wait: string, ending: Ending): Finding {
-  const { what, causes } = waitNamed(wait);
+export function unfinished(wait: ExpectationName, report: DriverReport): Finding {
+  const { what, causes } = EXPECTATIONS[wait];
   return error("driver.unfinished", "Driver", {
-    message: withOutput(`${DRIVERS[ending.driver]} ended while the simulator waited for ${what}.`, ending),
+    message: withOutput(`${DRIVERS[report.driver]} ended while the simulator waited for ${what}.`, report),
     actual: NOTHING,
     expected: what,
     fix: causes.join(" "),
   });
 }
 
-export function outcomeNotLast(ending: Ending): Finding[] {
-  if (!/"decision"\s*:\s*"authori[sz]e"/.test(ending.output ?? "")) return [];
+export function outcomeNotLast(report: DriverReport): Finding[] {
+  if (!/"decision"\s*:\s*"authori[sz]e"/.test(report.output ?? "")) return [];
   return [
     error("driver.outcome-not-last", "Driver", {
-      message: withOutput("The command printed an authorization, but not as its last line.", ending),
+      message: withOutput("The command printed an authorization, but not as JSON on standard output.", report),
       actual: "an outcome among other output",
-      expected: "one line of JSON, the last on standard output",
-      fix: "Print the outcome last, on one line, to standard output.",
+      expected: "a JSON object on standard output",
+      fix: "Print the outcome to standard output, not to standard error.",
     }),
   ];
 }

@@ -1,8 +1,9 @@
 // What the shop told the cardholder, held against what it did.
-import { error, type Finding, NOTHING, warning } from "../../../common/finding.js";
-import type { Ending } from "../ending.js";
 
-export function checkShown({ shown = [], outcome }: Ending, isAuthorized: boolean): Finding[] {
+import { error, type Finding, NOTHING, warning } from "../../../common/finding.js";
+import type { DriverReport } from "../driver-report.js";
+
+export function checkShown({ shown = [], outcome }: DriverReport, isAuthorized: boolean): Finding[] {
   if (isAuthorized && (shown.includes("failure") || outcome?.decision === "decline")) {
     const when = shown[0] === "success" ? "showed success, and after that showed failure" : "then showed failure";
     return [
@@ -35,7 +36,7 @@ export function authorizedTwice(count: number): Finding {
 }
 
 /** Likely causes, for a purchase that should have been authorized and was not. */
-export function explainSilence({ lostCookies = [] }: Ending, seconds: number): Finding[] {
+export function explainSilence({ lostCookies = [] }: DriverReport, seconds: number): Finding[] {
   const silence = warning("shop.no-authorization", "Authorization", {
     message: `The decline was inferred: no authorization had come ${seconds} s after the driver ended.`,
     actual: NOTHING,

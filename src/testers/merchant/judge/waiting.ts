@@ -1,7 +1,9 @@
 import type { Socket } from "node:net";
 import { UserError } from "../../../common/user-error.js";
 import type { Simulator } from "../../../http/simulator.js";
-import { type Attempt, verdictOf } from "../../../log/model.js";
+import type { Attempt } from "../../../verdict/attempt.js";
+import { isOutcomeChecked, verdictOf } from "../../../verdict/attempt.js";
+import { nextDeadlineOf, waitsOf } from "../../../verdict/expectations.js";
 
 const POLL_EVERY = 100;
 /** Enough for the 30 s in which a first CReq may come. A longer wait is one for a cardholder who has left. */
@@ -11,13 +13,15 @@ export const LONGEST_OPEN_SECONDS = 70;
 
 /** Whether the attempt may still finish with no driver. */
 function isUnderWay(attempt: Attempt): boolean {
-  const isDueSoon = attempt.deadline !== null && attempt.deadline < Date.now() + SOON;
-  return verdictOf(attempt) === "incomplete" && (isDueSoon || (attempt.outcomeChecked && attempt.deadline === null));
+  const deadline = nextDeadlineOf(attempt);
+  const mayEndAlone =
+    deadline === null ? isOutcomeChecked(attempt) && waitsOf(attempt).length > 0 : deadline < Date.now() + SOON;
+  return verdictOf(attempt) === "incomplete" && (mayEndAlone || attempt.outbox !== null);
 }
 
 /** Waits until nothing is under way, and then `seconds` more, in which a shop may still authorize. */
 export async function waitUntilSettled(
-  { holds, lag }: Simulator,
+  { holds, clock }: Simulator,
   socket: Socket,
   seconds: number,
   read: () => Attempt[],
@@ -26,8 +30,7 @@ export async function waitUntilSettled(
   let quietSince = Date.now();
   for (;;) {
     if (Date.now() < giveUpAt && read().some(isUnderWay)) quietSince = Date.now();
-    // While we were stalled, an authorization may have lain unread.
-    else if (Date.now() - quietSince >= seconds * 1000 + Math.min(lag.since(quietSince), SOON)) return;
+    else if (clock.running(quietSince) >= seconds * 1000) return;
     holds.requireRoom();
     if ((await holds.wait(socket, POLL_EVERY)) !== "elapsed") throw new UserError("The wait was cut short.", 503);
   }

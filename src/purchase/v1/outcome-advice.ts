@@ -1,9 +1,10 @@
-import type { Attempt } from "../../log/model.js";
 import { faultSent, faultsSent, type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
-import { needsProof } from "../../scenarios/v1/describe.js";
-import type { AllowedOutcome } from "../../scenarios/v1/faults.js";
 import type { Behaviour } from "../../scenarios/v1/scenario.js";
-import type { Claim } from "../judge.js";
+import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
+import { needsProof } from "../../verdict/allowed-outcomes.js";
+import type { Attempt } from "../../verdict/attempt.js";
+import type { Authorization } from "../../verdict/outcome.js";
+import { dialogOf, hasDsAnswered, resultOf } from "./purchase.js";
 
 type Page = NonNullable<Behaviour["page"]>;
 
@@ -23,22 +24,22 @@ const PAGE_ADVICE: Partial<Record<keyof Page, string>> = {
 /** What a merchant must cope with in this purchase, although it is no fault. */
 function adviceOnOddities(attempt: Attempt<Purchase>): string {
   const { page = {} } = scenarioOf(attempt);
-  const onPage = Object.entries(PAGE_ADVICE).filter(([name]) => attempt.state.result && page[name as keyof Page]);
+  const onPage = Object.entries(PAGE_ADVICE).filter(([name]) => resultOf(attempt) && page[name as keyof Page]);
   return [...faultsSent(attempt).flatMap(({ advice }) => advice ?? []), ...onPage.map(([, advice]) => advice)].join(
     " ",
   );
 }
 
 /** Points at what the merchant lacks. It speaks only of what this purchase was really sent. */
-export function adviceFor(attempt: Attempt<Purchase>, claim: Claim, duties: AllowedOutcome[]): string {
+export function adviceFor(attempt: Attempt<Purchase>, sent: Authorization, allowed: AllowedOutcome[]): string {
   const fault = faultSent(attempt);
-  if (fault && !duties.some(needsProof)) {
-    const withNoClaim = duties.includes("decline") ? "make no claim" : "authorize with no claim";
-    const duty = duties.includes("unauthenticated") ? `${withNoClaim} of authentication` : "decline";
-    return `The simulator answered with ${fault.does}. Detect that, and ${duty}.`;
+  if (fault && !allowed.some(needsProof)) {
+    const withNoClaim = allowed.includes("decline") ? "make no claim" : "authorize with no claim";
+    const outcome = allowed.includes("unauthenticated") ? `${withNoClaim} of authentication` : "decline";
+    return `The simulator answered with ${fault.does}. Detect that, and ${outcome}.`;
   }
-  if (attempt.state.hadNoVeres || attempt.awaits) return "With no VERes, make no claim of authentication.";
-  const refusedAGoodOne = duties.some(needsProof) && !claim.cavv;
+  if (!hasDsAnswered(attempt)) return "With no VERes, make no claim of authentication.";
+  const refusedAGoodOne = allowed.some(needsProof) && !sent.cavv;
   return (
     (refusedAGoodOne && adviceOnOddities(attempt)) ||
     "Decide by the VERes's enrolled and the PARes's status, and use the ECIs of the card's scheme."
@@ -49,7 +50,7 @@ export function adviceFor(attempt: Attempt<Purchase>, claim: Claim, duties: Allo
 export function adviceBeforePares(attempt: Attempt<Purchase>): string {
   const { ds } = scenarioOf(attempt);
   const usual = "After a VERes Y, send the PAReq and wait for its answer.";
-  if (attempt.state.pareq) return usual;
+  if (dialogOf(attempt)) return usual;
   const oddities = [
     ds?.largeUrl && "Take a url of over 2048 characters.",
     ds?.ampersandUrl && "Read the url with an XML parser: it has &amp; in it.",

@@ -1,0 +1,50 @@
+import { randomUUID } from "node:crypto";
+import { currencyOf } from "../../protocol/iso-codes.js";
+import type { Fields } from "../../protocol/v2/message.js";
+import { textOf } from "../../protocol/v2/message.js";
+import type { Accepted, Purchase } from "../../purchase/v2/purchase.js";
+import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
+import { addKey } from "../../verdict/attempt.js";
+import type { Areq } from "./ares.js";
+
+/** What later messages are checked against. Nothing of the cardholder is kept. */
+const KEPT = [
+  "messageVersion",
+  "deviceChannel",
+  "messageCategory",
+  "threeDSServerTransID",
+  "threeDSRequestorDecReqInd",
+  "threeDSRequestorDecMaxTime",
+];
+
+function amountOf(areq: Fields): string | undefined {
+  const [amount, currency = "", exponent] = ["Amount", "Currency", "Exponent"].map((each) =>
+    textOf(areq, `purchase${each}`),
+  );
+  if (!amount || !/^\d$/.test(exponent ?? "")) return undefined;
+  const places = Number(exponent);
+  const digits = amount.replace(/^0+/, "").padStart(places + 1, "0");
+  const figure = places > 0 ? `${digits.slice(0, -places)}.${digits.slice(-places)}` : digits;
+  return `${figure} ${currencyOf(currency)?.code ?? currency}`;
+}
+
+/** Gives a valid AReq its ids, and picks what the ACS needs of it. */
+export function beginTransaction(attempt: Purchase, { fields, caller }: Areq): Accepted {
+  const ids = { dsTransID: randomUUID(), acsTransID: randomUUID() };
+  for (const [name, id] of Object.entries(ids)) addKey(attempt, name, id);
+  const { kind, scenario, method } = attempt.state;
+  return {
+    kind,
+    scenario,
+    method,
+    transaction: {
+      ...Object.fromEntries(KEPT.map((name) => [name, textOf(fields, name)])),
+      sdkTransID: fields.deviceChannel === DEVICE_CHANNELS.app ? fields.sdkTransID : undefined,
+      ...ids,
+    },
+    caller,
+    threeDSServerURL: textOf(fields, "threeDSServerURL"),
+    notificationURL: fields.deviceChannel === DEVICE_CHANNELS.browser ? textOf(fields, "notificationURL") : undefined,
+    amount: amountOf(fields),
+  };
+}

@@ -1,0 +1,18 @@
+import type { ExpectationName } from "../../verdict/expectation-names.js";
+import type { Scenario } from "./scenario.js";
+import { reachesAcs } from "./scenario.js";
+
+/** What the simulator must see of a merchant before this case passes, in order. */
+export function expectationsOf(scenario: Scenario): ExpectationName[] {
+  const { flow, ds } = scenario;
+  if (flow) return [flow === "card-ranges" ? "crreq" : "fallback"];
+  const names: ExpectationName[] = ["vereq"];
+  if (ds?.fault === "silent" && !ds.error && ds.delaySeconds !== 0) names.push("hang-up");
+  else if (ds?.delaySeconds) names.push("slow-answer");
+  names.push("planned-veres");
+  return reachesAcs(scenario) ? [...names, "pareq", "planned-pares"] : names;
+}
+
+/** Whether the scenario asks more of the ACS than a plain PARes Y. */
+export const hasAcsPart = ({ acs = {}, page = {} }: Scenario): boolean =>
+  [...Object.values(acs), ...Object.values(page)].some(Boolean);

@@ -1,0 +1,24 @@
+import type { Attempt } from "./attempt.js";
+
+/** What a pass can leave open. Reports list these, so that none claims more than was seen. The names are stored. */
+export const NOT_PROVED = {
+  outcome: "No outcome was reported, so nothing shows that the merchant read the answer and acted on it rightly.",
+  inferred: "The decline was inferred from silence. An authorization that went elsewhere, or came later, was not seen.",
+  "outcome-by-card":
+    "The outcome named no transaction id, and the card had several purchases. A second authorization of one looks like the first of another.",
+  "shared-outcome":
+    "Several requests share one outcome, as tries of one order. Separate orders with that card would look the same.",
+  fallback:
+    "The later request was taken for a fallback. The merchant's next purchase with that card would look the same.",
+  "browser-return":
+    "The simulator does not see what the browser posts to the shop, so it did not see that the return was played as the case says.",
+  "own-timer": "The DS ended the silence, so nothing shows that the peer has a timer of its own.",
+  "masked-card": "A later pass cleared a failure with the same masked number, which may be another card.",
+  "non-payment": "The request was a non-payment, so nothing shows how the merchant would authorize a payment.",
+};
+
+export type NotProved = keyof typeof NOT_PROVED;
+
+export function noteNotProved({ notProved }: Attempt, name: NotProved): void {
+  if (!notProved.includes(name)) notProved.push(name);
+}
