@@ -34,9 +34,10 @@ export async function runPit(args: string[], given: ProcessContext): Promise<num
   const context = { ...given, env: withoutServiceLinks(given.env) };
   const { stdout, stderr, env } = context;
   let exitCode: number = EXIT.passed;
-  const bind: BindAction = (action) => async (options) => {
-    exitCode = await action(options, context);
-  };
+  const bind: BindAction = (action) =>
+    async function () {
+      exitCode = await action(this.opts() as Parameters<typeof action>[0], context, this.args);
+    };
   const program = new Command("pit")
     .description(
       "A test facility for 3-D Secure 1.0.2 and EMV 3-D Secure. Exit codes: 0 passed, 1 failed, 2 could not run.",
