@@ -28,6 +28,33 @@ test("a tester takes ACS-16 from its VEReq to the VCMS", async ({ page, pit }) =
   await expect(page.locator("#result")).toContainText(/passed.*Response code\s*00.*CAVV result\s*2/s);
 });
 
+test("a double click on Send PAReq and Back from the ACS both leave the case to be finished", async ({ page, pit }) => {
+  await sendVereq(page, pit, "ACS-03");
+  await page.getByRole("button", { name: "Send PAReq" }).dblclick();
+  await page.getByLabel("Password").waitFor();
+  await page.goBack();
+  await press(page, "Send the PAReq again");
+  await page.getByLabel("Password").fill("test1234");
+  await press(page, "Submit");
+  await expect(page.locator("h1")).toContainText("passed");
+});
+
+test("what was typed stays when another case is picked, and after Back", async ({ page, pit }) => {
+  const acsUrl = `${pit.url}/my-acs`;
+  await page.goto(`${pit.url}/acs-test`);
+  await page.getByLabel("ACS URL").fill(acsUrl);
+  await page.getByRole("textbox", { name: "Run" }).fill("mine");
+  // The first of these cannot be played by hand.
+  for (const id of ["XA-10", "ACS-03", "ACS-11"]) {
+    await page.getByRole("combobox", { name: "Case" }).selectOption(id);
+    await page.waitForURL(new RegExp(`case=${id}&run=mine`));
+  }
+  await expect(page.getByLabel("ACS URL")).toHaveValue(acsUrl);
+  await page.goBack();
+  await expect(page.getByRole("textbox", { name: "VEReq of ACS-03" })).toBeVisible();
+  await expect(page.getByLabel("ACS URL")).toHaveValue(acsUrl);
+});
+
 test("an edit that mends the PAReq's fault does not pass the case", async ({ page, pit }) => {
   await sendVereq(page, pit, "US053");
   const pareq = page.getByRole("textbox", { name: "PAReq" });

@@ -1,38 +1,45 @@
+import { randomUUID } from "node:crypto";
 import type { FastifyInstance, FastifyReply } from "fastify";
+import { LRUCache } from "lru-cache";
 import { VEREQ_PATH } from "../acs/v1/vereq.js";
 import { parseInput } from "../common/input.js";
-import { basePathOf, baseUrlOf } from "../http/addresses.js";
+import { basePathOf } from "../http/addresses.js";
 import type { Simulator } from "../http/simulator.js";
 import { DEFAULT_RUN } from "../log/model.js";
 import { certificateRequestSchema } from "../pki/certificate-request.js";
 import { PEM_CONTENT_TYPE } from "../pki/credential.js";
-import { acsCaseOf, isAcsTest, requireAcsTest } from "../purchase/v1/acs-test.js";
+import { isAcsTest } from "../purchase/v1/acs-test.js";
 import { describeCase } from "../scenarios/catalogue.js";
 import { REGIONS } from "../scenarios/v1/issuer/acs-case.js";
 import { ACS_CASES } from "../scenarios/v1/issuer/acs-cases.js";
 import { STRICT } from "../scenarios/v1/issuer/issuer-cards.js";
-import { nextStepOf } from "../testers/acs/v1/next-step.js";
-import { sendPareq } from "../testers/acs/v1/send-pareq.js";
 import { draftVereq, startAcsTest } from "../testers/acs/v1/start.js";
 import { startSchema } from "../testers/acs/v1/test-request.js";
 import { isWaitingFor } from "../verdict/expectations.js";
 import { caseNamed } from "../verdict/selection.js";
 import { rememberCard, rememberedCard } from "./acs-card.js";
-import { viewOfExchange } from "./attempt.js";
-import { filledIn, orRetry, POLICIES, redirect, showPage, type WithId } from "./page.js";
+import { acsStepPages } from "./acs-steps.js";
+import { filledIn, orRetry, redirect, showPage } from "./page.js";
 
-/** The form opens with the settings of the run's latest ACS test, or else with the built-in ACS. */
-function usualSettings({ log, origins }: Simulator, run: string): Record<string, unknown> {
-  const recent = log.attempts.latestOfRun(run);
-  const {
-    acsUrl = origins.https + VEREQ_PATH + STRICT,
-    name,
-    region,
-    tlsRoots,
-    signingRoots,
-    historySeconds = 60,
-    features,
-  } = recent.find(isAcsTest)?.state ?? {};
+type Typed = Record<string, string>;
+
+/** What was typed before another case was picked, by a random id. A URL may hold a secret, so none reaches the disk. */
+const drafts = new LRUCache<string, Typed>({
+  max: 200,
+  maxSize: 4_000_000,
+  sizeCalculation: (typed) => JSON.stringify(typed).length,
+});
+
+const builtInAcsUrl = ({ origins }: Simulator): string => origins.https + VEREQ_PATH + STRICT;
+
+/** The settings of a draft, of the attempt that is run again, of the run's latest ACS test, or else the built-in ACS. */
+function settingsFor(simulator: Simulator, run: string, { draft, again }: Typed): Record<string, unknown> {
+  const { attempts } = simulator.log;
+  // A draft that is lost leaves the URL empty, and never puts another ACS's in its place.
+  if (draft) return drafts.get(draft) ?? {};
+  const earlier = [again ? attempts.find(again) : undefined, ...attempts.latestOfRun(run)].find(isAcsTest);
+  if (!earlier) return { acsUrl: builtInAcsUrl(simulator) };
+  const { acsUrl, name, region, tlsRoots, signingRoots, historySeconds, features } = earlier.state;
   return { acsUrl, name, region, tlsRoots, signingRoots, historySeconds, mobile: features?.includes("mobile") };
 }
 
@@ -51,60 +58,48 @@ function showForm(
     cases: ACS_CASES,
     regions: REGIONS,
     needsOwnBrowser: acsCase.pages !== undefined,
+    builtInUrl: builtInAcsUrl(simulator),
     allowed: simulator.settings.allowAcs,
   });
 }
 
 function testPages(app: FastifyInstance, simulator: Simulator): void {
-  const { log, pki, settings } = simulator;
+  const path = `${basePathOf(simulator.settings)}/acs-test`;
 
-  app.get("/acs-test", ({ query }, reply) => {
-    const { run = DEFAULT_RUN, case: chosen } = filledIn(query);
-    return showForm(simulator, reply, { ...usualSettings(simulator, run), run, case: chosen });
+  const pickCase = (reply: FastifyReply, typed: Typed): FastifyReply => {
+    const { case: picked = "", run = DEFAULT_RUN, shown = "", pick: _, vereq, ...settings } = typed;
+    const draft = randomUUID();
+    drafts.set(draft, settings);
+    rememberCard(reply, path, caseNamed(shown, ACS_CASES), vereq);
+    return redirect(simulator, reply, `/acs-test?${new URLSearchParams({ case: picked, run, draft })}`);
+  };
+
+  const sendVereq = async (reply: FastifyReply, typed: Typed): Promise<FastifyReply> => {
+    const { run = DEFAULT_RUN, mobile, historySeconds = "60", shown: _, ...rest } = typed;
+    const input = parseInput(startSchema, {
+      ...rest,
+      historySeconds: Number(historySeconds),
+      features: mobile ? ["mobile"] : [],
+    });
+    const attempt = await startAcsTest(simulator, run, input);
+    rememberCard(reply, path, caseNamed(input.case, ACS_CASES), input.vereq);
+    return redirect(simulator, reply, `/attempts/${attempt.id}${isWaitingFor(attempt, "send-pareq") ? "/review" : ""}`);
+  };
+
+  app.get("/acs-test", (request, reply) => {
+    const query = filledIn(request.query);
+    const { run = DEFAULT_RUN, case: chosen } = query;
+    return showForm(simulator, reply, { ...settingsFor(simulator, run, query), run, case: chosen });
   });
 
   app.post("/acs-test", ({ body }, reply) => {
     const typed = filledIn(body);
-    const { run = DEFAULT_RUN, mobile, historySeconds = "60", ...rest } = typed;
-    const send = async (): Promise<FastifyReply> => {
-      const input = parseInput(startSchema, {
-        ...rest,
-        historySeconds: Number(historySeconds),
-        features: mobile ? ["mobile"] : [],
-      });
-      const attempt = await startAcsTest(simulator, run, input);
-      rememberCard(reply, `${basePathOf(settings)}/acs-test`, caseNamed(input.case, ACS_CASES), input.vereq);
-      return redirect(
-        simulator,
-        reply,
-        `/attempts/${attempt.id}${isWaitingFor(attempt, "send-pareq") ? "/review" : ""}`,
-      );
-    };
-    return orRetry(reply, send, (problem) => showForm(simulator, reply, typed, problem));
-  });
-
-  app.get<WithId>("/attempts/:id/review", async ({ params }, reply) => {
-    const attempt = requireAcsTest(log.requireAttempt(params.id));
-    const [exchange] = log.exchanges.of(attempt);
-    if (!isWaitingFor(attempt, "send-pareq") || !exchange) return redirect(simulator, reply, `/attempts/${attempt.id}`);
-    const view = {
-      attempt,
-      pareq: nextStepOf(attempt).pareq,
-      info: describeCase(acsCaseOf(attempt)),
-      exchange: await viewOfExchange(exchange, pki.signingRoots),
-    };
-    return showPage(simulator, reply, "acs-review", view);
-  });
-
-  app.post<WithId>("/attempts/:id/pareq", async ({ params, body, raw }, reply) => {
-    const attempt = requireAcsTest(log.requireAttempt(params.id));
-    const handOff = await sendPareq(simulator, attempt, baseUrlOf(settings, raw), filledIn(body).pareq ?? "");
-    return showPage(
-      simulator,
+    // The VEReq in the form is that of the case which was shown.
+    if (typed.pick || (typed.shown && typed.shown !== typed.case)) return pickCase(reply, typed);
+    return orRetry(
       reply,
-      "acs-hand-off",
-      { attempt, handOff, info: describeCase(acsCaseOf(attempt)) },
-      POLICIES.toAcs,
+      () => sendVereq(reply, typed),
+      (problem) => showForm(simulator, reply, typed, problem),
     );
   });
 }
@@ -128,5 +123,6 @@ function certificatePages(app: FastifyInstance, simulator: Simulator): void {
 
 export function acsTestPages(app: FastifyInstance, simulator: Simulator): void {
   testPages(app, simulator);
+  acsStepPages(app, simulator);
   certificatePages(app, simulator);
 }

@@ -1,4 +1,13 @@
 import { isUtf8 } from "node:buffer";
+import type { X509Certificate } from "node:crypto";
+import { summarizeHttpMessage } from "../api/summary.js";
+import type { Finding } from "../common/finding.js";
+import { inspectMessage } from "../inspect/inspect.js";
+import type { Exchange } from "../log/model.js";
+import type { HttpMessage, Protocol } from "../protocol/protocol.js";
+import { PROTOCOLS } from "../protocol/protocols.js";
+import { appScreenOf } from "./app-screen.js";
+import { showDuration } from "./diagram.js";
 
 /** Bytes as text in which nothing is lost or invisible. */
 export function showBytes(body: Buffer | string): string {
@@ -9,4 +18,40 @@ export function showBytes(body: Buffer | string): string {
     .toString()
     .replace(/(?![\t\n])\p{Cc}/gu, asEscape)
     .replace(/^\uFEFF/, "\\xef\\xbb\\xbf");
+}
+
+async function viewOfPart(
+  protocol: Protocol,
+  part: HttpMessage,
+  findings: Finding[],
+  roots: X509Certificate[],
+): Promise<object> {
+  const raw = showBytes(part.body);
+  const text = part.decoded ?? part.body.toString();
+  const lines = protocol.layOut(text, findings);
+  const inspection = lines && (await inspectMessage(protocol.id, text, roots));
+  // Masking breaks a signature that held on the wire.
+  const isTrue = !part.isMasked || inspection?.signature !== "invalid";
+  const hasMore = inspection && (inspection.signature !== "absent" || inspection.cryptogram.Hex);
+  return {
+    ...summarizeHttpMessage(part),
+    raw,
+    size: Buffer.byteLength(part.body),
+    lines,
+    inspection: hasMore && isTrue ? inspection : undefined,
+  };
+}
+
+export async function viewOfExchange(exchange: Exchange, roots: X509Certificate[]): Promise<object> {
+  const { request, response, findings, durationMs, from } = exchange;
+  // Both messages have a Message.id, and only the one that is not ours is judged.
+  const [onRequest, onResponse] =
+    from === "DS" ? [findings.filter(({ rule }) => rule === "case.undone"), findings] : [findings, []];
+  return {
+    ...exchange,
+    duration: durationMs === undefined ? undefined : showDuration(durationMs),
+    screen: appScreenOf(exchange),
+    request: await viewOfPart(PROTOCOLS[exchange.protocol], request, onRequest, roots),
+    response: response && (await viewOfPart(PROTOCOLS[exchange.protocol], response, onResponse, roots)),
+  };
 }

@@ -1,6 +1,7 @@
 // Conveniences only: every page works without this file.
 
 const REFRESH_EVERY = 1500;
+const DOUBLE_CLICK = 2000;
 const each = (selector, root = document) => [...root.querySelectorAll(selector)];
 
 function enableCopying(root) {
@@ -71,14 +72,21 @@ function keepLive() {
   setTimeout(tick, REFRESH_EVERY);
 }
 
+/** The second click of a double click must not send a form again. */
+function sendFormsOnce() {
+  let sentAt = 0;
+  addEventListener("submit", (event) => {
+    if (!event.target.matches("[data-once]")) return;
+    if (Date.now() - sentAt < DOUBLE_CLICK) event.preventDefault();
+    else sentAt = Date.now();
+  });
+}
+
 if (!document.querySelector("main > [role=alert]")) keepLive();
 enableCopying(document);
-for (const select of each("[data-submit]")) select.addEventListener("change", () => select.form.requestSubmit());
-for (const input of each("[data-mirror]")) {
-  input.addEventListener("input", () =>
-    Object.assign(document.getElementById(input.dataset.mirror), { value: input.value }),
-  );
-}
+// Not requestSubmit: a form that is half filled in must not block the choice.
+for (const select of each("[data-submit]")) select.addEventListener("change", () => select.form.submit());
+sendFormsOnce();
 document.querySelector("form[data-send]")?.submit();
 // The first of two posts goes to a hidden frame, which must not take the page away.
 if (window.name !== "first-post") document.querySelector("a[data-follow]")?.click();

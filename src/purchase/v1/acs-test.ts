@@ -35,7 +35,8 @@ export interface AcsTest extends Issuer {
   historySeconds: number;
   isUnattended: boolean;
   next?: NextStep;
-  sent?: { messageId: string; fields: Record<string, string>; md: string };
+  /** `isRepeated` is set where a person's browser was given the same form twice. */
+  sent?: { messageId: string; fields: Record<string, string>; md: string; isRepeated?: boolean };
   /** What came back to TermUrl. */
   returned?: { digest: string; type?: string; cavv?: string };
 

@@ -17,7 +17,7 @@ import { type AcsTest, acsCaseOf, awaitRest, excuseChangedField, isAcsTest } fro
 import { exchangeOf } from "../../../purchase/v1/exchange.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { isAttemptId, strayAttempt } from "../../../verdict/attempt.js";
-import { meetUnlessError } from "../../../verdict/expectations.js";
+import { leaveInconclusive, meetUnlessError } from "../../../verdict/expectations.js";
 import { CHECKOUT_ROUTE } from "./checkout.js";
 import { checkAnswer } from "./judge.js";
 import { checkCavvIsNew, checkProof } from "./proof.js";
@@ -62,7 +62,10 @@ async function judgePares(
   const findings = excuseChangedField(attempt, runChecks(CHECKS, reply), "PAReq");
   findings.push(...(await checkSigner(acsCase.signer, reply.signed?.verification.signer)));
   const { message } = reading;
-  if (message) findings.push(...checkAnswer(acsCase, message, state.features));
+  // The ACS may have refused the PAReq for coming twice, which neither passes nor fails the case.
+  if (state.sent?.isRepeated && (message?.type === "Error" || message?.has("IReq")))
+    leaveInconclusive(attempt, "pares", "case-not-played");
+  else if (message) findings.push(...checkAnswer(acsCase, message, state.features));
   if (message?.type !== "PARes") return findings;
   const reported = REPORTED_PATHS.filter((path) => path !== acsCase.change?.path && path in sent.fields).map((path) => [
     path,

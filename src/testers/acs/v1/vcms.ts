@@ -1,5 +1,5 @@
 import type * as z from "zod";
-import { error, type Finding, warning } from "../../../common/finding.js";
+import { error, type Finding, isError, warning } from "../../../common/finding.js";
 import { cardNumber, section, textMatching } from "../../../common/input.js";
 import { UserError } from "../../../common/user-error.js";
 import type { Simulator } from "../../../http/simulator.js";
@@ -41,39 +41,52 @@ function checkKeysAreOwn(
   ];
 }
 
-/** Puts the CAVV of an ACS test into an authorization, and recomputes it as the network would. */
-export function submitToVcms(
-  simulator: Simulator,
-  test: Attempt<AcsTest>,
-  input: z.output<typeof vcmsSchema>,
-): Promise<VcmsResult> {
-  return simulator.log.withLock(test, async (attempt) => {
-    const { cavvKeys } = acsCaseOf(attempt);
-    const cavv = attempt.state.returned?.cavv;
-    const card = input.pan ?? attempt.card ?? "";
-    if (!cavvKeys || !cavv)
-      throw new UserError("Only a CAVV case whose PARes has come with a CAVV can go to the VCMS.", 409);
-    if (card.includes("*") || !isSameCard(card, attempt.card ?? ""))
-      throw new UserError(`Give the whole number of the card ${attempt.card}.`);
-    const issuerKeys = cavvKeys === "issuer" ? input.keys : undefined;
-    const whose = issuerKeys ? "the issuer's keys" : "the simulator's keys";
-    const cavvResult = validateCavv(Buffer.from(cavv, "base64"), card, issuerKeys ?? SIMULATOR_KEYS);
-    const isGood = cavvResult === AUTHENTICATED;
-    const meaning = CAVV_RESULT_CODES[cavvResult];
-    const result = {
+type VcmsInput = z.output<typeof vcmsSchema>;
+
+/** Recomputes the CAVV of an ACS test as the network would. */
+function authorize(attempt: Attempt<AcsTest>, input: VcmsInput): { result: VcmsResult; findings: Finding[] } {
+  const { cavvKeys } = acsCaseOf(attempt);
+  const cavv = attempt.state.returned?.cavv;
+  const card = input.pan ?? attempt.card ?? "";
+  if (!cavvKeys || !cavv)
+    throw new UserError("Only a CAVV case whose PARes has come with a CAVV can go to the VCMS.", 409);
+  if (card.includes("*") || !isSameCard(card, attempt.card ?? ""))
+    throw new UserError(`Give the whole number of the card ${attempt.card}.`);
+  const issuerKeys = cavvKeys === "issuer" ? input.keys : undefined;
+  const whose = issuerKeys ? "the issuer's keys" : "the simulator's keys";
+  const cavvResult = validateCavv(Buffer.from(cavv, "base64"), card, issuerKeys ?? SIMULATOR_KEYS);
+  const isGood = cavvResult === AUTHENTICATED;
+  const meaning = CAVV_RESULT_CODES[cavvResult];
+  const fault = error("vcms.cavv", "PARes.TX.cavv", {
+    message: `Recomputed with ${whose}, the CAVV has result ${cavvResult} (${meaning}).`,
+    actual: `CAVV result ${cavvResult}`,
+    expected: `CAVV result ${AUTHENTICATED}`,
+    fix: "Check the key pair, and that the CVV is made from the card, the ATN's last four digits, the result and the second factor.",
+  });
+  return {
+    result: {
       authorizationSource: `Simulated VCMS, with ${whose}`,
       responseCode: isGood ? "00" : "05",
       cavvResult,
       meaning,
-    };
-    const fault = error("vcms.cavv", "PARes.TX.cavv", {
-      message: `Recomputed with ${whose}, the CAVV has result ${cavvResult} (${meaning}).`,
-      actual: `CAVV result ${cavvResult}`,
-      expected: `CAVV result ${AUTHENTICATED}`,
-      fix: "Check the key pair, and that the CVV is made from the card, the ATN's last four digits, the result and the second factor.",
-    });
+    },
+    findings: [
+      ...(isGood ? [] : [fault]),
+      ...(cavvKeys === "issuer" ? checkKeysAreOwn(attempt.state, card, issuerKeys) : []),
+    ],
+  };
+}
+
+/** The error that `submitToVcms` would record. */
+export const previewVcms = (test: Attempt<AcsTest>, input: VcmsInput): Finding | undefined =>
+  authorize(test, input).findings.find(isError);
+
+/** Puts the CAVV of an ACS test into an authorization, and records the answer. */
+export function submitToVcms(simulator: Simulator, test: Attempt<AcsTest>, input: VcmsInput): Promise<VcmsResult> {
+  return simulator.log.withLock(test, async (attempt) => {
+    const { result, findings } = authorize(attempt, input);
     attempt.state.vcms = result;
-    meetUnlessError(attempt, "vcms", isGood ? [] : [fault]);
+    meetUnlessError(attempt, "vcms", findings);
     await simulator.log.record(attempt, {
       protocol: "v1",
       from: "MPI",
@@ -84,13 +97,10 @@ export function submitToVcms(
       request: {
         name: "Authorization",
         headers: [],
-        body: JSON.stringify({ pan: attempt.card, cavv, xid: latestKey(attempt, "xid") }),
+        body: JSON.stringify({ pan: attempt.card, cavv: attempt.state.returned?.cavv, xid: latestKey(attempt, "xid") }),
       },
-      response: { name: `CAVV result ${cavvResult}`, headers: [], body: JSON.stringify(result) },
-      findings: [
-        ...(isGood ? [] : [fault]),
-        ...(cavvKeys === "issuer" ? checkKeysAreOwn(attempt.state, card, issuerKeys) : []),
-      ],
+      response: { name: `CAVV result ${result.cavvResult}`, headers: [], body: JSON.stringify(result) },
+      findings,
     });
     return result;
   });
