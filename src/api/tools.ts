@@ -1,5 +1,6 @@
 import * as z from "zod";
 import { VEREQ_PATH } from "../acs/v1/vereq.js";
+import { AREQ_PATH } from "../acs/v2/issuer/profile.js";
 import { VERSION } from "../common/version.js";
 import type { Simulator } from "../http/simulator.js";
 import { toJson } from "../inspect/inspection.js";
@@ -34,11 +35,15 @@ export function toolRoutes(app: schemas.Api, { pki, origins, handshakes }: Simul
     "/api/v1/server",
     {
       schema: {
-        summary: "The release, and where this simulator reaches its built-in ACS",
-        response: { 200: z.object({ version: text, builtInAcsUrl: text }) },
+        summary: "The release, and where this simulator reaches its built-in ACSs",
+        response: { 200: z.object({ version: text, builtInAcsUrl: text, builtInEmvAcsUrl: text }) },
       },
     },
-    () => ({ version: VERSION, builtInAcsUrl: origins.https + VEREQ_PATH }),
+    () => ({
+      version: VERSION,
+      builtInAcsUrl: origins.https + VEREQ_PATH,
+      builtInEmvAcsUrl: origins.https + AREQ_PATH,
+    }),
   );
 
   app.get(

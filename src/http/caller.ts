@@ -14,7 +14,10 @@ export function clientCertificateOf({ raw }: Call): { isValid: boolean; problem:
 }
 
 export function checkClientCertificate({ settings }: Simulator, call: Call): Finding[] {
-  if (settings.clientCerts !== "required") return [];
+  return settings.clientCerts === "required" ? requireClientCertificate(call) : [];
+}
+
+export function requireClientCertificate(call: Call): Finding[] {
   const certificate = clientCertificateOf(call);
   if (certificate?.isValid) return [];
   return [

@@ -2,8 +2,8 @@ import { LRUCache } from "lru-cache";
 import type { Log } from "../log/log.js";
 import type { Case } from "../verdict/case.js";
 import type { AcquirerSettings } from "./acquirer.js";
+import { BUILT_IN_ACS_CASE, BUILT_IN_ACS_RUN, isBuiltInEmvCard } from "./built-in-acs.js";
 import type { OwnScenario, UserScenarios } from "./user-scenarios.js";
-import { BUILT_IN_ACS_CASE, BUILT_IN_ACS_RUN } from "./v1/issuer/issuer-cards.js";
 import { Table } from "./v1/table.js";
 import type { Merchant } from "./v1/user-scenarios.js";
 import { isEmvScenario } from "./v2/scenario.js";
@@ -25,7 +25,7 @@ export class RunTable {
 
   /** Whether the number may be stored unmasked. */
   isTestCard(card: string): boolean {
-    return this.v1.isTestCard(card) || this.v2.isTestCard(card);
+    return this.v1.isTestCard(card) || this.v2.isTestCard(card) || isBuiltInEmvCard(card);
   }
 
   cases(): Case[] {

@@ -3,7 +3,7 @@ import { parseConfig, readUserFile } from "../common/config-file.js";
 import { section } from "../common/input.js";
 import { PLANS } from "../verdict/case.js";
 import { type AcquirerSettings, acquirerSchema } from "./acquirer.js";
-import { BUILT_IN_ACS_CASE } from "./v1/issuer/issuer-cards.js";
+import { BUILT_IN_ACS_CASE } from "./built-in-acs.js";
 import type { Scenario } from "./v1/scenario.js";
 import { Table } from "./v1/table.js";
 import { type Merchant, merchantSchema, resolveScenarios, scenarioListSchema } from "./v1/user-scenarios.js";

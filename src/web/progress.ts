@@ -1,4 +1,4 @@
-import { BUILT_IN_ACS_CASE } from "../scenarios/v1/issuer/issuer-cards.js";
+import { BUILT_IN_ACS_CASE } from "../scenarios/built-in-acs.js";
 import type { Verdict } from "../verdict/attempt.js";
 import type { Plan } from "../verdict/case.js";
 import { touchedPlans } from "../verdict/plans.js";

@@ -13,7 +13,8 @@ import { invitationFor } from "../../purchase/v1/acs-url.js";
 import { exchangeOf, label } from "../../purchase/v1/exchange.js";
 import { attemptWithMessageId, receiveError } from "../../purchase/v1/peer-error.js";
 import { answerLeaves, newPurchase, type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
-import { BUILT_IN_ACS_RUN, issuerScenario, STRICT } from "../../scenarios/v1/issuer/issuer-cards.js";
+import { BUILT_IN_ACS_RUN } from "../../scenarios/built-in-acs.js";
+import { issuerScenario, STRICT } from "../../scenarios/v1/issuer/issuer-cards.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import { refusalOf } from "./refusal.js";
 

@@ -40,6 +40,8 @@ export interface Areq {
   card: string;
   /** The address that it came from. */
   caller?: string;
+  /** Set where another DS than the simulator's own has given it one. */
+  dsTransID?: string;
 }
 
 /** A sound ARes, and the state that the purchase has once it has left. */

@@ -1,11 +1,11 @@
-import { acceptsNoCode, answered, cancelled, outOfTries } from "../../purchase/v2/challenge-results.js";
+import { acceptsNoCode, answered, cancelled, DENIED, outOfTries } from "../../purchase/v2/challenge-results.js";
 import type { Challenge } from "../../purchase/v2/purchase.js";
-import { type Dialog, type Purchase, resultOf, scenarioOf } from "../../purchase/v2/purchase.js";
+import { type Dialog, issuerOf, type Purchase, resultOf, scenarioOf } from "../../purchase/v2/purchase.js";
 import { SECONDS, setResult } from "../../purchase/v2/transitions.js";
-import { CHALLENGE_CODE, type Screen } from "../../scenarios/v2/faults.js";
+import { CHALLENGE_CODE, MOST_TRIES, type Screen } from "../../scenarios/v2/faults.js";
 import { waitFor } from "../../verdict/expectations.js";
+import { APPROVAL_PATH } from "./issuer/profile.js";
 
-export const MOST_TRIES = 3;
 const WRONG_CODE = "0000";
 
 /** What each screen says, in a browser and in an app. Any of the options passes. */
@@ -26,7 +26,7 @@ export const WORDING: Record<Screen, { header: string; text: string; options?: R
 };
 
 /** What the cardholder did on a screen. */
-export type Move = { cancel: string } | { resend: true } | { stay: true } | { entry: string };
+export type Move = { cancel: string } | { resend: true } | { stay: true } | { entry: string; trusts?: boolean };
 
 export const cardholderSeconds = (attempt: Purchase): number =>
   scenarioOf(attempt).challenge?.seconds ?? SECONDS.cardholder;
@@ -37,7 +37,8 @@ export function hintFor(attempt: Purchase, screen: Screen): string {
   if (cardholderLeaves(attempt))
     return `For this case, do nothing: it times out after ${cardholderSeconds(attempt)} s.`;
   if (scenarioOf(attempt).challenge?.cardholder === "cancels") return "For this case, cancel.";
-  if (screen === "out-of-band") return "In this test, just go on.";
+  if (screen === "out-of-band")
+    return issuerOf(attempt) ? `In this test, the app is a POST to ${APPROVAL_PATH}.` : "In this test, just go on.";
   if (WORDING[screen].options) return "Any answer will do.";
   return acceptsNoCode(attempt) ? "No code is right for this card." : `The code is ${CHALLENGE_CODE}.`;
 }
@@ -47,9 +48,9 @@ export function problemOf({ failures }: Dialog): string | undefined {
   return failures > 0 ? `That is not right. ${left} ${left === 1 ? "try" : "tries"} left.` : undefined;
 }
 
-/** What the case's own cardholder does on a screen. Undefined where they walk away. */
+/** What the case's own cardholder does on a screen. Undefined where they walk away, or where a tester plays them. */
 export function plannedMove(attempt: Purchase, screen: Screen): Move | undefined {
-  if (cardholderLeaves(attempt)) return undefined;
+  if (cardholderLeaves(attempt) || issuerOf(attempt)) return undefined;
   if (scenarioOf(attempt).challenge?.cardholder === "cancels") return { cancel: "01" };
   const [option] = Object.keys(WORDING[screen].options ?? {});
   return { entry: option ?? (acceptsNoCode(attempt) ? WRONG_CODE : CHALLENGE_CODE) };
@@ -77,7 +78,15 @@ export function advance(attempt: Purchase, dialog: Dialog, move: Move): string {
   waitFor(attempt, "challenge", cardholderSeconds(attempt));
   if ("resend" in move) return "The cardholder asked for a new code.";
   if ("stay" in move) return "The CReq has oobContinue false, so the cardholder did not go on.";
+  const issuer = issuerOf(attempt);
+  const isInBankApp = issuer && dialog.screens[0] === "out-of-band";
+  if (isInBankApp && !issuer.approval) return "The cardholder went on, but has not answered in the bank's app.";
   dialog.answers++;
+  if (isInBankApp && issuer.approval === "deny") {
+    setResult(attempt, DENIED);
+    return "The cardholder had denied the purchase in the bank's app.";
+  }
+  if (issuer?.trust) issuer.trust = move.trusts ? "agreed" : "offered";
   if (!isRight(attempt, dialog.screens[0] ?? "code", move.entry)) {
     if (++dialog.failures >= MOST_TRIES) setResult(attempt, outOfTries(attempt));
     return `The cardholder gave ${move.entry ? "a wrong" : "no"} answer${resultOf(attempt) ? " for the last time" : ""}.`;

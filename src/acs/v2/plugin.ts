@@ -6,6 +6,7 @@ import { serveApp } from "./app/creq.js";
 import { serveCardholder } from "./browser/cardholder.js";
 import { serveCreq } from "./browser/creq.js";
 import { serveMethod } from "./browser/method.js";
+import { ISSUER_ROUTES } from "./issuer/routes.js";
 import { RreqSender } from "./rreq-sender.js";
 import { watchDeadlines } from "./timeouts.js";
 
@@ -18,6 +19,7 @@ export function emvAccessControlServer(simulator: Simulator): FastifyPluginCallb
     { path: BROWSER_ACS_PATH, hasTail: true, caller: "browser", serve: (_, call) => serveCreq(rreqSender, call) },
     { path: CARDHOLDER_PATH, hasTail: true, caller: "browser", serve: (_, call) => serveCardholder(rreqSender, call) },
     { path: APP_ACS_PATH, hasTail: true, caller: "server", serve: (_, call) => serveApp(rreqSender, call) },
+    ...ISSUER_ROUTES,
   ]);
   return (app, options, done) => {
     app.addHook("onReady", async () => rreqSender.start());

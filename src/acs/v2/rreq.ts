@@ -8,6 +8,7 @@ import { authenticationOf } from "../../purchase/v2/rendering.js";
 import type { ChallengeFault } from "../../scenarios/v2/faults.js";
 import { CHALLENGE_FAULTS } from "../../scenarios/v2/faults.js";
 import { goesOn } from "../../scenarios/v2/scenario.js";
+import { rreqForDs } from "./issuer/rreq.js";
 
 /** An RReq, and what its answer must be. */
 export interface Rreq {
@@ -50,6 +51,7 @@ export function rreqsFor(attempt: Purchase): Rreq[] {
   if (state.phase !== "result") return [];
   const { result } = state;
   const fields = soundRreq(attempt, state, result);
+  if (state.issuer) return [{ fields: rreqForDs(attempt, fields), expects: "rres" }];
   const sound: Rreq = { fields, expects: result.takesAnyAnswer ? "any" : "rres" };
   switch (faultOf(attempt)) {
     case "no-rreq":

@@ -29,8 +29,8 @@ function amountOf(areq: Fields): string | undefined {
 }
 
 /** Gives a valid AReq its ids, and picks what the ACS needs of it. */
-export function beginTransaction(attempt: Purchase, { fields, caller }: Areq): Accepted {
-  const ids = { dsTransID: randomUUID(), acsTransID: randomUUID() };
+export function beginTransaction(attempt: Purchase, { fields, caller, dsTransID }: Areq): Accepted {
+  const ids = { dsTransID: dsTransID ?? randomUUID(), acsTransID: randomUUID() };
   for (const [name, id] of Object.entries(ids)) addKey(attempt, name, id);
   const { kind, scenario, method } = attempt.state;
   return {

@@ -31,6 +31,9 @@ export function answered(attempt: Purchase): Result {
   return { status, reason, isPlanned: cardholderOf(attempt) === "answers" };
 }
 
+/** The cardholder refused the purchase in the bank's app. */
+export const DENIED: Result = { status: "N", reason: "01", isPlanned: true };
+
 export function outOfTries(attempt: Purchase): Result {
   const isPlanned = acceptsNoCode(attempt);
   return { status: "N", reason: (isPlanned && plannedReason(attempt)) || "19", isPlanned };

@@ -75,6 +75,16 @@ const common = z.object({
   method: methodRun.optional(),
 });
 
+/** What the ACS keeps besides, where a DS sent the AReq to the built-in ACS's own route. */
+const issuer = z.object({
+  /** The RReq goes here. */
+  dsURL: z.string().optional(),
+  /** What the cardholder answered in the bank's app. */
+  approval: z.enum(["approve", "deny"]).optional(),
+  /** Set where the challenge offers to put the merchant on the trust list. */
+  trust: z.enum(["offered", "agreed"]).optional(),
+});
+
 /** What is kept of an AReq that the DS accepted. Nothing of the cardholder is. */
 const accepted = common.extend({
   /** The version, the channel, the category, the ids and the indicators, under their names in the messages. */
@@ -83,6 +93,7 @@ const accepted = common.extend({
   caller: z.string().optional(),
   threeDSServerURL: z.string().optional(),
   notificationURL: z.string().optional(),
+  issuer: issuer.optional(),
   /** As the cardholder is shown it. */
   amount: z.string().optional(),
   /** The authenticationValue. It is made with the ARes, while the whole number of a masked card is still known. */
@@ -140,6 +151,8 @@ export const scenarioOf = ({ caseId, state }: Purchase): EmvScenario => state.sc
 
 export const acceptedOf = ({ state }: Purchase): Accepted | undefined =>
   state.phase === "new" || state.phase === "refused" ? undefined : state;
+
+export const issuerOf = (attempt: Purchase): Accepted["issuer"] => acceptedOf(attempt)?.issuer;
 
 export const transactionOf = (attempt: Purchase): Fields => acceptedOf(attempt)?.transaction ?? {};
 

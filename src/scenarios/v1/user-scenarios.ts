@@ -2,12 +2,12 @@ import * as z from "zod";
 import { section, textMatching } from "../../common/input.js";
 import { LIMITS } from "../../common/limits.js";
 import { ERROR_MESSAGES, type ErrorCode } from "../../protocol/v1/errors.js";
+import { BUILT_IN_ACS_CASE } from "../built-in-acs.js";
 import { HEADING, headingProblems, keysOf, type Problem } from "../common-fields.js";
 import { MPI_CASES } from "./built-in.js";
 import { EXTRA_CASES } from "./extra-cases.js";
 import { AFTER_PAYING, ALLOWED_OUTCOMES, DS_FAULTS, PARES_FAULTS, SIGNERS } from "./faults.js";
 import { ACS_CASES } from "./issuer/acs-cases.js";
-import { BUILT_IN_ACS_CASE } from "./issuer/issuer-cards.js";
 import { UNLISTED_CASE, UNMATCHED_CASE } from "./mpi-cases.js";
 import { LONGEST_DELAY_SECONDS, type Scenario } from "./scenario.js";
 

@@ -15,6 +15,8 @@ export type ChannelName = keyof typeof DEVICE_CHANNELS;
 
 /** The code that passes a challenge. */
 export const CHALLENGE_CODE = "1234";
+/** This many wrong answers end it. */
+export const MOST_TRIES = 3;
 
 export interface InjectedFault {
   /** Completes "ARes Y, with …" for a fault of the ARes, and is a sentence for one of the challenge. */

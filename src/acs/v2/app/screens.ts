@@ -1,9 +1,10 @@
 import { render } from "../../../common/views.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { isAtLeast } from "../../../protocol/v2/versions.js";
-import { acceptedOf, type Dialog, type Purchase, versionOf } from "../../../purchase/v2/purchase.js";
+import { acceptedOf, type Dialog, issuerOf, type Purchase, versionOf } from "../../../purchase/v2/purchase.js";
 import { SCREENS, type Screen } from "../../../scenarios/v2/faults.js";
 import { hintFor, type Move, problemOf, WORDING } from "../dialog.js";
+import { agreesToTrust, trustQuestion } from "../issuer/trust-list.js";
 
 const CODE_LABEL = "Code";
 
@@ -42,6 +43,7 @@ export function screenFields(attempt: Purchase, dialog: Dialog, isResent: boolea
     challengeInfoText: lines.join("\n\n"),
     challengeInfoTextIndicator: problem ? "Y" : "N",
     ...controlsOf(screen, isAtLeast(versionOf(attempt), "2.3.1")),
+    ...(issuerOf(attempt)?.trust && trustQuestion(versionOf(attempt))),
     whyInfoLabel: "Why am I asked?",
     whyInfoText: `This is the case ${attempt.caseId} of PIT Simulator. No money moves.`,
   };
@@ -58,5 +60,6 @@ export function moveOf(creq: Fields, screen: Screen | undefined): Move {
   const form = textOf(creq, "challengeHTMLDataEntry")?.replace(/^[^=]*\?/, "");
   return {
     entry: (form === undefined ? textOf(creq, "challengeDataEntry") : new URLSearchParams(form).get("code")) ?? "",
+    trusts: agreesToTrust(creq),
   };
 }

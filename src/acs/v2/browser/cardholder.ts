@@ -14,7 +14,8 @@ const valuesOf = (form: FormField[], name: string): string[] =>
 
 function moveOf(form: FormField[]): Move {
   if (valuesOf(form, "action").includes("cancel")) return { cancel: "01" };
-  return { entry: [...valuesOf(form, "code"), ...valuesOf(form, "option")].join(",") };
+  const entry = [...valuesOf(form, "code"), ...valuesOf(form, "option")].join(",");
+  return { entry, trusts: valuesOf(form, "trust").length > 0 };
 }
 
 /** Takes what the cardholder posts from a page of the challenge. */

@@ -26,7 +26,7 @@ function attemptOf(simulator: Simulator, call: Call, scenario: EmvScenario | und
   return sameId && !isOver ? sameId : newPurchase(call.run, scenario);
 }
 
-function answerFor(visit: Visit, data: Fields, notifies: boolean): HttpResponse {
+export function methodAnswer(visit: Visit, data: Fields, notifies: boolean): HttpResponse {
   if (!notifies)
     return wantsJson(visit.call) ? asJson("No notification", {}) : page(visit, "method", "Page: no notification", {});
   const notification = JSON.stringify({ threeDSServerTransID: data.threeDSServerTransID });
@@ -73,7 +73,7 @@ export function serveMethod(simulator: Simulator, call: Call): Promise<HttpRespo
     }
     if (notifies) exchange.forwardedTo = "3DS Server";
     else if (isSound) exchange.deliberate = "The Method never notifies.";
-    const answer = isSound ? answerFor(visit, fields, notifies) : deadEnd(visit, findings);
+    const answer = isSound ? methodAnswer(visit, fields, notifies) : deadEnd(visit, findings);
     await simulator.log.record(attempt, withAnswer(exchange, answer));
     return answer;
   });

@@ -7,11 +7,14 @@ import type { Call } from "../../../http/call.js";
 import type { Simulator } from "../../../http/simulator.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { JSON_CONTENT_TYPE } from "../../../protocol/v2/http.js";
+import { isAtLeast } from "../../../protocol/v2/versions.js";
 import { headerOf } from "../../../purchase/v2/exchange.js";
 import type { Dialog, Purchase } from "../../../purchase/v2/purchase.js";
-import { acceptedOf } from "../../../purchase/v2/purchase.js";
+import { acceptedOf, issuerOf, versionOf } from "../../../purchase/v2/purchase.js";
 import { CARDHOLDER_PATH } from "../../../purchase/v2/urls.js";
+import { nextDeadlineOf } from "../../../verdict/expectations.js";
 import { hintFor, plannedMove, problemOf, WORDING } from "../dialog.js";
+import { TRUST_QUESTION } from "../issuer/trust-list.js";
 
 // Inline, so that a page needs nothing else to go on. Every page also works without it.
 const SCRIPT = `const form=document.forms[0],{after,twice}=form?.dataset??{};
@@ -19,7 +22,11 @@ if(twice)form.onsubmit=()=>{form.onsubmit=null;form.target="first-post";
 const again=()=>{if(form.target){form.target="";form.submit()}};
 document.querySelector("iframe").onload=again;setTimeout(again,3000)};
 if(after){for(const input of form.querySelectorAll("[data-pit-answer]"))input.value=input.dataset.pitAnswer;
-form.querySelector("[data-pit-next]").click()}`.replaceAll("\n", "");
+form.querySelector("[data-pit-next]").click()}
+const late=document.querySelector("[data-pit-late]");if(late)setTimeout(()=>late.submit(),late.dataset.pitLate)`.replaceAll(
+  "\n",
+  "",
+);
 
 const SCRIPT_HASH = createHash("sha256").update(SCRIPT).digest("base64");
 
@@ -65,6 +72,13 @@ export function page(
   return { name, status: 200, headers: HEADERS, body };
 }
 
+/** Up to 2.2.0 an ACS owes the browser a CRes after a timeout, so the built-in ACS's page asks for it by itself. */
+function lateAfter(attempt: Purchase): number | undefined {
+  const deadline = nextDeadlineOf(attempt);
+  if (!deadline || !issuerOf(attempt) || isAtLeast(versionOf(attempt), "2.3.1")) return undefined;
+  return Math.max(deadline - Date.now(), 0) + 1000;
+}
+
 export function screenPage(visit: Visit, dialog: Dialog): HttpResponse {
   const { simulator, attempt } = visit;
   const [screen = "code"] = dialog.screens;
@@ -77,6 +91,8 @@ export function screenPage(visit: Visit, dialog: Dialog): HttpResponse {
     hint: hintFor(attempt, screen),
     problem: problemOf(dialog),
     move,
+    trustQuestion: issuerOf(attempt)?.trust && TRUST_QUESTION,
+    lateAfter: lateAfter(attempt),
     playsItself: move && simulator.settings.acsPage === "auto",
   });
 }

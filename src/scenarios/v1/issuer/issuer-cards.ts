@@ -1,21 +1,9 @@
+import { BUILT_IN_ACS_CASE } from "../../built-in-acs.js";
 import type { Behaviour, Scenario } from "../scenario.js";
 import { type CardRole, DEFAULT_CARDS } from "./acs-case.js";
 
-/** The run in which the built-in ACS keeps its own view of the ACS cases. */
-export const BUILT_IN_ACS_RUN = "built-in-acs";
-
 /** Ends the URL at which the built-in ACS serves only a DS with a client certificate. */
 export const STRICT = "/strict";
-
-export const BUILT_IN_ACS_CASE: Scenario = {
-  id: "BUILT-IN-ACS",
-  title: "What the built-in ACS received from a DS; ACS cases send it faulty messages on purpose",
-  group: "Other",
-  plan: null,
-  side: "none",
-  required: false,
-  hasOutcome: false,
-};
 
 /** What the built-in ACS's pages accept. They say so themselves. */
 export const CARDHOLDER = { password: "test1234", identity: "1234" };

@@ -1,0 +1,16 @@
+import { type Outgoing, type Received, send } from "../../http/client.js";
+import { clientContext } from "../../http/client-context.js";
+import type { Simulator } from "../../http/simulator.js";
+import { acceptedOf, type Purchase } from "../../purchase/v2/purchase.js";
+
+/** Posts to a URL that an AReq gave, where the callback guard allows it, with the simulator's client certificate. */
+export function sendCallback(
+  { settings, pki, callbackRoots }: Simulator,
+  attempt: Purchase,
+  url: string,
+  outgoing: Omit<Outgoing, "tls">,
+): Promise<Received> {
+  const guard = { hosts: settings.allowCallbacks, flag: "--allow-callbacks", caller: acceptedOf(attempt)?.caller };
+  const tls = { secureContext: clientContext(pki, { roots: callbackRoots, hasPublicRoots: true }) };
+  return send(url, guard, { ...outgoing, tls });
+}
