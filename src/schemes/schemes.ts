@@ -1,50 +1,50 @@
-import { randomInt } from "node:crypto";
-import { AAV_CONTROL, createAav, validateAav } from "./aav.js";
-import { CAVV_RESULTS, type CavvResultCode, createCavv, validateCavv } from "./cavv.js";
+import { parseCavv } from "./cavv.js";
+import { MASTERCARD } from "./mastercard.js";
+import type { Scheme } from "./scheme.js";
+import { LIKE_VISA, VISA } from "./visa.js";
 
-export type Proof = keyof typeof CAVV_RESULTS;
+export type { Proof, Scheme } from "./scheme.js";
 
-export interface Scheme {
-  eci: { authenticated: string; attempt: string; neither: string };
-  cavvAlgorithm: string;
-  createCryptogram(card: string, proof: Proof, merchantName: string): string;
-  validateCryptogram(bytes: Buffer, card: string): CavvResultCode;
-}
-
-const eightDigits = (): string => String(randomInt(1e8)).padStart(8, "0");
-
-const WITH_CAVV: Scheme = {
-  eci: { authenticated: "05", attempt: "06", neither: "07" },
-  cavvAlgorithm: "2",
-  createCryptogram: (card, proof) => createCavv(card, CAVV_RESULTS[proof], eightDigits() + eightDigits()),
-  validateCryptogram: validateCavv,
-};
-
-const WITH_AAV: Scheme = {
-  eci: { authenticated: "02", attempt: "01", neither: "00" },
-  cavvAlgorithm: "3",
-  createCryptogram: (card, proof, merchantName) =>
-    createAav(card, AAV_CONTROL[proof === "authenticated" ? proof : "attempt"], merchantName, randomInt(2 ** 32)),
-  validateCryptogram: validateAav,
-};
+const DISCOVER_IDS = ["A000000152", "A000000324"];
 
 export const SCHEMES = {
-  visa: WITH_CAVV,
-  mastercard: WITH_AAV,
-  amex: WITH_CAVV,
-  jcb: WITH_CAVV,
-  diners: WITH_CAVV,
+  visa: VISA,
+  mastercard: MASTERCARD,
+  amex: { ...LIKE_VISA, title: "Amex", cards: /^3[47]/, directoryServerIds: ["A000000025"] },
+  jcb: { ...LIKE_VISA, title: "JCB", cards: /^35/, directoryServerIds: ["A000000065"] },
+  diners: { ...LIKE_VISA, title: "Diners", cards: /^3[0689]/, directoryServerIds: DISCOVER_IDS },
+  discover: { ...LIKE_VISA, title: "Discover", cards: /^(6011|64[4-9]|65)/, directoryServerIds: DISCOVER_IDS },
 } satisfies Record<string, Scheme>;
 
 export type SchemeName = keyof typeof SCHEMES;
 
-const PREFIXES: [RegExp, SchemeName][] = [
-  [/^(5[1-5]|2[2-7])/, "mastercard"],
-  [/^3[47]/, "amex"],
-  [/^35/, "jcb"],
-  [/^3[0689]/, "diners"],
+const NAMES = Object.keys(SCHEMES) as SchemeName[];
+
+/** Good for any card: the id that the first SDK setups were given, and that of Cartes Bancaires, which co-badges cards. */
+export const SHARED_DIRECTORY_SERVER_IDS = [...VISA.directoryServerIds, "A000000042"];
+
+export const DIRECTORY_SERVER_IDS = [
+  ...new Set([...NAMES.flatMap((name) => SCHEMES[name].directoryServerIds), ...SHARED_DIRECTORY_SERVER_IDS]),
 ];
 
-export function schemeOf(card: string): SchemeName {
-  return PREFIXES.find(([prefix]) => prefix.test(card))?.[1] ?? "visa";
+/** The scheme whose own rules a card falls under, if the table has it. */
+export const knownSchemeOf = (card: string): SchemeName | undefined =>
+  NAMES.find((name) => SCHEMES[name].cards.test(card));
+
+/** Whose ECIs and values a card gets. Most schemes have Visa's. */
+export const schemeOf = (card: string): SchemeName => knownSchemeOf(card) ?? "visa";
+
+/**
+ * The scheme by which a logged purchase is judged, given the value that it got. Earlier releases gave a Maestro card
+ * Visa's ECI and CAVV, and a merchant is right to pass those on.
+ */
+export function schemeAsPlayed(scheme: Scheme, value: string | undefined): Scheme {
+  const gotCavv = value !== undefined && parseCavv(Buffer.from(value, "base64")) !== undefined;
+  return gotCavv && scheme.cavvAlgorithm !== VISA.cavvAlgorithm ? VISA : scheme;
 }
+
+/** What each scheme means by a transStatusReason of its own, such as "At Visa, the ACS timed out". */
+export const schemeMeaningsOf = (reason: string): string[] =>
+  Object.values<Scheme>(SCHEMES).flatMap(({ title, reasons }) =>
+    Object.hasOwn(reasons, reason) ? `At ${title}, ${reasons[reason]}` : [],
+  );

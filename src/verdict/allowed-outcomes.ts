@@ -1,5 +1,5 @@
 import type { ProtocolId } from "../protocol/protocol.js";
-import { SCHEMES, type Scheme } from "../schemes/schemes.js";
+import type { Scheme } from "../schemes/schemes.js";
 
 /** What a merchant may do after a purchase. `not-enrolled` is of 1.0.2 alone, and `informational` of EMV. */
 export type AllowedOutcome =
@@ -9,8 +9,7 @@ export type AllowedOutcome =
 export const NO_CLAIM = ["unauthenticated", "decline"] satisfies AllowedOutcome[];
 
 export function eciFor(outcome: AllowedOutcome, scheme: Scheme): string | undefined {
-  const { authenticated, attempt, neither } = scheme.eci;
-  const informational = scheme === SCHEMES.mastercard ? "06" : neither;
+  const { authenticated, attempt, neither, informational } = scheme.eci;
   const ecis = { authenticated, attempted: attempt, "not-enrolled": attempt, informational, unauthenticated: neither };
   return outcome === "decline" ? undefined : ecis[outcome];
 }

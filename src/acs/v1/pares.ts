@@ -12,6 +12,7 @@ import { writeElement } from "../../protocol/v1/xml/write.js";
 import { type Decision, type Purchase, type Result, scenarioOf } from "../../purchase/v1/purchase.js";
 import { schemeFor } from "../../scenarios/v1/describe.js";
 import { SIGNERS } from "../../scenarios/v1/faults.js";
+import { schemeAsPlayed } from "../../schemes/schemes.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import { TAMPERINGS, type Tampering, type Values } from "./pares-faults.js";
 
@@ -31,7 +32,7 @@ export function digitsOfCard({ card }: Attempt): string {
 
 function valuesOf(attempt: Attempt<Purchase>, pareq: Message, { status, time, cavv, iReq }: Decision): Values {
   const card = digitsOfCard(attempt);
-  const { eci, cavvAlgorithm } = schemeFor(scenarioOf(attempt), card);
+  const { eci, cavvAlgorithm } = schemeAsPlayed(schemeFor(scenarioOf(attempt), card), cavv);
   return {
     version: pareq.version,
     ...pareq.pick(ECHOED_PATHS),

@@ -1,4 +1,5 @@
 import { ECI_MEANINGS } from "../../schemes/eci.js";
+import { schemeMeaningsOf } from "../../schemes/schemes.js";
 import { type ExplainedCode, type Meanings, meaningIn } from "../codes.js";
 import { ERROR_DESCRIPTIONS } from "./erro.js";
 import { textOf } from "./message.js";
@@ -88,8 +89,9 @@ const HAS_SCHEME_CODES = /^(transStatusReason|challengeCancel|resultsStatus)$/;
 
 /** Undefined where the field has no codes, or the value is none of them. */
 export function meaningOf(field: string, value: string): string | undefined {
-  if (HAS_SCHEME_CODES.test(field) && /^[89]\d$/.test(value)) return "A code that each card scheme defines for itself";
-  return meaningIn(MEANINGS, field, value);
+  if (!HAS_SCHEME_CODES.test(field) || !/^[89]\d$/.test(value)) return meaningIn(MEANINGS, field, value);
+  const known = field === "transStatusReason" ? schemeMeaningsOf(value) : [];
+  return ["A code that each card scheme defines for itself", ...known].join(". ");
 }
 
 export function explainCodes(json: string): ExplainedCode[] {

@@ -3,6 +3,7 @@
 import { schemeFor } from "../../scenarios/v1/describe.js";
 import { FALLBACK_CASE } from "../../scenarios/v1/mpi-cases.js";
 import { acsFaultsOf, allowedOutcomesOf, dsFaultOf, OUTCOMES_BY_STATUS } from "../../scenarios/v1/scenario.js";
+import { schemeAsPlayed } from "../../schemes/schemes.js";
 import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
 import type { Attempt } from "../../verdict/attempt.js";
@@ -25,11 +26,12 @@ export function v1AuthenticationOf(attempt: Attempt<Purchase>, sent: Authorizati
   const [scenario, result, allowed] = [scenarioOf(attempt), resultOf(attempt), allowedNow(attempt)];
   const isForged = result?.isPlanned && !result.error && acsFaultsOf(scenario).some(({ must }) => must);
   const hasNoResult = allowed?.some((each) => each === "unauthenticated" || each === "not-enrolled");
+  const value = result?.error ? undefined : result?.cavv;
   return {
     protocol: "v1",
-    scheme: schemeFor(scenario, attempt.card ?? sent.pan),
+    scheme: schemeAsPlayed(schemeFor(scenario, attempt.card ?? sent.pan), value),
     allowed,
-    value: result?.error ? undefined : result?.cavv,
+    value,
     owesFallback: attempt.caseId === FALLBACK_CASE.id ? "secondary-ds" : undefined,
     invitesRetry: ["held", "answered"].includes(attempt.state.phase) && Boolean(dsFaultOf(scenario)?.isTransient),
     allowsOtherProtocol: Boolean(hasNoResult) && !isForged,

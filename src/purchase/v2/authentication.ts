@@ -8,12 +8,11 @@ import {
   OUTCOMES_BY_STATUS,
   plannedResult,
 } from "../../scenarios/v2/scenario.js";
-import { SCHEMES } from "../../schemes/schemes.js";
 import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
 import { isWaitingFor, wasAwaited } from "../../verdict/expectations.js";
 import type { Authentication } from "../../verdict/outcome.js";
-import { schemeNameOf } from "./authentication-value.js";
+import { schemeOfPurchase } from "./authentication-value.js";
 import type { Purchase } from "./purchase.js";
 import { acceptedOf, challengeOf, resultOf, scenarioOf, transactionOf } from "./purchase.js";
 import { hasPeerTimedOut, hasRreqFailed } from "./transitions.js";
@@ -64,7 +63,7 @@ export function emvAuthenticationOf(attempt: Purchase): Authentication {
   const isForged = resultOf(attempt)?.isPlanned && challengeFaultOf(scenarioOf(attempt))?.must;
   return {
     protocol: "v2",
-    scheme: SCHEMES[schemeNameOf(attempt)],
+    scheme: schemeOfPurchase(attempt),
     allowed,
     value: acceptedOf(attempt)?.value?.text,
     isNonPayment: transactionOf(attempt).messageCategory === "02",

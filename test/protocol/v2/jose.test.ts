@@ -107,7 +107,11 @@ test.each(
   ]),
 )("device data for the %s key in %s opens, unless it was changed", async (dsKey, enc) => {
   const jwe = deviceData(dsKey, enc, { DV: "1.6" });
-  expect(await open(jwe, "2.3.1")).toEqual({ text: '{"DV":"1.6"}', findings: [] });
+  expect(await open(jwe, "2.3.1")).toEqual({
+    text: '{"DV":"1.6"}',
+    findings: [],
+    directoryServerId: dsKey === "ec" ? "A000000003" : undefined,
+  });
   expect(summaryOf((await open(withHeader(jwe, { kid: "another" }))).findings)).toEqual([
     "error jwe.undecryptable sdkEncData",
   ]);
@@ -124,6 +128,16 @@ test("device data is refused with its cause", async () => {
     "device-data.no-kid",
   ]);
 });
+
+test.each(["A000000004", "A000000025", "A000000152", "A000000324", "A000000042", "A000000065", "A000000999"])(
+  "device data opens with the directory server id %s just if it is a scheme's",
+  async (id) => {
+    const key = deriveKey(CHALLENGE.own, ec.publicKey.export({ format: "jwk" }), id);
+    const header = { alg: "dir", enc: "A128CBC-HS256", epk: jwk(CHALLENGE.own.x, CHALLENGE.own.y) };
+    const { findings } = await open(await encrypt(header, key, '{"DV":"1.6"}'));
+    expect(findings.map(({ rule }) => rule)).toEqual(id === "A000000999" ? ["jwe.undecryptable"] : []);
+  },
+);
 
 test("device data may say dir beside its epk", async () => {
   const key = deriveKey(CHALLENGE.own, ec.publicKey.export({ format: "jwk" }), "A000000003");

@@ -1,6 +1,7 @@
 import type { KeyObject } from "node:crypto";
 import { CompactEncrypt } from "jose/jwe/compact/encrypt";
 import { error, type Finding, NOTHING, warning } from "../../../common/finding.js";
+import { DIRECTORY_SERVER_IDS } from "../../../schemes/schemes.js";
 import { parseJson } from "../json/parse.js";
 import { DS_ID, type Fields, hasValue, isFields } from "../message.js";
 import type { Version } from "../versions.js";
@@ -31,16 +32,21 @@ async function decryptRsa(jwe: Jwe, key: KeyObject): Promise<Decrypted> {
   return plain ? { text: plain.toString(), findings: [] } : { findings: [undecryptable(FIELD, fix)] };
 }
 
-async function decryptEc(jwe: Jwe, key: KeyObject): Promise<Decrypted> {
+/** `directoryServerId` is the one with which an EC key was derived. */
+export type DeviceData = Decrypted & { directoryServerId?: string };
+
+async function decryptEc(jwe: Jwe, key: KeyObject, ownId: string): Promise<DeviceData> {
   const { epk } = jwe.header;
   if (!isFields(epk)) return { findings: [wrongHeader(FIELD, "epk", epk, "the SDK's public key, as a JWK object")] };
   const badKey = checkPublicKey(epk, "The JWE's epk");
   if (badKey) return { findings: [{ ...badKey, rule: "jwe.epk", field: FIELD }] };
   const secret = sharedSecret(key, epk);
-  const plain = await decrypt(jwe, sdkKey(concatKdf(secret, { partyV: DS_ID }), jwe));
-  if (plain) return { text: plain.toString(), findings: [] };
-  const fix = `Use the key in /certs/ds-encryption-ec.pem, and the directory server id ${DS_ID} in the KDF.`;
-  const explained = await explainFailure(jwe, { secret, text: DS_ID, textName: "the directory server id" }, FIELD);
+  for (const directoryServerId of new Set([ownId, ...DIRECTORY_SERVER_IDS])) {
+    const plain = await decrypt(jwe, sdkKey(concatKdf(secret, { partyV: directoryServerId }), jwe));
+    if (plain) return { text: plain.toString(), findings: [], directoryServerId };
+  }
+  const fix = `Use the key in /certs/ds-encryption-ec.pem, and the directory server id ${ownId} in the KDF.`;
+  const explained = await explainFailure(jwe, { secret, text: ownId, textName: "the directory server id" }, FIELD);
   return explained ?? { findings: [undecryptable(FIELD, fix)] };
 }
 
@@ -58,22 +64,24 @@ function checkPlainText(text: string): Finding[] {
   ];
 }
 
-/** `keys` are the DS's private ones. */
+/** `keys` are the DS's private ones. Every scheme's directory server id is taken, and advice names `ownId`. */
 export async function decryptDeviceData(
   compact: string,
   keys: { rsa: KeyObject; ec: KeyObject },
   version: Version,
-): Promise<Decrypted> {
+  ownId: string = DS_ID,
+): Promise<DeviceData> {
   const { jwe, refusal } = readJwe(compact, FIELD, LONGEST);
   if (!jwe) return { findings: refusal ? [refusal] : [] };
   const { alg, epk, kid } = jwe.header;
   // Some SDKs write dir, as their library needs, beside the epk.
   const isEc = alg === "ECDH-ES" || (alg === "dir" && epk !== undefined);
   if (!isEc && alg !== "RSA-OAEP-256") return { findings: [wrongHeader(FIELD, "alg", alg, "RSA-OAEP-256 or ECDH-ES")] };
-  const { text, findings } = await (isEc ? decryptEc(jwe, keys.ec) : decryptRsa(jwe, keys.rsa));
+  const decrypted = await (isEc ? decryptEc(jwe, keys.ec, ownId) : decryptRsa(jwe, keys.rsa));
+  const { text, findings } = decrypted;
   const lacksKid = version === "2.3.1" && !hasValue(kid);
   return {
-    text,
+    ...decrypted,
     findings: [...findings, ...(text === undefined ? [] : checkPlainText(text)), ...(lacksKid ? [NO_KEY_ID] : [])],
   };
 }

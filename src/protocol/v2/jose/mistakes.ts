@@ -1,5 +1,6 @@
 import { error, type Finding } from "../../../common/finding.js";
-import { DS_ID, textOf } from "../message.js";
+import { DIRECTORY_SERVER_IDS } from "../../../schemes/schemes.js";
+import { textOf } from "../message.js";
 import { decrypt } from "./decrypt.js";
 import type { Jwe } from "./jwe.js";
 import { concatKdf } from "./keys.js";
@@ -48,7 +49,7 @@ function mistakesWith({ secret, text, textName }: Agreement, jwe: Jwe): Mistake[
       rule: "jwe.directory-server-id",
       is: `with the directory server id in the KDF, in place of ${textName}`,
       fix: `${useText} The directory server id is for sdkEncData alone.`,
-      keys: withText(DS_ID),
+      keys: DIRECTORY_SERVER_IDS.flatMap(withText),
     },
     { rule: "jwe.no-party", is: `with no ${textName} in the KDF`, fix: useText, keys: withText("") },
     {
