@@ -17,6 +17,16 @@ interface Batch {
 
 const PROBE_BYTES = 256 * 1024;
 
+/** Text without letter case and accents, for searches. SQLite's own `lower` knows only ASCII. */
+const fold = (text: unknown): string | null =>
+  typeof text === "string"
+    ? text
+        .toLowerCase()
+        .toUpperCase()
+        .normalize("NFKD")
+        .replace(/[\u0300-\u036f]/g, "")
+    : null;
+
 /**
  * Commits in groups: all writes of one turn of the event loop share a transaction. Later reads see them at once,
  * and each writer waits for the commit before it answers.
@@ -29,7 +39,9 @@ export class Connection {
   private isCorrupt = false;
   private readonly statements = new Map<string, Statement>();
 
-  constructor(private readonly db: Database) {}
+  constructor(private readonly db: Database) {
+    db.function("fold", { deterministic: true }, fold);
+  }
 
   get<Row>(sql: string, ...values: unknown[]): Row | undefined {
     return this.guard(() => this.prepare(sql).get(...values) as Row | undefined);

@@ -18,7 +18,7 @@ import { Retention, type RetentionPolicy } from "./retention.js";
 import { RUN_NAME, Runs } from "./runs.js";
 import { Screenshots } from "./screenshots.js";
 import type { Page } from "./search.js";
-import { searchAttempts } from "./search.js";
+import { countAttempts, searchAttempts } from "./search.js";
 
 const HOUSEKEEPING_EVERY = 250;
 
@@ -171,6 +171,10 @@ export class Log {
     return searchAttempts(this.db, this.attempts, filter, limit);
   }
 
+  count(filter: Filter, most: number): number {
+    return countAttempts(this.db, filter, most);
+  }
+
   requireAttempt(id: string): Attempt {
     this.assertTrustworthy();
     const attempt = this.attempts.find(id);
@@ -180,8 +184,13 @@ export class Log {
 
   async deleteRun(name: string): Promise<void> {
     this.runs.remove(this.runs.require(name));
-    do await this.db.committed();
-    while (this.retention.emptyDeletedRun());
+    await this.emptyDeletedRuns();
+  }
+
+  /** Removes a run's attempts, and keeps its scenarios and card ranges. */
+  async clearRun(name: string): Promise<void> {
+    this.runs.renew(this.runs.require(name));
+    await this.emptyDeletedRuns();
   }
 
   /** The run gets a failure once the log works, so that an earlier pass cannot stand in for what was lost. */
@@ -209,6 +218,11 @@ export class Log {
     clearTimeout(this.timer);
     this.db.close();
     this.folderLock.close();
+  }
+
+  private async emptyDeletedRuns(): Promise<void> {
+    do await this.db.committed();
+    while (this.retention.emptyDeletedRun());
   }
 
   private trace({ run, caseId, id }: Attempt, exchanges: Exchange[]): void {

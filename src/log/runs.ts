@@ -97,6 +97,16 @@ export class Runs {
     this.db.write("DELETE FROM card_ranges WHERE run_id = ?", id);
   }
 
+  /** Puts a run with no attempts in the place of this one. It has the same scenarios and card ranges. */
+  renew(run: Run): void {
+    const scenarios = this.scenariosOf(run.name) ?? null;
+    const sql = "INSERT INTO runs (scenarios, created_at, updated_at) VALUES (?, ?, ?)";
+    const id = this.db.write(sql, scenarios, Date.now(), Date.now()).lastInsertRowid;
+    this.db.write("UPDATE card_ranges SET run_id = ? WHERE run_id = ?", id, run.id);
+    this.remove(run);
+    this.db.write("UPDATE runs SET name = ? WHERE id = ?", run.name, id);
+  }
+
   private create(name: string): number {
     const refusal = this.refusal(name);
     if (refusal) throw refusal;

@@ -16,12 +16,12 @@ export interface Path {
 
 const through = (index: string, ...where: Sql): Path => ({ from: `attempts a INDEXED BY ${index}`, where });
 
-// It hops from one name to the next in the index, and so reads each name once.
-const NAMES_WITH = `
-  WITH RECURSIVE names (name) AS (
+/** Hops from one value of the column to the next in its index, and so reads each `value` once. */
+const valuesOf = (column: string, condition: string): string => `
+  WITH RECURSIVE known (value) AS (
     SELECT '' UNION ALL
-    SELECT (SELECT min(merchant_name) FROM attempts WHERE merchant_name > name) FROM names WHERE name IS NOT NULL)
-  SELECT name FROM names WHERE instr(lower(name), lower(?))`;
+    SELECT (SELECT min(${column}) FROM attempts WHERE ${column} > value) FROM known WHERE value IS NOT NULL)
+  SELECT value FROM known WHERE ${condition}`;
 
 // An attempt may have one value under two names, and must come once.
 const WITH_KEY = `k.value = ? AND NOT EXISTS (
@@ -29,20 +29,24 @@ const WITH_KEY = `k.value = ? AND NOT EXISTS (
   WHERE value = k.value AND started_at = k.started_at AND attempt_seq = k.attempt_seq AND name < k.name)`;
 
 const byKey = (values: string[]): Path[] =>
-  values.map((value) => ({
-    from: "attempt_keys k CROSS JOIN attempts a ON a.seq = k.attempt_seq",
-    where: [WITH_KEY, value],
-    order: ["k.started_at", "k.attempt_seq"],
-  }));
+  values.flatMap((value): Path[] => [
+    {
+      from: "attempt_keys k CROSS JOIN attempts a ON a.seq = k.attempt_seq",
+      where: [WITH_KEY, value],
+      order: ["k.started_at", "k.attempt_seq"],
+    },
+    { from: "attempts a", where: ["a.id = lower(?)", value] },
+  ]);
 
 const byCard = (card: string): Path[] => [through("attempts_by_last_four", "substr(a.card, -4) = substr(?, -4)", card)];
 
-const byMerchant = (db: Connection, merchant: string): Path[] => [
-  through("attempts_by_merchant_id", "a.merchant_id = ?", merchant),
-  ...db
-    .all<{ name: string }>(NAMES_WITH, merchant)
-    .map(({ name }) => through("attempts_by_merchant_name", "a.merchant_name = ?", name)),
-];
+function byMerchant(db: Connection, merchant: string): Path[] {
+  const by = (column: string, condition: string): Path[] =>
+    db
+      .all<{ value: string }>(valuesOf(column, condition), merchant)
+      .map(({ value }) => through(`attempts_by_${column}`, `a.${column} = ?`, value));
+  return [...by("merchant_id", "fold(value) = fold(?)"), ...by("merchant_name", "instr(fold(value), fold(?))")];
+}
 
 const byCase = (caseId: string): Path[] => [through("attempts_by_case", "a.case_id = ? COLLATE NOCASE", caseId)];
 

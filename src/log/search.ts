@@ -26,9 +26,11 @@ type RunSpan = Record<"id" | "size" | "first" | "last", number>;
 // The attempt that ended the page before may have been pruned since.
 const TIME_OF_PLACE = "SELECT started_at AS startedAt FROM attempts WHERE seq <= ? ORDER BY seq DESC LIMIT 1";
 
-const HAS_KEY = `EXISTS (
+// The attempt's own id, which 1.0.2 sends as the acctID, counts as a key with no name.
+const HAS_KEY = `(EXISTS (
   SELECT 1 FROM attempt_keys WHERE value IN (SELECT value FROM json_each(?))
-    AND started_at = a.started_at AND attempt_seq = a.seq AND name = coalesce(?, name))`;
+    AND started_at = a.started_at AND attempt_seq = a.seq AND name = coalesce(?, name))
+  OR (? IS NULL AND a.id IN (SELECT lower(value) FROM json_each(?))))`;
 
 function conditionsOf({ run, case: caseId, verdict, card, merchant, keys = [] }: Filter): Sql[] {
   const conditions: Sql[] = [["r.name IS NOT NULL"]];
@@ -38,8 +40,11 @@ function conditionsOf({ run, case: caseId, verdict, card, merchant, keys = [] }:
   // A stored card may be masked, so a * in it stands for any digit.
   if (card !== undefined) conditions.push(["(? GLOB replace(a.card, '*', '?') OR substr(a.card, -4) = ?)", card, card]);
   if (merchant !== undefined)
-    conditions.push(["(a.merchant_id = ? OR instr(lower(a.merchant_name), lower(?)))", merchant, merchant]);
-  for (const { name = null, values } of keys) conditions.push([HAS_KEY, JSON.stringify(values), name]);
+    conditions.push(["(fold(a.merchant_id) = fold(?) OR instr(fold(a.merchant_name), fold(?)))", merchant, merchant]);
+  for (const { name = null, values } of keys) {
+    const list = JSON.stringify(values);
+    conditions.push([HAS_KEY, list, name, name, list]);
+  }
   return conditions;
 }
 
@@ -57,7 +62,15 @@ function readPath(db: Connection, path: Path, filter: Filter, span: Span, limit:
   return db.all<Place>(sql, ...conditions.flatMap(([, ...values]) => values), limit);
 }
 
-function placesOf(db: Connection, filter: Filter, limit: number): Place[] {
+/** Two runs may differ in letter case alone, so the exact name comes first. */
+function withKnownRun(db: Connection, filter: Filter): Filter {
+  if (filter.run === undefined) return filter;
+  const sql = "SELECT name FROM runs WHERE name = @run COLLATE NOCASE ORDER BY name = @run DESC LIMIT 1";
+  return { ...filter, run: db.get<{ name: string }>(sql, { run: filter.run })?.name ?? filter.run };
+}
+
+function placesOf(db: Connection, asked: Filter, limit: number): Place[] {
+  const filter = withKnownRun(db, asked);
   const { from = -Infinity, to = Infinity, before } = filter;
   const run = filter.run === undefined ? undefined : db.get<RunSpan>(RUN, filter.run);
   const endsAt = before === undefined ? Infinity : db.get<Place>(TIME_OF_PLACE, before)?.startedAt;
@@ -89,3 +102,7 @@ export function searchAttempts(db: Connection, attempts: Attempts, filter: Filte
   const page = found.slice(0, limit);
   return { attempts: attempts.at(page), next: found.length > limit ? (page.at(-1)?.seq ?? null) : null };
 }
+
+/** How many attempts match, up to `most`. The bound keeps a count as cheap in a large log as in a small one. */
+export const countAttempts = (db: Connection, filter: Filter, most: number): number =>
+  placesOf(db, filter, most).length;

@@ -15,6 +15,9 @@ const SECRET =
 const SHORT_NAME = /^(?:pan|pass|cv[vcn]2?)$/i;
 const NAME = new RegExp(`(?:(${CARD})|${SECRET})(?![a-z\\d_-])`, "gi");
 
+/** The keys of the options that our ACS offers. An app sends the chosen ones in the field that also carries a code. */
+const CHOSEN_OPTIONS = /^(?:(?:sms|mail|card|app|web)(?:, ?|$))+$/;
+
 /** What follows a name up to its value, and the value. */
 const VALUES = [
   /\]?["']?\s{0,20}(?:=>|[:=])\s{0,20}"((?:[^"\\\n]|\\.)*)/dy,
@@ -82,7 +85,8 @@ export function namedSecrets(text: string): Named[] {
     }
     const value = valueAfter(text, NAME.lastIndex);
     if (!value) continue;
-    found.push({ start: value[0], end: value[1], isCard });
+    const isChoice = name[0] === "DataEntry" && CHOSEN_OPTIONS.test(text.slice(...value));
+    if (!isChoice) found.push({ start: value[0], end: value[1], isCard });
     NAME.lastIndex = value[1];
   }
   const inElements = tags.flatMap((tag, index) => (tag.isClosing ? [] : contentOf(text, tag, tags[index + 1])));

@@ -5,7 +5,7 @@ import { touchedPlans } from "../verdict/plans.js";
 import type { CaseReport } from "../verdict/results.js";
 import { summarize } from "../verdict/results.js";
 
-const PLAN_NAMES: Record<Plan, string> = {
+export const PLAN_NAMES: Record<Plan, string> = {
   mpi: "MPI",
   "mpi-extra": "extra MPI",
   acs: "ACS",
