@@ -24,6 +24,7 @@ const caseInfo = schemas.caseFields.extend({
       threeDSRequestorChallengeInd: optionalText,
       threeDSRequestorDecReqInd: optionalText,
       cardholder: optionalText.describe("In a challenge: answers, fails, cancels or leaves"),
+      actions: z.array(z.string()).optional().describe("What the shop must do in turn, where that is not just to pay"),
       publishedCards: z.array(z.string()).optional().describe("Other cards that play the case"),
     })
     .optional()

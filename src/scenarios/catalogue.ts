@@ -1,4 +1,6 @@
 import type { Case } from "../verdict/case.js";
+import type { GatewayPart } from "./gateway-part.js";
+import { usesGateway, withGatewayWords } from "./gateway-part.js";
 import { describeScenario, type ScenarioInfo } from "./v1/describe.js";
 import { findAcsCase } from "./v1/issuer/acs-cases.js";
 import { describeAcsCase } from "./v1/issuer/describe.js";
@@ -6,9 +8,20 @@ import { describeEmvScenario, type EmvPlay } from "./v2/describe.js";
 import { isEmvScenario } from "./v2/scenario.js";
 
 /** A case in words, for the pages, the API and the docs. Only a case that begins and ends in EMV has `emv`. */
-export type CaseInfo = Case & ScenarioInfo & { emv?: EmvPlay };
+export type CaseInfo = Case &
+  ScenarioInfo & {
+    /** Set where the case needs the shop's own call to the gateway. */
+    gateway?: GatewayPart;
+    emv?: EmvPlay;
+  };
 
-export function describeCase(each: Case): CaseInfo {
+export function describeCase(each: Case & { gateway?: GatewayPart }): CaseInfo {
+  const [info, { gateway }] = [describeAuthentication(each), each];
+  if (!gateway || !usesGateway(gateway)) return info;
+  return { ...info, ...withGatewayWords(info, gateway, isEmvScenario(each)), gateway };
+}
+
+function describeAuthentication(each: Case): CaseInfo {
   const { id, title, group, plan, side, required, condition, hasOutcome } = each;
   const info = { id, title, group, plan, side, required, condition, hasOutcome };
   if (isEmvScenario(each)) return { ...info, ...describeEmvScenario(each) };

@@ -22,10 +22,17 @@ const LISTS = {
 
 type Lists = z.output<z.ZodObject<typeof LISTS>>;
 
-const GATE_WORDS = ["all", "none", "required", ...PLANS, ...PLANS.map((plan) => `${plan}-required`)];
+// A user's file may be older than the plan `shop`, and then keeps its ids.
+const OLDER_PLANS = PLANS.filter((plan) => plan !== "shop");
+const GATE_WORDS = ["all", "none", "required", ...OLDER_PLANS, ...OLDER_PLANS.map((plan) => `${plan}-required`)];
 
 function checkEmvIds({ scenarios, emvScenarios }: Lists, context: z.RefinementCtx): void {
-  const others = [...new Table([]).cases(), BUILT_IN_ACS_CASE, ...EMV_CASES, ...scenarios].map(({ id }) => id);
+  const others = [
+    ...new Table([]).cases(),
+    BUILT_IN_ACS_CASE,
+    ...EMV_CASES.filter(({ plan }) => plan !== "shop"),
+    ...scenarios,
+  ].map(({ id }) => id);
   const taken = new Set([...others, ...GATE_WORDS].map((id) => id.toLowerCase()));
   for (const [index, { id }] of emvScenarios.entries()) {
     if (taken.has(id.toLowerCase()))

@@ -6,7 +6,17 @@ export const UNMATCHED = "UNMATCHED";
 export const UNLISTED = "UNLISTED";
 
 /** A plan's cases are fixed once released, so that a new case never fails an old pipeline. */
-export const PLANS = ["mpi", "mpi-extra", "acs", "acs-extra", "emv", "emv-3ri", "emv-app", "emv-fallback"] as const;
+export const PLANS = [
+  "mpi",
+  "mpi-extra",
+  "acs",
+  "acs-extra",
+  "emv",
+  "emv-3ri",
+  "emv-app",
+  "emv-fallback",
+  "shop",
+] as const;
 export type Plan = (typeof PLANS)[number];
 
 export interface Case {

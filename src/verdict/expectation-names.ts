@@ -169,7 +169,32 @@ const IN_EMV = {
   },
 } satisfies Record<string, ExpectationInfo>;
 
+/** These concern the order, and have no timer: they stay open until the shop acts, or a tester ends the case. */
+export const OF_THE_ORDER = {
+  authorization: {
+    what: "an authorization at the gateway",
+    causes: [
+      "This case needs the shop's own gateway call, at the acquirer URL of this run. An outcome cannot replace it.",
+    ],
+  },
+  shown: {
+    what: "word of whether the shop showed success or failure",
+    causes: ['Have the command print {"shown": "success"} or {"shown": "failure"}, or send `shown` with an outcome.'],
+  },
+  "step-up": {
+    what: "a new AReq with threeDSRequestorChallengeInd 04, after the soft decline",
+    causes: ["On response code 1A, or Mastercard's 65, authenticate again with 04, and authorize with the new value."],
+  },
+  "later-charge": {
+    what: "the merchant's later charge of the saved card",
+    causes: [
+      "Charge it by 3RI, or send the gateway an authorization that is marked as the merchant's and has no value.",
+    ],
+  },
+} satisfies Record<string, ExpectationInfo>;
+
 const IN_BOTH = {
+  ...OF_THE_ORDER,
   outcome: {
     what: "an outcome that can be judged",
     causes: ["The outcome named no transaction id, or the simulator was down during the purchase."],

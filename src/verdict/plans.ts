@@ -5,7 +5,7 @@ import { summarize } from "./results.js";
 /** Release 1.0.0 listed these in every report. */
 const FIRST_PLANS: Plan[] = ["mpi", "acs"];
 
-export const isEmvPlan = (plan: Plan): boolean => plan.startsWith("emv");
+export const isEmvPlan = (plan: Plan): boolean => plan.startsWith("emv") || plan === "shop";
 
 const plansOf = (cases: CaseReport[]): Plan[] => [...new Set(cases.flatMap(({ plan }) => plan ?? []))];
 

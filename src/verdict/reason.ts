@@ -1,6 +1,7 @@
 // Why an attempt is incomplete, in words.
+
 import { type Attempt, verdictOf } from "./attempt.js";
-import { EXPECTATIONS } from "./expectation-names.js";
+import { EXPECTATIONS, OF_THE_ORDER } from "./expectation-names.js";
 import { type Doubt, type Expectation, waitsOf } from "./expectations.js";
 
 const DOUBTS: Record<Doubt, string> = {
@@ -35,5 +36,6 @@ export function awaitsOf(attempt: Attempt): string | null {
   if (wait) return EXPECTATIONS[wait.name].awaitedAs ?? wait.name;
   const obstacle = verdictOf(attempt) === "incomplete" ? obstacleOf(attempt) : undefined;
   if (!obstacle) return null;
+  if (obstacle.status === "open" && obstacle.name in OF_THE_ORDER) return obstacle.name;
   return obstacle.name === "planned-pares" ? "another-try" : "as-planned";
 }

@@ -14,6 +14,7 @@ export const PLAN_NAMES: Record<Plan, string> = {
   "emv-3ri": "3RI and decoupled",
   "emv-app": "EMV app",
   "emv-fallback": "fallback",
+  shop: "shop",
 };
 
 export interface Progress {

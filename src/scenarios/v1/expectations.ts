@@ -1,4 +1,5 @@
 import type { ExpectationName } from "../../verdict/expectation-names.js";
+import { gatewayExpectations } from "../gateway-part.js";
 import type { Scenario } from "./scenario.js";
 import { reachesAcs } from "./scenario.js";
 
@@ -10,7 +11,8 @@ export function expectationsOf(scenario: Scenario): ExpectationName[] {
   if (ds?.fault === "silent" && !ds.error && ds.delaySeconds !== 0) names.push("hang-up");
   else if (ds?.delaySeconds) names.push("slow-answer");
   names.push("planned-veres");
-  return reachesAcs(scenario) ? [...names, "pareq", "planned-pares"] : names;
+  if (reachesAcs(scenario)) names.push("pareq", "planned-pares");
+  return [...names, ...gatewayExpectations(scenario.gateway, false)];
 }
 
 /** Whether the scenario asks more of the ACS than a plain PARes Y. */

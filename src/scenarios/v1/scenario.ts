@@ -3,6 +3,7 @@ import type { SchemeName } from "../../schemes/schemes.js";
 import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
 import type { Case } from "../../verdict/case.js";
+import type { GatewayPart } from "../gateway-part.js";
 import {
   type AfterPaying,
   DS_FAULTS,
@@ -54,6 +55,7 @@ export interface Behaviour {
     postsToParent?: boolean;
     filledByScript?: boolean;
   };
+  gateway?: GatewayPart;
   /** Where it differs from what the parts imply. */
   must?: AllowedOutcome[];
 }

@@ -114,12 +114,15 @@ export interface EmvPlay {
   threeDSRequestorDecReqInd?: "Y";
   /** Set where there is a challenge. One who `fails` gives answers until the ACS ends it. */
   cardholder?: "answers" | "fails" | "cancels" | "leaves";
+  /** What the shop must be asked to do, in turn, where that is not just to pay. */
+  actions?: ("save" | "charge")[];
   /** Other cards that play the case. */
   publishedCards?: string[];
 }
 
 function playOf(scenario: EmvScenario): EmvPlay {
-  const { id, ranges, needs, ares, challenge } = scenario;
+  const { id, ranges, needs, ares, challenge, gateway } = scenario;
+  const hasChallenge = (ares?.status === "C" && goesOn(scenario)) || gateway?.answer === "soft-decline";
   const { cardholder = "answers", status } = challenge ?? {};
   const fails = cardholder === "answers" && status === "N";
   return {
@@ -127,9 +130,10 @@ function playOf(scenario: EmvScenario): EmvPlay {
     dsQuery: ranges === "large" || ranges === "empty" ? `?ranges=${ranges}` : undefined,
     deviceChannel: DEVICE_CHANNELS[channelOf(scenario) ?? "browser"],
     messageCategory: needs?.category ?? "01",
-    threeDSRequestorChallengeInd: ares?.status === "I" ? "05" : undefined,
+    threeDSRequestorChallengeInd: ares?.status === "I" ? "05" : gateway?.laterCharge ? "04" : undefined,
     threeDSRequestorDecReqInd: ares?.status === "D" ? "Y" : undefined,
-    cardholder: ares?.status !== "C" || !goesOn(scenario) ? undefined : fails ? "fails" : cardholder,
+    cardholder: !hasChallenge ? undefined : fails ? "fails" : cardholder,
+    actions: gateway?.laterCharge ? ["save", "charge"] : undefined,
     publishedCards: publishedCardsOf(id),
   };
 }

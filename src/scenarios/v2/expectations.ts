@@ -1,4 +1,5 @@
 import type { ExpectationName } from "../../verdict/expectation-names.js";
+import { gatewayExpectations } from "../gateway-part.js";
 import type { EmvScenario } from "./scenario.js";
 import { aresFaultOf, challengeFaultOf, goesOn } from "./scenario.js";
 
@@ -23,5 +24,5 @@ export function expectationsOf(scenario: EmvScenario): ExpectationName[] {
   const names: ExpectationName[] = pres?.method ? ["method", "areq"] : ["areq"];
   if (ares?.fault === "silent" && ares.delaySeconds !== 0) names.push("give-up");
   else if (ares?.delaySeconds) names.push("late-ares");
-  return [...names, "planned-ares", ...afterAres(scenario)];
+  return [...names, "planned-ares", ...afterAres(scenario), ...gatewayExpectations(scenario.gateway, true)];
 }

@@ -43,15 +43,18 @@ export class EmvTable {
   private readonly byCard = new Map<string, EmvScenario>();
   private readonly withRanges: Listing[];
 
-  /** A user's 1.0.2 scenario may have had the id of a built-in case first, and then keeps it. */
+  /** A user's scenario may have had the id of a built-in case first, and then keeps it. */
   constructor(own: EmvScenario[], takenIds: string[]) {
-    const taken = new Set(takenIds.map((id) => id.toUpperCase()));
+    const taken = new Set([...takenIds, ...own.map(({ id }) => id)].map((id) => id.toUpperCase()));
     const builtIn = BUILT_IN.filter(({ id }) => !taken.has(id));
     this.scenarios = [...builtIn.filter((each) => EMV_CASES.includes(each)), ...own];
     this.withRanges = own
       .flatMap((scenario) => (scenario.range ? [{ range: scenario.range, scenario }] : []))
       .sort((a, b) => Number(widthOf(a.range) - widthOf(b.range)));
     for (const scenario of [...own, ...builtIn]) {
+      // A user's range may be older than the plan `shop`, and then keeps its cards.
+      if (scenario.plan === "shop" && this.withRanges.some(({ range }) => isInRange(range, scenario.card ?? "")))
+        continue;
       const cards = [...(scenario.card ? [scenario.card] : []), ...(publishedCardsOf(scenario.id) ?? [])];
       for (const card of cards) if (!this.byCard.has(card)) this.byCard.set(card, scenario);
     }
