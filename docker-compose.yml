@@ -6,7 +6,7 @@ services:
       - 127.0.0.1:9443:9443
     environment:
       # Other containers call http://pit:9080, and the browser on the host is sent here.
-      PIT_PUBLIC_URL: ${PIT_PUBLIC_URL:-http://localhost:9080}
+      PIT_PUBLIC_URL: ${PIT_PUBLIC_URL:-http://127.0.0.1:9080}
       PIT_TLS_NAMES: pit
       PIT_TOKEN: ${PIT_TOKEN:-}
       # An RReq may go back to the container that sent its AReq. For a 3DS Server on the host, set host.docker.internal.

@@ -13,12 +13,16 @@ const ANSWER_SECONDS = 3;
 /** A dead server is exit code 1 here: Docker reserves 2. */
 async function health(options: SettingsInput, { stdout, stderr }: ProcessContext): Promise<number> {
   const url = `${localUrl(options)}/healthz`;
-  const problem = await send(url, CHOSEN, { seconds: ANSWER_SECONDS }).then(
-    ({ status, body }) => (status === 200 ? undefined : `HTTP ${status} ${body.subarray(0, 500)}`),
-    messageOf,
+  const { problem, said } = await send(url, CHOSEN, { seconds: ANSWER_SECONDS }).then(
+    ({ status, body }) => ({
+      problem: status !== 200 && `HTTP ${status} ${body.subarray(0, 500)}`,
+      said: body.toString(),
+    }),
+    (cause) => ({ problem: messageOf(cause), said: "" }),
   );
+  // A log that has its limit of runs still serves them, so it is healthy, and says why no new one can begin.
   if (problem) stderr.write(`${url} is not healthy: ${problem}\n`);
-  else stdout.write("ok\n");
+  else stdout.write(said.includes('"status":"full"') ? `full: ${JSON.parse(said).error}\n` : "ok\n");
   return problem ? EXIT.failed : EXIT.passed;
 }
 

@@ -61,6 +61,11 @@ export async function send(url: string, guard: Guard, outgoing: Outgoing): Promi
     );
     request.on("close", cancel);
     request.on("error", reject);
+    // With no listener, Node closes the connection after HTTP 101 and reports nothing.
+    request.on("upgrade", ({ statusCode = 101, rawHeaders }, socket) => {
+      socket.destroy();
+      resolve({ body: Buffer.alloc(0), status: statusCode, headers: rawHeaders, contentType: undefined });
+    });
     request.end(body);
   });
 }

@@ -1,3 +1,4 @@
+import { Readable } from "node:stream";
 import type { FastifyInstance, FastifyPluginCallback, FastifyReply, FastifyRequest } from "fastify";
 import { UserError } from "../common/user-error.js";
 import { LogFailure } from "../log/connection.js";
@@ -38,8 +39,11 @@ async function respond(simulator: Simulator, route: ProtocolRoute, call: Call): 
   }
 }
 
-function send(reply: FastifyReply, { status, headers, body }: HttpResponse): FastifyReply {
-  return reply.code(status).headers(headers).send(body);
+function send(reply: FastifyReply, { status, headers, body, chunks }: HttpResponse): FastifyReply {
+  reply.code(status).headers(headers);
+  if (!chunks) return reply.send(body);
+  const length = chunks.reduce((sum, chunk) => sum + chunk.length, 0);
+  return reply.header("content-length", length).send(Readable.from(chunks));
 }
 
 function refuseMethod({ method }: FastifyRequest, reply: FastifyReply): never {

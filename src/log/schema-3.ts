@@ -10,7 +10,8 @@ const NEW_COLUMNS = `
   ALTER TABLE attempts ADD COLUMN outbox TEXT;
   ALTER TABLE attempts ADD COLUMN failed_on_outcome INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE attempts ADD COLUMN is_replaceable INTEGER NOT NULL DEFAULT 0;
-  ALTER TABLE cases ADD COLUMN replaceable INTEGER NOT NULL DEFAULT 0;`;
+  ALTER TABLE cases ADD COLUMN replaceable INTEGER NOT NULL DEFAULT 0;
+  CREATE TABLE certificates (id INTEGER PRIMARY KEY, text TEXT NOT NULL UNIQUE) STRICT;`;
 
 // Schema 2 let the latest attempt's outcome stand for all, in the cases that invite a retry.
 const SHARED_OUTCOMES = `

@@ -32,6 +32,8 @@ export interface HttpResponse {
   status: number;
   headers: Record<string, string>;
   body: string | Buffer;
+  /** Sent in place of `body`, where that would be too large to make for each request. */
+  chunks?: Buffer[];
   decoded?: string;
 }
 

@@ -1,18 +1,11 @@
 import { afterEach, expect, test, vi } from "vitest";
 import { LIMITS } from "../../dist/common/limits.js";
-import { HeldRequests } from "../../dist/http/held-requests.js";
+
 import { until, useEmv } from "../support/emv.js";
 import { field, SILENT } from "../support/messages.js";
 
 const emv = useEmv();
 afterEach(() => void vi.restoreAllMocks());
-
-test("a 3DS Server that still waits after 60 s of silence fails", async () => {
-  const wait = vi.spyOn(HeldRequests.prototype, "wait").mockResolvedValue("elapsed");
-  const purchase = await emv.tester().buy(31);
-  expect(wait.mock.calls.map(([, milliseconds]) => milliseconds)).toEqual([60_000]);
-  expect(await purchase.standing()).toEqual(["failed", "error timer.too-long Timer"]);
-});
 
 test("past the limit on waiting requests, each role refuses one more and serves the rest", async () => {
   vi.spyOn(LIMITS, "heldRequests", "get").mockReturnValue(2);

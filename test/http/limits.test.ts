@@ -6,6 +6,7 @@ import { createDeflate } from "node:zlib";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { http } from "../support/client.js";
 import { serve } from "../support/command.js";
+import { pitHere } from "../support/in-process.js";
 import { field, SILENT, SUCCESS, vereq } from "../support/messages.js";
 import { ownSimulator } from "../support/simulator.js";
 
@@ -90,8 +91,8 @@ test("other cases are served while a thousand MPI-03 requests wait", async () =>
   expect((await tester.report()).summary).toMatchObject({ passed: 1, incomplete: 1 });
 });
 
-test("a run past the limit, or with a bad name, is refused and logged", async () => {
-  const { tester } = await ownSimulator({ maxRuns: 2 });
+test("a run past the limit, or with a bad name, is refused with the cause and logged, and fails no other run", async () => {
+  const { tester, url } = await ownSimulator({ maxRuns: 2 });
   const answers = [];
   for (const run of ["one", "two", "three", "bad%20name%"])
     answers.push(field((await tester(run).enrol()).veres, "errorDetail"));
@@ -101,5 +102,17 @@ test("a run past the limit, or with a bad name, is refused and logged", async ()
     expect.stringContaining("--max-runs"),
     expect.stringContaining("1 to 64 of"),
   ]);
-  expect(await tester("default").case("UNMATCHED")).toMatchObject({ verdict: "failed", attempts: 2 });
+  expect(await tester("default").case("UNMATCHED")).toMatchObject({
+    attempts: 2,
+    failedAttempts: 0,
+    findings: [{ rule: "run.refused" }],
+  });
+  expect((await http(`${url}/healthz`)).json()).toEqual({
+    status: "full",
+    error: expect.stringContaining("--max-runs"),
+  });
+  expect(await pitHere(["report", "--url", url, "--run", "three"])).toMatchObject({
+    code: 2,
+    stderr: expect.stringContaining("--max-runs"),
+  });
 });

@@ -1,12 +1,10 @@
 import fc from "fast-check";
 import { expect, test, vi } from "vitest";
-import { newAttempt } from "../../dist/log/attempts.js";
-import { verdictOf } from "../../dist/log/model.js";
-import { searchAttempts } from "../../dist/log/search.js";
+import { newAttempt, verdictOf } from "../../dist/verdict/attempt.js";
 import { ownLog } from "../support/log.js";
 
 const oneOf = fc.constantFrom;
-const ERROR = { severity: "error" };
+const ERROR = { severity: "error", rule: "a", field: "b", message: "c", actual: "d", expected: "e", fix: "f" };
 
 const attempt = fc.record({
   // The first is large enough to be searched through the filters' own indexes.
@@ -17,7 +15,7 @@ const attempt = fc.record({
   merchantId: oneOf("shop", "books", null),
   merchantName: oneOf("100% Books", "Bookshop", "Tea", null),
   keys: fc.record({ xid: fc.subarray(["a", "b"]), messageId: fc.subarray(["a", "c"]) }),
-  awaits: oneOf(null, "pareq"),
+  expectations: oneOf([{ name: "pareq", status: "met" }], [{ name: "pareq", status: "open", since: 1 }]),
   findings: oneOf([], [], [ERROR]),
 });
 
@@ -50,16 +48,16 @@ test("any search, page by page, finds what a look at every attempt finds, and re
   const log = ownLog();
   const all = fc
     .sample(attempt, { seed: 3102, numRuns: 2600, unbiased: true })
-    .map((each) => ({ ...newAttempt("", "", null), ...each }));
-  await Promise.all(all.map((each) => log.save(each)));
+    .map((each) => ({ ...newAttempt("", "", null, []), ...each }));
+  await Promise.all(all.map((each) => log.record(each)));
   expect(all.filter(({ run }) => run === "large").length).toBeGreaterThan(2000);
   all.sort((a, b) => b.startedAt - a.startedAt || b.seq - a.seq);
   const queries = vi.spyOn(log.db, "all");
 
   const property = fc.property(filter, (asked) => {
     const matches = all.filter((each) => Object.entries(asked).every(([name, value]) => FILTERS[name][1](each, value)));
-    const first = searchAttempts(log, asked, 7);
-    const second = first.next ? searchAttempts(log, { ...asked, before: first.next }, 7) : first;
+    const first = log.search(asked, 7);
+    const second = first.next ? log.search({ ...asked, before: first.next }, 7) : first;
     const found = new Set([...first.attempts, ...second.attempts]);
     expect([...found].map(({ id }) => id)).toEqual(matches.slice(0, 14).map(({ id }) => id));
     expect(second.next !== null).toBe(matches.length > 14);

@@ -4,9 +4,8 @@ import { deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { LIMITS } from "../../dist/common/limits.js";
-import { newAttempt } from "../../dist/log/attempts.js";
-import { addFindings } from "../../dist/log/log.js";
-import { addKey } from "../../dist/log/model.js";
+import { addFindings, addKey, newAttempt } from "../../dist/verdict/attempt.js";
+import { waitFor } from "../../dist/verdict/expectations.js";
 import { ownLog } from "../support/log.js";
 import { completePurchase } from "../support/purchases.js";
 import { ownSimulator } from "../support/simulator.js";
@@ -43,6 +42,7 @@ test("every byte and every decoded text reads back, whether or not it can be der
     (text) => Buffer.from(text, "utf16le"),
     (text) => deflateSync(text),
     (text) => text,
+    (text) => `é<X509Certificate>${"A".repeat(400)}</X509Certificate>${text}<X509Certificate>${"B".repeat(500)}`,
   ];
   const text = fc
     .tuple(fc.string({ unit: "binary", size: "medium" }), fc.constantFrom("", "\ud800", "\0"), fc.constantFrom(1, 90))
@@ -52,58 +52,56 @@ test("every byte and every decoded text reads back, whether or not it can be der
     .map(([message, wrap, isDecoded]) => ({ body: wrap(message), decoded: isDecoded ? message : undefined }));
   const exchange = fc.tuple(part, fc.option(part, { nil: undefined })).map((parts) => exchangeOf(...parts));
   const property = fc.asyncProperty(exchange, exchange, exchange, async (first, second, replacement) => {
-    const attempt = newAttempt("run", "case", null);
-    const quoting = exchangeOf({ body: `${first.response?.decoded}`.padEnd(3000) });
-    await log.save(attempt, first, quoting, second);
-    expect(partsOf(log.exchanges.of(attempt))).toEqual(partsOf([first, quoting, second]));
-    await log.save(attempt, { ...replacement, seq: first.seq });
-    expect(partsOf(log.exchanges.of(attempt))).toEqual(partsOf([replacement, quoting, second]));
+    const attempt = newAttempt("run", "case", null, []);
+    await log.record(attempt, first, second);
+    expect(partsOf(log.exchanges.of(attempt))).toEqual(partsOf([first, second]));
+    await log.record(attempt, { ...replacement, seq: first.seq });
+    expect(partsOf(log.exchanges.of(attempt))).toEqual(partsOf([replacement, second]));
   });
   await fc.assert(property, { seed: 3102, numRuns: 150 });
 });
 
-test("exchanges that quote each other stay readable when the middle of a long attempt gives way", async () => {
-  const [log, attempt] = [ownLog(), newAttempt("run", "case", null)];
+test("the first and the last exchanges stay, with their numbers, when the middle of a long attempt gives way", async () => {
+  const [log, attempt] = [ownLog(), newAttempt("run", "case", null, [])];
   const message = "<Message/>".repeat(300);
-  await log.save(attempt, exchangeOf({ body: "first" }));
+  await log.record(attempt, exchangeOf({ body: "first" }));
   for (let count = 0; count < LIMITS.exchangesPerAttempt; count++)
-    await log.save(attempt, exchangeOf({ body: "" }, { body: "", decoded: message }), exchangeOf({ body: message }));
+    await log.record(attempt, exchangeOf({ body: "" }, { body: "", decoded: message }), exchangeOf({ body: message }));
   const kept = log.exchanges.of(attempt);
   expect([kept.length, kept.at(-1).request.body.toString()]).toEqual([LIMITS.exchangesPerAttempt, message]);
+  expect([kept[0].number, kept.at(-1).number]).toEqual([1, 2 * LIMITS.exchangesPerAttempt + 1]);
 });
 
 test("an attempt keeps its subject and its latest keys and screenshots, and all go when it is pruned", async () => {
   const log = ownLog({ keepAttempts: 1 });
-  const attempt = { ...newAttempt("run", "case", null), subject: "https://acs.example/", outcomeInferred: true };
+  const attempt = { ...newAttempt("run", "case", null, []), subject: "https://acs.example/", outcome: "inferred" };
   const count = (table) => log.db.get(`SELECT count(*) AS count FROM ${table}`).count;
   for (let index = 0; index < 20; index++) {
     addKey(attempt, "xid", `xid ${index}`);
-    await log.save(attempt, exchangeOf({ body: "" }));
-    await log.screenshots.add(attempt, { caption: `page ${index}`, png: Buffer.from("png") });
+    await log.record(attempt, exchangeOf({ body: "" }));
+    await log.recordScreenshot(attempt, { caption: `page ${index}`, png: Buffer.from("png") });
   }
   expect(log.attempts.withKey("xid", "xid 19")).toEqual([attempt]);
   expect(log.screenshots.of(attempt).at(-1).caption).toBe("page 19");
   expect(["attempt_keys", "screenshots"].map(count)).toEqual([8, LIMITS.screenshotsPerAttempt]);
 
-  await log.save(newAttempt("run", "case", null));
+  await log.record(newAttempt("run", "case", null, []));
   await expect.poll(() => log.attempts.find(attempt.id)).toBeUndefined();
-  await log.screenshots.add(attempt, { caption: "late", png: Buffer.from("png") });
+  await log.recordScreenshot(attempt, { caption: "late", png: Buffer.from("png") });
   expect(["attempt_keys", "screenshots", "exchanges"].map(count)).toEqual([0, 0, 0]);
 });
 
 test("an attempt with a deadline is not pruned", async () => {
   const log = ownLog({ keepAttempts: 1 });
-  const [due, done, latest] = [Date.now() + 1e6, null, null].map((deadline) => ({
-    ...newAttempt("run", "case", null),
-    deadline,
-  }));
-  await Promise.all([due, done, latest].map((attempt) => log.save(attempt)));
+  const [due, done, latest] = [1, 2, 3].map(() => newAttempt("run", "case", null, []));
+  waitFor(due, "creq", 1000);
+  await Promise.all([due, done, latest].map((attempt) => log.record(attempt)));
   await expect.poll(() => log.attempts.find(done.id)).toBeUndefined();
   expect(log.attempts.find(due.id)).toEqual(due);
 });
 
 test("the limit on an attempt's findings keeps the first error", () => {
-  const attempt = newAttempt("run", "case", null);
+  const attempt = newAttempt("run", "case", null, []);
   const many = (severity) => Array.from({ length: 300 }, (_, index) => ({ severity, rule: `${severity}.${index}` }));
   addFindings(attempt, [...many("warning"), ...many("error")]);
   expect([attempt.findings.length, attempt.findings.at(-1).rule]).toEqual([LIMITS.findingsPerAttempt + 1, "error.0"]);

@@ -5,7 +5,6 @@ import { textOf } from "../../protocol/v2/message.js";
 import type { Reading } from "../../protocol/v2/read.js";
 import { advisedErro, checkErroCode, unprovokedErro } from "../../purchase/v2/peer-erro.js";
 import { challengeOf, type Purchase, resultOf, scenarioOf } from "../../purchase/v2/purchase.js";
-import { SECONDS } from "../../purchase/v2/transitions.js";
 import { describeErro } from "../../scenarios/v2/describe.js";
 import { challengeFaultOf } from "../../scenarios/v2/scenario.js";
 import type { Rreq } from "./rreq.js";
@@ -13,7 +12,7 @@ import type { Rreq } from "./rreq.js";
 const PROMPT_WITHIN = 3000;
 
 const FIXES: [code: RegExp, fix: string][] = [
-  [/^ETIMEDOUT$/, `Answer the RReq within ${SECONDS.rres} s, before any slow work.`],
+  [/^ETIMEDOUT$/, "Answer the RReq at once, before any slow work."],
   [/ALTNAME/, "Name the host in threeDSServerURL as the 3DS Server's TLS certificate does."],
   [/ALERT|CERTIFICATE_REQUIRED/, "Have the 3DS Server trust /certs/tls-ca.pem for the DS's client certificate."],
   [/CERT|VERIFY/, "Start the simulator with --callback-ca and the root of the 3DS Server's TLS certificate."],

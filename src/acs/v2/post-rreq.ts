@@ -22,6 +22,8 @@ function headersFor(attempt: Purchase): Record<string, string> {
   return { "content-type": JSON_CONTENT_TYPE, ...idHeaders(versionOf(attempt), dsTransID) };
 }
 
+export const rresSecondsOf = (attempt: Purchase): number => scenarioOf(attempt).challenge?.rresSeconds ?? SECONDS.rres;
+
 export function beginCallback(attempt: Purchase, rreq: Rreq, isFaulty: boolean): Exchange {
   return {
     protocol: "v2",
@@ -65,7 +67,13 @@ export async function callBack(
     caller: acceptedOf(attempt)?.caller,
   };
   const tls = { secureContext: clientContext(simulator.pki, { roots: simulator.callbackRoots, hasPublicRoots: true }) };
-  const outgoing = { headers: headersFor(attempt), body: exchange.request.body, tls, seconds: SECONDS.rres, signal };
+  const outgoing = {
+    headers: headersFor(attempt),
+    body: exchange.request.body,
+    tls,
+    seconds: rresSecondsOf(attempt),
+    signal,
+  };
   exchange.at = Date.now();
   const received = await send(exchange.url, guard, outgoing).catch((cause) => {
     exchange.findings.push(

@@ -6,12 +6,11 @@ import type { Exchange } from "../../log/model.js";
 import { textOf } from "../../protocol/v2/message.js";
 import type { Purchase } from "../../purchase/v2/purchase.js";
 import { isEmvPurchase } from "../../purchase/v2/purchase.js";
-import { SECONDS } from "../../purchase/v2/transitions.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import { addKey } from "../../verdict/attempt.js";
 import { meet, violate } from "../../verdict/expectations.js";
 import { excuse, timeOut } from "../../verdict/timeouts.js";
-import { beginCallback, callBack } from "./post-rreq.js";
+import { beginCallback, callBack, rresSecondsOf } from "./post-rreq.js";
 import type { Rreq } from "./rreq.js";
 import { rreqsFor } from "./rreq.js";
 
@@ -101,7 +100,7 @@ export class RreqSender {
     const outage = clock.outageSince(attempt.startedAt);
     const fault = exchange.findings.find(isError);
     const answeredAt = exchange.at + (exchange.durationMs ?? 0);
-    const ruling = clock.within(exchange.at, SECONDS.rres * 1000, answeredAt);
+    const ruling = clock.within(exchange.at, rresSecondsOf(attempt) * 1000, answeredAt);
     if (fault && outage)
       exchange.findings = exchange.findings.map((each) =>
         isError(each) ? excuse(attempt, "rres", outage, each) : each,

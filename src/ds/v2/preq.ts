@@ -1,10 +1,9 @@
 import { randomUUID } from "node:crypto";
-import { promisify } from "node:util";
-import { gzip } from "node:zlib";
 import { error, type Finding, isError, warning } from "../../common/finding.js";
 import { baseUrlOf } from "../../http/addresses.js";
 import { queryValue, withAnswer } from "../../http/call.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
+import type { Fields } from "../../protocol/v2/message.js";
 import { textOf } from "../../protocol/v2/message.js";
 import type { Version } from "../../protocol/v2/versions.js";
 import { headerOf, label } from "../../purchase/v2/exchange.js";
@@ -14,11 +13,12 @@ import { expectationsOf } from "../../scenarios/v2/expectations.js";
 import { addKey, newAttempt, verdictOf } from "../../verdict/attempt.js";
 import type { ExpectationName } from "../../verdict/expectation-names.js";
 import { meet, meetUnlessError, waitFor, waitsOf } from "../../verdict/expectations.js";
+import { FILLER_COUNT, fillerChanges, gzipChunks, withFiller } from "./large-pres.js";
 import { type Change, changesBetween, presFor } from "./pres.js";
 import { rangesOf } from "./ranges.js";
 import { erroAnswer, type Request, refuse, reply } from "./request.js";
 import { isSpent, type Load, outdatedSerial } from "./serials.js";
-import { keepSnapshot, rangesBeside, type Snapshot, serialOf, snapshotAt } from "./snapshots.js";
+import { keepSnapshot, type Snapshot, serialOf, snapshotAt } from "./snapshots.js";
 
 const MOST_LOGGED = 200;
 const EMPTY_CACHE: Snapshot = { ranges: [], isLarge: false };
@@ -64,9 +64,32 @@ async function refuseSerial(request: Request, attempt: Load, asked: string): Pro
   return answer;
 }
 
-async function compressed(answer: HttpResponse): Promise<HttpResponse> {
-  const body = await promisify(gzip)(answer.body);
-  return { ...answer, headers: { ...answer.headers, "content-encoding": "gzip" }, body };
+/** The PRes that takes a cache from one snapshot to the other, and what the log keeps of it. */
+async function writePres(
+  request: Request,
+  version: Version,
+  ids: Fields,
+  before: Snapshot,
+  now: Snapshot,
+): Promise<{ answer: HttpResponse; logged: HttpResponse }> {
+  const { call, exchange } = request;
+  const isEmpty = queryValue(call, "ranges") === "empty";
+  const changes = isEmpty ? [] : changesBetween(before.ranges, now.ranges, version);
+  const filler = now.isLarge === before.isLarge ? undefined : now.isLarge ? "A" : "D";
+  const presWith = (some: Change[]): Fields =>
+    presFor(version, ids, serialOf(now), isEmpty || some.length > 0 ? some : undefined);
+  const shown = [...changes, ...(filler ? fillerChanges(filler, 0, MOST_LOGGED) : [])].slice(0, MOST_LOGGED);
+  const logged = reply(request, presWith(shown));
+  const count = changes.length + (filler ? FILLER_COUNT : 0);
+  if (count <= MOST_LOGGED) return { answer: logged, logged };
+  exchange.note = `The PRes has ${count} ranges. The log keeps the first ${MOST_LOGGED}.`;
+  const chunks = filler
+    ? withFiller(presWith(changes), version, filler)
+    : [Buffer.from(JSON.stringify(presWith(changes)))];
+  if (!/\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(headerOf(call, "accept-encoding") ?? ""))
+    return { answer: { ...logged, chunks }, logged };
+  logged.headers["content-encoding"] = "gzip";
+  return { answer: { ...logged, body: await gzipChunks(chunks) }, logged };
 }
 
 async function sendRanges(request: Request, attempt: Load, version: Version, before: Snapshot): Promise<HttpResponse> {
@@ -74,14 +97,9 @@ async function sendRanges(request: Request, attempt: Load, version: Version, bef
   const query = queryValue(call, "ranges");
   const ranges = rangesOf(simulator.tables.of(call.run), baseUrlOf(simulator.settings, call.raw), call.run);
   const now: Snapshot = { ranges, isLarge: query === "large" };
-  const changes = changesBetween(rangesBeside(before, now), rangesBeside(now, before), version);
+
   const ids = { threeDSServerTransID: reading.fields.threeDSServerTransID, dsTransID: randomUUID() };
-  const write = (some: Change[]): HttpResponse =>
-    reply(request, presFor(version, ids, serialOf(now), query === "empty" ? [] : some.length > 0 ? some : undefined));
-  const isLong = changes.length > MOST_LOGGED;
-  const takesGzip = /\bgzip\b(?!\s*;\s*q=0(\.0*)?\s*(,|$))/i.test(headerOf(call, "accept-encoding") ?? "");
-  const answer = isLong && takesGzip ? await compressed(write(changes)) : write(changes);
-  if (isLong) exchange.note = `The PRes has ${changes.length} ranges. The log keeps the first ${MOST_LOGGED}.`;
+  const { answer, logged } = await writePres(request, version, ids, before, now);
   addKey(attempt, "dsTransID", ids.dsTransID);
   const serial = serialOf(now);
   const replaces = attempt.caseId === RANGE_CASES.changes.id ? textOf(reading.fields, "serialNum") : undefined;
@@ -97,7 +115,7 @@ async function sendRanges(request: Request, attempt: Load, version: Version, bef
   } else if (now.isLarge && !before.isLarge && attempt.caseId === RANGE_CASES.large.id) waitFor(attempt, "serial-back");
   else for (const { name } of waitsOf(attempt)) meet(attempt, name);
   keepSnapshot(simulator.log, call.run, now);
-  const logged = isLong ? { ...answer, body: write(changes.slice(0, MOST_LOGGED)).body } : answer;
+
   await simulator.log.record(attempt, withAnswer(exchange, logged));
   return answer;
 }

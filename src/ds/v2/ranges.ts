@@ -88,13 +88,3 @@ export function rangesOf(table: RunTable, baseUrl: string, run: string): Range[]
   const ranges = withoutOverlaps([...listed.filter((claim) => !needsNoRange(claim)), ...holes, ...WIDE]);
   return ranges.sort((a, b) => (a.begin < b.begin ? -1 : 1));
 }
-
-const FILLER_COUNT = 50_000;
-
-/** The ranges that make a PRes large. They begin with 98, which no scheme's cards do. */
-export function fillerRanges(): Range[] {
-  return Array.from({ length: FILLER_COUNT }, (_, index) => {
-    const prefix = String(98_000_000 + index);
-    return withPrefixes(prefix, prefix, 16);
-  });
-}

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import type { Log } from "../../log/log.js";
-import { fillerRanges, type Range } from "./ranges.js";
+import type { Range } from "./ranges.js";
 
 /** What a 3DS Server's cache holds after a PRes. */
 export interface Snapshot {
@@ -22,9 +22,4 @@ export function snapshotAt(log: Log, run: string, serial: string): Snapshot | un
 
 export function keepSnapshot(log: Log, run: string, snapshot: Snapshot): void {
   log.runs.keepRanges(run, keyOf(serialOf(snapshot)), JSON.stringify(snapshot));
-}
-
-/** The snapshot's ranges, but for the filler where `other` has it too. */
-export function rangesBeside({ ranges, isLarge }: Snapshot, other: Snapshot): Range[] {
-  return isLarge && !other.isLarge ? [...ranges, ...fillerRanges()] : ranges;
 }

@@ -52,7 +52,9 @@ export interface Behaviour {
     fault?: ChallengeFault | null;
     /** How long the ACS waits for the first CReq. */
     creqSeconds?: number;
-    /** How long it waits for the cardholder. After D, how long the cardholder takes. */
+    /** How long the DS waits for the answer to the RReq. */
+    rresSeconds?: number;
+    /** How long the ACS waits for the cardholder. After D, how long the cardholder takes. */
     seconds?: number;
   };
   /** Where it differs from what the parts imply. */

@@ -51,7 +51,8 @@ const challenge = section({
   cardholder: z.enum(["answers", "cancels", "leaves"]).describe("What the cardholder is to do"),
   fault: z.enum(keysOf(CHALLENGE_FAULTS)).nullable().describe("What is wrong with the RReq or the CRes"),
   creqSeconds: seconds.describe("How long the ACS waits for the first CReq; by default 30"),
-  seconds: seconds.describe("How long it waits for the cardholder, by default 600; after D, when the RReq comes"),
+  rresSeconds: seconds.min(1).describe("How long the DS waits for the answer to the RReq; by default 10"),
+  seconds: seconds.describe("How long the ACS waits for the cardholder, by default 600; after D, when the RReq comes"),
 }).partial();
 
 const scenario = section({

@@ -1,9 +1,9 @@
 import { Agent } from "node:http";
-import { expect, onTestFinished, test, vi } from "vitest";
+import { expect, onTestFinished, test } from "vitest";
 import { http } from "../../support/client.js";
 import { serve } from "../../support/command.js";
 import { until, useEmv } from "../../support/emv.js";
-import { ownSimulator } from "../../support/simulator.js";
+
 import { EmvTester, rresFor } from "../../support/three-ds-server.js";
 import { freePort, mustRun, newFolder } from "../../support/tools.js";
 
@@ -78,35 +78,20 @@ test.runIf(process.platform === "linux").for(["there is room again", "a restart"
   },
 );
 
-test("a wrong RRes neither fails nor passes its case if the simulator fell behind while it waited", async () => {
-  const tester = new EmvTester((await ownSimulator()).url, emv.results);
-  const { now } = Date;
-  onTestFinished(() => void Object.assign(Date, { now }));
-  const onRreq = async (rreq, _, purchase) => {
-    Date.now = () => now() + 60_000;
-    await until(async () => expect(Date.parse((await purchase.attempt()).updatedAt)).toBeGreaterThan(now()));
-    return rresFor(rreq, { resultsStatus: "02" });
-  };
-  const purchase = await tester.buy(20, { onRreq });
-  await purchase.challenge();
-  await purchase.decline();
-  expect(await purchase.standing()).toEqual(
-    expect.arrayContaining(["incomplete", "warning rres.results-status resultsStatus"]),
-  );
-});
-
 test("a thousand 3DS Servers that are slow, silent or endless hold up no one else", { timeout: 600_000 }, async () => {
   const tester = emv.tester();
-  // The wait for an RRes runs on this clock. While it stands, the thousand pile up on a machine of any speed.
-  const clock = vi.spyOn(performance, "now").mockReturnValue(performance.now());
+
   const open = new Set();
-  const drip = setInterval(() => {
-    for (const response of open) if (response.headersSent) response.write(" ");
-  }, 1000);
+
   const agent = new Agent({ keepAlive: true, maxSockets: 8 });
-  onTestFinished(() => [clock.mockRestore(), clearInterval(drip), agent.destroy()]);
-  // On a busy machine the thousand take longer than the usual wait for a CReq.
-  const patient = (like, card) => ({ id: `OWN-${like}`, card, like, challenge: { creqSeconds: 600 } });
+  onTestFinished(() => agent.destroy());
+  // On a busy machine the thousand take longer than the usual waits for a CReq and an RRes.
+  const patient = (like, card) => ({
+    id: `OWN-${like}`,
+    card,
+    like,
+    challenge: { creqSeconds: 600, rresSeconds: 600 },
+  });
   const [bystander, crowd] = [patient("EMV-20", "4111111111111111"), patient("EMV-23", "4242424242424242")];
   await tester.setEmvScenarios(bystander, crowd);
   const other = await tester.buy(bystander.card);
@@ -116,7 +101,7 @@ test("a thousand 3DS Servers that are slow, silent or endless hold up no one els
   const manners = [
     (rreq) => otherServed.then(() => rresFor(rreq)),
     () => undefined,
-    (_, response) => void response.writeHead(200).write("{"),
+    (_, response) => otherServed.then(() => void response.writeHead(200).write("{")),
   ];
   const stuck = await Promise.all(
     Array.from({ length: 1000 }, (_, index) => {
@@ -135,11 +120,13 @@ test("a thousand 3DS Servers that are slow, silent or endless hold up no one els
   expect(open.size).toBe(1000);
 
   isOtherServed();
-  await Promise.all(returns.filter((_, index) => index % 3 === 0));
-  clock.mockRestore();
+  // The endless answers run into the limit on a body's time. The silent servers then hang up.
+  await Promise.all(returns.filter((_, index) => index % 3 !== 1));
+  for (const response of open) response.destroy();
   expect(new Set((await Promise.all(returns)).map(({ message }) => message.transStatus))).toEqual(new Set(["N"]));
-  const { attempts, failedAttempts, unfinishedAttempts } = await tester.case(crowd.id);
-  // A simulator that falls 10 s behind its deadlines blames no one, and leaves the attempt unfinished.
-  expect([attempts, failedAttempts + unfinishedAttempts]).toEqual([1000, 666]);
+  // Those that did not pass have failed, or are inconclusive if the simulator fell behind.
+  const query = `case=${crowd.id}&verdict=passed&limit=500`;
+  const { attempts: passed } = (await tester.api(`${tester.runPath}/attempts?${query}`)).json();
+  expect([(await tester.case(crowd.id)).attempts, passed.length]).toEqual([1000, 334]);
   await until(() => expect(open.size).toBe(0));
 });

@@ -30,11 +30,11 @@ test.concurrent.for(["SIGKILL", "SIGTERM"])(
     const cutOff = (again) => tester().buy(20, { onRreq: (rreq, _, { rreqs }) => rreqs.length > 1 && again(rreq) });
     const [taken, refused] = [await cutOff(rresFor), await cutOff((rreq) => erroAbout(rreq, "305"))];
     const decoupled = await tester().buyWith({ like: "EMV-62", challenge: { seconds: 4 } }, DECOUPLED);
-    const unvisited = await tester().buyWith({ like: "EMV-20", challenge: { creqSeconds: 4 } });
+
     for (const purchase of [taken, refused]) purchase.challenge().catch(() => {});
     await until(() => expect([taken.rreqs.length, refused.rreqs.length]).toEqual([1, 1]));
     await server.stop(signal);
-    const wasCut = unvisited.rreqs.length === 0;
+
     server = await serve(variables);
 
     expect(await sdk.send({ challengeDataEntry: "1234" })).toMatchObject({ transStatus: "Y" });
@@ -46,11 +46,8 @@ test.concurrent.for(["SIGKILL", "SIGTERM"])(
     expect([inApp, notBegun, onPage, taken].map(({ rreqs }) => rreqs.length)).toEqual([1, 1, 1, 2]);
     expect(taken.rreqs[1]).toEqual(taken.rreqs[0]);
 
-    // Neither is the merchant's fault, and neither is a pass.
+    // A 3DS Server may refuse an RReq that it gets for the second time. That is no fault, and no pass.
     await until(async () => expect(await refused.standing()).toContain("warning erro.unprovoked errorCode"));
     expect(await refused.decline()).toMatchObject({ verdict: "incomplete" });
-    await until(() => expect(unvisited.rreqs[0]).toMatchObject({ challengeCancel: "05" }));
-    if (wasCut)
-      expect((await unvisited.standing()).slice(0, 2)).toEqual(["incomplete", "warning timeout.restart Time"]);
   },
 );

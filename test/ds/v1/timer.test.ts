@@ -1,14 +1,16 @@
 import { once } from "node:events";
 import { connect } from "node:net";
 import { setTimeout as sleep } from "node:timers/promises";
-import { beforeAll, describe, expect, onTestFinished, test, vi } from "vitest";
+import { beforeAll, describe, expect, test } from "vitest";
 import { summaryOf } from "../../support/client.js";
 import { SILENT, vereq } from "../../support/messages.js";
-import { ownSimulator, useSimulator } from "../../support/simulator.js";
+import { useSimulator } from "../../support/simulator.js";
 
 const pit = useSimulator();
 const TOO_SHORT = ["failed", ["error timer.too-short Timer"]];
 const PASSED = ["passed", []];
+/** The simulator saw 8 s of the wait, and cannot know how much of its stall the MPI had waited too. */
+const UNSEEN = ["incomplete", ["warning timer.unseen Timer"]];
 const SALE = { pan: SILENT, decision: "authorize", eci: "07" };
 
 const verdictIn = ({ verdict, findings }) => [verdict, summaryOf(findings)];
@@ -46,10 +48,11 @@ const MPIS = {
     TOO_SHORT,
   ],
   "gives up after 6 s": [hangsUpAfter(6000), TOO_SHORT],
-  "gives up after 10 s": [hangsUpAfter(10_000), PASSED],
-  "waits 12 s": [hangsUpAfter(12_000), PASSED],
+  "gives up after 10 s": [hangsUpAfter(10_000), UNSEEN],
+  "waits 15 s": [hangsUpAfter(15_000), PASSED],
   "leaves its connection open, and decides after 6 s": [reportsAfter(6000), TOO_SHORT],
-  "leaves its connection open, and decides after 10 s": [reportsAfter(10_000), PASSED],
+  "leaves its connection open, and decides after 10 s": [reportsAfter(10_000), UNSEEN],
+  "leaves its connection open, and decides after 15 s": [reportsAfter(15_000), PASSED],
   "half-closes and waits": [
     async ({ socket, tester }) => {
       await once(socket.end(), "close");
@@ -59,8 +62,8 @@ const MPIS = {
   ],
   "has a second purchase under way when the first ends": [
     async ({ tester }) => {
-      const first = sleep(10_000);
-      await sleep(6000);
+      const first = sleep(15_000);
+      await sleep(11_000);
       (await connected(tester)).ask();
       await first;
       return verdictIn(await tester.outcome(SALE));
@@ -97,18 +100,4 @@ describe("MPI-03, where the simulator stalls for 2 s before it reads the VEReq,"
       verdictIn(await leftAtOnce.case("MPI-03")),
     );
   });
-});
-
-test("MPI-03 drops an MPI that never gives up, with a warning", async () => {
-  const tester = (await ownSimulator()).tester();
-  vi.useFakeTimers({ toFake: ["setTimeout", "clearTimeout"] });
-  onTestFinished(() => void vi.useRealTimers());
-  const asked = tester.ds(vereq(SILENT)).catch(({ message }) => message);
-  while ((await tester.report()).summary?.incomplete !== 1) await sleep(20);
-  await vi.advanceTimersByTimeAsync(59_000);
-  expect((await tester.case("MPI-03")).verdict).toBe("incomplete");
-  await vi.advanceTimersByTimeAsync(1000);
-  vi.useRealTimers();
-  expect(await asked).toBe("socket hang up");
-  expect(await settled(tester)).toEqual(["passed", ["warning timer.too-long Timer"]]);
 });

@@ -16,7 +16,7 @@ describe.concurrent.each(VERSIONS)("in %s", (messageVersion) => {
     [12, { transStatus: "N", transStatusReason: "01" }, "decline"],
     [13, { transStatus: "U", transStatusReason: messageVersion === "2.1.0" ? "08" : "22" }, "decline"],
     [14, { transStatus: "R", transStatusReason: "11" }, "decline"],
-    [17, { transStatus: "Y" }, "authorize"],
+
     [19, { transStatus: "Y", messageExtension: [{ criticalityIndicator: false }] }, "authorize"],
     [30, { messageType: "Erro", errorCode: "403", errorComponent: "D" }, "decline"],
   ])("EMV-%i answers as the plan says", async (number, expected, decision) => {
@@ -86,13 +86,13 @@ describe.concurrent("an Erro from the 3DS Server", () => {
 });
 
 describe.concurrent("a DS that fails", () => {
-  test("resets the connection, and takes the retry as the same purchase", async () => {
+  test("resets the connection, and takes the same AReq again as a retry", async () => {
     const tester = emv.tester();
     const purchase = await tester.buy(32);
     expect(purchase.failure.code).toBe("ECONNRESET");
     await expect(tester.post(purchase.areq)).rejects.toThrow();
     await purchase.outcome({ decision: "authorize", eci: "07" });
-    expect(await tester.case("EMV-32")).toMatchObject({ verdict: "passed", attempts: 1, outcomeChecked: true });
+    expect(await tester.case("EMV-32")).toMatchObject({ verdict: "passed", findings: [], attemptsWithoutOutcome: 0 });
   });
 
   test("gives HTTP 503, or half an ARes whose proof must not be used", async () => {

@@ -1,0 +1,89 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import Sqlite from "better-sqlite3";
+import { expect, onTestFinished, test } from "vitest";
+import { MIGRATIONS, migrate, versionOf } from "../../dist/log/migrations.js";
+import { http, postForm } from "../support/client.js";
+import { until } from "../support/emv.js";
+import { decode, encode, field, pareq, TERM_URL } from "../support/messages.js";
+import { ownSimulator } from "../support/simulator.js";
+import { AS_JSON, fromField, resultsServer, rresFor } from "../support/three-ds-server.js";
+import { newFolder } from "../support/tools.js";
+
+const LOG = readFileSync("test/releases/schema-2-log.sql", "utf8");
+const ATTEMPTS = JSON.parse(readFileSync("test/releases/schema-2-attempts.json", "utf8"));
+const storedAttempt = (id) => ATTEMPTS.findLast((each) => each.case === id);
+
+/** The stored log, as if it had been stopped just now, with its 3DS Server at an address that answers. */
+async function opened() {
+  const [dataDir, results] = [newFolder(), await resultsServer()];
+  onTestFinished(results.close);
+  const server = { rreqs: [], onRreq: (rreq) => rresFor(rreq) };
+  const db = new Sqlite(join(dataDir, "pit.sqlite")).exec(LOG);
+  db.prepare(
+    `UPDATE attempts SET deadline = @now + 600000,
+       state = json_set(state, '$.waitingSince', @now, '$.threeDSServerURL', @url) WHERE deadline IS NOT NULL`,
+  ).run({ now: BigInt(Date.now()), url: results.urlFor(server) });
+  db.close();
+  return { tester: (await ownSimulator({ dataDir })).tester("stored"), server };
+}
+
+test("a log of schema 2 opens whole, and its finished attempts keep their verdicts", async () => {
+  const { tester } = await opened();
+  const settled = ATTEMPTS.filter(({ awaits }) => awaits !== "rres");
+  expect(settled.filter(({ verdict }) => verdict === "passed")).toHaveLength(8);
+  for (const { reason: _, outcomeChecked, ...attempt } of settled) {
+    const read = (await tester.api(`/attempts/${attempt.id}`)).json();
+    expect(read).toMatchObject(attempt);
+    // The first try of EMV-30 now says that it shares the second one's outcome, as the gate always had it.
+    expect(read.outcomeChecked).toBe(outcomeChecked || attempt.case === "EMV-30");
+    expect((await http(`${tester.url}/attempts/${attempt.id}`)).status).toBe(200);
+  }
+  expect(await tester.case("EMV-30")).toMatchObject({ attempts: 2, attemptsWithoutOutcome: 0 });
+});
+
+test("what was open in a log of schema 2 goes on", async () => {
+  const { tester, server } = await opened();
+  const [areq, creq] = storedAttempt("EMV-20").exchanges;
+  const form = [...new URLSearchParams(creq.request.body)];
+  const { cres } = (await postForm(tester.url + creq.url, form, AS_JSON)).json();
+  expect(fromField(cres).transStatus).toBe("Y");
+  const { eci, authenticationValue } = server.rreqs.find(({ transStatus }) => transStatus === "Y");
+  const pan = JSON.parse(areq.request.body).acctNumber;
+  expect(await tester.outcome({ pan, decision: "authorize", eci, authenticationValue })).toMatchObject({
+    verdict: "passed",
+    cavvResult: "2",
+  });
+
+  // This RReq was on its way at the stop.
+  await until(async () => expect((await tester.case("EMV-24")).verdict).toBe("passed"));
+
+  const [{ request, response }] = storedAttempt("EMV-10").exchanges;
+  const { authenticationValue: value } = JSON.parse(response.body);
+  const frictionless = {
+    pan: JSON.parse(request.body).acctNumber,
+    decision: "authorize",
+    eci: "05",
+    authenticationValue: value,
+  };
+  expect(await tester.outcome(frictionless)).toMatchObject({ verdict: "passed", findings: [] });
+
+  const fields = { PaReq: encode(pareq(storedAttempt("MPI-12").id)), TermUrl: TERM_URL, MD: "" };
+  expect(field(decode((await postForm(`${tester.url}/PIT/ACS`, fields, AS_JSON)).json().PaRes), "status")).toBe("A");
+  expect((await tester.case("MPI-12")).verdict).toBe("passed");
+});
+
+test("a failure on an outcome in a log of schema 2 is cleared by no pass that lacks one", async () => {
+  const { tester } = await opened();
+  await tester.purchase("4012001036853337");
+  expect((await tester.case("MPI-07")).verdict).toBe("failed");
+});
+
+test("the step from schema 2 applies whole or not at all", () => {
+  const db = new Sqlite(":memory:").exec(LOG);
+  const contents = () =>
+    JSON.stringify(["attempts", "exchanges", "sqlite_schema"].map((name) => db.prepare(`SELECT * FROM ${name}`).all()));
+  const before = contents();
+  expect(() => migrate(db, [...MIGRATIONS, "NOT SQL"])).toThrow("syntax error");
+  expect([versionOf(db), contents() === before]).toEqual([2, true]);
+});
