@@ -57,7 +57,8 @@ export function packHttpMessage({ name, headers, isMasked, body, decoded }: Http
   return {
     head: { name, headers, isMasked, encodedAt, isDeflated },
     body: isDeflated ? deflateSync(bytes, { level: 1 }) : bytes,
-    decoded: encodedAt ? null : (decoded?.toString() ?? null),
+    // SQLite would garble a lone surrogate, so it is replaced first.
+    decoded: encodedAt || decoded === undefined ? null : Buffer.from(decoded).toString(),
   };
 }
 

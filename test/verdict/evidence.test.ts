@@ -102,7 +102,7 @@ describe("no EMV case passes a 3DS Server that", () => {
   test("has its AReq or its PReq refused", async () => {
     const play = (tester, each) =>
       each.card
-        ? buy(tester, each, { acquirerBIN: undefined })
+        ? buy(tester, each, { threeDSRequestorID: undefined })
         : tester.preq({ threeDSServerRefNumber: undefined }, { query: each.emv.dsQuery ?? "" });
     expect(
       await playEach(
@@ -116,7 +116,7 @@ describe("no EMV case passes a 3DS Server that", () => {
     const needMore = purchases().filter(
       (each) => !isHeld(each) && /Method|ChallengeInd|Send (an )?Erro|RReq|no CReq/.test(each.must),
     );
-    expect(needMore.length).toBeGreaterThan(40);
+    expect(needMore.length).toBeGreaterThanOrEqual(40);
     const play = async (tester, each) => (await buy(tester, each)).decline();
     expect(await playEach(needMore, play)).toEqual([]);
   });

@@ -20,7 +20,9 @@ import {
 import { freePort, newFolder } from "../support/tools.js";
 
 let results;
-beforeAll(async () => void (results = await resultsServer()));
+beforeAll(async () => {
+  results = await resultsServer();
+});
 afterAll(() => results.close());
 
 async function simulator(onTestFinished) {

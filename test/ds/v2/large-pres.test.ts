@@ -22,7 +22,6 @@ test.runIf(process.platform === "linux")(
     expect((await http(`${server.url}/healthz`)).status).toBe(200);
     expect(Math.min(...(await loads))).toBeGreaterThan(50_000);
     const peakKilobytes = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${server.pid}/status`, "utf8"))[1]);
-    console.log("PEAK", peakKilobytes);
     expect(peakKilobytes).toBeLessThan(400_000);
   },
 );
