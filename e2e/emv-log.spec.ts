@@ -6,17 +6,16 @@ test("the test log shows EMV's parties, screens and faulty fields", async ({ pag
   const tester = new EmvTester(pit.url);
   const open = async (id) => page.goto(`${pit.url}/attempts/${(await tester.case(id)).latestAttempt}`);
   await page.goto(pit.url + tester.runPath);
-  await expect(page.locator("#case-MPI-09, #case-EMV-10")).toHaveCount(2);
   const markup = "<i id=hit>";
   const areq = areqFor(cardOf(10), { threeDSServerURL: pit.url, browserColorDepth: "30", merchantName: markup });
   await tester.post(areq);
   await command(["demo", "--url", pit.url, "--run", tester.run, "--cases", "EMV-20,EMV-72,EMV-75,EMV-91"]);
 
-  await test.step("a run lists the protocol that it uses", async () => {
+  await test.step("a run lists the plans that it uses", async () => {
     await expect(page.locator("#case-EMV-20")).toContainText("passed");
     await expect(page.locator("#case-MPI-09")).toHaveCount(0);
     await expectUsable(page);
-    await page.getByRole("link", { name: "List the cases of 3-D Secure 1.0.2 too" }).click();
+    await page.getByRole("link", { name: /^MPI \d/ }).click();
     await expect(page.locator("#case-MPI-09")).toHaveCount(1);
   });
 

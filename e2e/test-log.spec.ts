@@ -10,13 +10,39 @@ test("the home page shows how to connect, and a run as soon as it begins", async
   await expect(page.getByRole("button", { name: `${pit.url}/PIT/DS`, exact: true })).toBeVisible();
   await pit.tester("nightly").purchase();
   await expect(page.locator("#runs")).toContainText(/nightly.*1 of 15 required MPI cases passed/s);
+  await expect(page.getByRole("link", { name: "Open the test plan" })).toBeVisible();
+  await page.getByLabel("Name of a new run").fill("sprint-7");
+  await press(page, "New run");
+  await expect(page.getByRole("button", { name: `${pit.url}/3DS2/DS/sprint-7` })).toBeVisible();
+});
+
+test("a run's first message, in another plan, leaves the open groups and the watched row in place", async ({
+  page,
+  pit,
+}) => {
+  const tester = pit.tester();
+  await page.goto(pit.url + tester.runPath);
+  await page.locator(".group:not([open]) summary").first().click();
+  const row = page.locator(".group[open] .case").last();
+  await row.hover();
+  const [id, { y }] = [await row.getAttribute("id"), await row.boundingBox()];
+  await page.evaluate(() => Object.assign(window, { isSamePage: true }));
+  await tester.purchase(SUCCESS, { Purchase: { xid: "short" } });
+  await expect(page.locator("#case-MPI-09")).toContainText("failed");
+  expect(Math.abs((await page.locator(`#${id}`).boundingBox()).y - y)).toBeLessThan(2);
+  expect(await page.evaluate(() => window.isSamePage)).toBe(true);
+
+  await page.getByRole("link", { name: /^Failed/ }).click();
+  await expect(page.locator(".case")).toHaveText([/MPI-09/]);
+  await tester.enrol(NOT_ENROLLED, { Merchant: { acqBIN: "x" } });
+  await expect(page.locator(".case")).toHaveText([/MPI-04/, /MPI-09/]);
 });
 
 test("the run page copies a card, and updates without losing the reader's place", async ({ page, pit, context }) => {
   const tester = pit.tester();
   await tester.enrol(NOT_ENROLLED);
   await context.grantPermissions(["clipboard-read", "clipboard-write"]);
-  await page.goto(pit.url + tester.runPath);
+  await page.goto(`${pit.url}${tester.runPath}?plan=mpi`);
   await expect(page.locator("#case-X-01")).toBeHidden();
   await page.getByRole("heading", { name: "Other schemes" }).click();
   const row = page.locator("#case-MC-1");
@@ -27,7 +53,7 @@ test("the run page copies a card, and updates without losing the reader's place"
   await tester.purchase(SUCCESS, { Purchase: { xid: "short" } });
   await tester.purchase("5200000000000007");
   await expect(row).toContainText(/passed\s*outcome not checked/);
-  await expect(page.locator("#summary")).toContainText(/What failed.*MPI-09.*Purchase.xid/s);
+  await expect(page.locator("#summary")).toContainText(/What stands in the way.*MPI-09.*Purchase.xid/s);
   expect(Math.abs((await row.boundingBox()).y - y)).toBeLessThan(2);
   await expect(row.getByRole("button", { name: "5200000000000007" })).toBeFocused();
 
@@ -47,6 +73,44 @@ test("the attempt page says what it waits for, then marks the faulty field", asy
   await expect(page.locator("#result")).toContainText(/failed.*Send 840/s);
   await expect(page.locator("mark")).toHaveText("<currency>USD</currency>");
   await expect(page.getByRole("img", { name: /MPI to DS: VEReq.*Browser to ACS: PAReq/ })).toBeVisible();
+});
+
+test("an open attempt that had passed shows that it has failed, and that it is gone", async ({ page, pit }) => {
+  const tester = pit.tester();
+  const { acctID } = await tester.purchase();
+  await page.goto(`${pit.url}/attempts/${acctID}`);
+  await expect(page.locator("h1")).toContainText("passed");
+  await tester.outcome({ pan: SUCCESS, decision: "decline" });
+  await expect(page.locator("h1")).toContainText("failed");
+  await expect(page.getByRole("heading", { name: "Request: Outcome: decline" })).toBeVisible();
+  await tester.api(tester.runPath, undefined, "DELETE");
+  await expect(page.getByRole("status")).toContainText("There is no such attempt");
+});
+
+test("one click copies the link, an id, a message's bytes or its curl command", async ({ page, pit, context }) => {
+  const tester = pit.tester();
+  const xml = vereq(NOT_ENROLLED, { Merchant: { acqBIN: "x", password: undefined } }).replaceAll("><", ">\r\n<");
+  await tester.ds(xml);
+  const { id } = await tester.attempt("MPI-04");
+  await context.grantPermissions(["clipboard-read", "clipboard-write"]);
+  await page.goto(`${pit.url}/attempts/${id}`);
+  for (const [role, name, text] of [
+    ["button", "Copy link", page.url()],
+    ["button", id, id],
+    ["link", "Copy the request's bytes", xml],
+    ["link", "Copy as curl", expect.stringContaining(`curl --globoff -X POST ${tester.dsUrl}`)],
+  ]) {
+    await page.getByRole(role, { name, exact: true }).click();
+    await expect.poll(() => page.evaluate(() => navigator.clipboard.readText())).toEqual(text);
+  }
+  await page.getByText(/^Raw/).first().click();
+  const selected = (selector) =>
+    page.evaluate((found) => {
+      getSelection().selectAllChildren(document.querySelector(found));
+      return getSelection().toString();
+    }, selector);
+  expect(await selected(".message pre")).toBe(xml);
+  expect(await selected(".xml")).not.toContain(await page.locator(".why").first().textContent());
 });
 
 test("QA enters an outcome on the attempt page, which shows the chain and the CAVV's parts", async ({ page, pit }) => {
@@ -83,7 +147,7 @@ test("a run is downloaded as one file, and deleted", async ({ page, pit }) => {
     page.waitForEvent("download"),
     page.getByRole("link", { name: "Download" }).click(),
   ]);
-  await page.getByText("Delete", { exact: true }).click();
+  await page.getByRole("link", { name: "Delete…" }).click();
   await press(page, "Delete this run");
   await expect(page.getByText("No message has come yet")).toBeVisible();
   await page.setContent(readFileSync(await download.path(), "utf8"));
@@ -154,6 +218,7 @@ test("every page passes axe, fits a desktop in light and a phone in dark, and lo
   const paths = [
     "/",
     tester.runPath,
+    `${tester.runPath}/delete`,
     ...attempts.map(({ acctID }) => `/attempts/${acctID}`),
     "/search",
     "/shop",

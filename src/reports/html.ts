@@ -6,6 +6,7 @@ import type { JudgedReport } from "../verdict/gate.js";
 import { casesInPlay, isEmvPlan } from "../verdict/plans.js";
 import { summarize } from "../verdict/results.js";
 import { describeEarlier, describeNotice, describeOutcome, notProvedIn, subjectsOf } from "./describe.js";
+import { sortProblems } from "./problems.js";
 import { isWorthShowing } from "./text.js";
 
 /** One file that needs nothing else. */
@@ -18,6 +19,7 @@ export function reportToHtml(report: JudgedReport): string {
     protocols: [...new Set(titles)].join(" and ") || "3-D Secure",
     summary: summarize(inPlay),
     subjects: subjectsOf(cases),
+    problems: sortProblems(report),
     notProved: notProvedIn(cases),
     notices: notices.map(describeNotice),
     groups: [...new Set(cases.filter((each) => isWorthShowing(each, gate)).map(({ group }) => group))],

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import type { FastifyInstance, FastifyReply } from "fastify";
 import { reportOutcome } from "../acquirer/outcome.js";
 import { outcomeSchema } from "../acquirer/outcome-schema.js";
@@ -7,24 +8,31 @@ import { UserError } from "../common/user-error.js";
 import { HTML_CONTENT_TYPE } from "../common/views.js";
 import type { Simulator } from "../http/simulator.js";
 import { emvRootsOf } from "../inspect/with-own-roots.js";
-import { parseCertificates } from "../pki/credential.js";
 import { KEYS } from "../protocol/protocols.js";
-import { acsCaseOf, isAcsTest } from "../purchase/v1/acs-test.js";
-import { isPurchase } from "../purchase/v1/purchase.js";
+import { isEmvPurchase } from "../purchase/v2/purchase.js";
 import { summarizeAttempt } from "../reports/attempt.js";
 import { describeCase } from "../scenarios/catalogue.js";
-import { canRepeatHandOff } from "../testers/acs/v1/hand-off.js";
 import type { Attempt } from "../verdict/attempt.js";
 import { verdictOf } from "../verdict/attempt.js";
 import { EXPECTATIONS } from "../verdict/expectation-names.js";
 import { nextDeadlineOf } from "../verdict/expectations.js";
+import { NOT_PROVED } from "../verdict/not-proved.js";
 import { obstacleOf } from "../verdict/reason.js";
+import { acsViewOf } from "./acs-view.js";
 import { appScreenOf } from "./app-screen.js";
+import { caseOf } from "./attempt-case.js";
 import { layOutDiagram } from "./diagram.js";
 import { viewOfExchange } from "./message-view.js";
 import { filledIn, orRetry, POLICIES, redirect, showPage, type WithId } from "./page.js";
 
 type WithIndex = { Params: { id: string; index: string } };
+
+/** Changes whenever the page would. An open page asks with it, and is not built again for nothing. */
+function versionOf({ log, handshakes }: Simulator, attempt: Attempt): string {
+  const [latest] = log.attempts.ofCase(attempt.run, attempt.caseId, 1);
+  const facts = [attempt, latest?.id, log.screenshots.of(attempt).length, handshakes.recent()];
+  return createHash("sha1").update(JSON.stringify(facts)).digest("base64url");
+}
 
 async function showAttempt(
   simulator: Simulator,
@@ -32,32 +40,29 @@ async function showAttempt(
   attempt: Attempt,
   more: object = {},
 ): Promise<FastifyReply> {
-  const { log, tables, pki } = simulator;
+  const { log, pki } = simulator;
+  const version = versionOf(simulator, attempt);
   const exchanges = log.exchanges.of(attempt);
-  const test = isAcsTest(attempt) ? attempt : undefined;
-  const issuersRoots = test?.state.signingRoots ? parseCertificates(test.state.signingRoots, "signingRoots") : [];
-  const roots = { v1: [...pki.signingRoots, ...issuersRoots], v2: emvRootsOf(pki) };
-  const defined =
-    (isPurchase(attempt) && attempt.state.scenario) ||
-    tables.casesOf(attempt.run).find(({ id }) => id === attempt.caseId);
+  const acs = acsViewOf(attempt);
+  const roots = { v1: [...pki.signingRoots, ...acs.roots], v2: [...emvRootsOf(pki), ...acs.roots] };
+  const defined = caseOf(simulator, attempt);
   const [latest] = log.attempts.ofCase(attempt.run, attempt.caseId, 1);
   const obstacle = obstacleOf(attempt);
   return showPage(simulator, reply, "attempt", {
     attempt,
+    version,
     verdict: verdictOf(attempt),
     info: defined && describeCase(defined),
     summary: summarizeAttempt(attempt),
+    notProved: attempt.notProved.map((name) => NOT_PROVED[name]),
     obstacle: obstacle && EXPECTATIONS[obstacle.name],
     deadline: nextDeadlineOf(attempt),
-    keys: Object.entries(attempt.keys).map(([name, values]) => [KEYS[name] ?? name, values.join(" · ")]),
+    keys: Object.entries(attempt.keys).map(([name, values]) => [KEYS[name] ?? name, values]),
     laterId: latest?.id === attempt.id ? undefined : latest?.id,
     takesOutcome: takesOutcome(attempt) && defined?.hasOutcome,
-    isEmv: exchanges.every(({ protocol }) => protocol === "v2"),
-    acsSteps: test && {
-      cavvKeys: test.state.returned?.cavv && !test.state.vcms && acsCaseOf(test).cavvKeys,
-      canSendAgain: canRepeatHandOff(test),
-    },
-    vcms: test?.state.vcms,
+    isEmv: isEmvPurchase(attempt),
+    acsFacts: acs.facts,
+    acsSteps: acs.steps,
     diagram: layOutDiagram(exchanges),
     exchanges: await Promise.all(exchanges.map((exchange) => viewOfExchange(exchange, roots[exchange.protocol]))),
     screenshots: log.screenshots.of(attempt).map(({ caption }) => caption),
@@ -90,7 +95,13 @@ export function addAttemptForm(
 
 export function attemptPages(app: FastifyInstance, simulator: Simulator): void {
   const { log } = simulator;
-  app.get<WithId>("/attempts/:id", ({ params }, reply) => showAttempt(simulator, reply, log.requireAttempt(params.id)));
+  app.get<WithId>("/attempts/:id", ({ params, query }, reply) => {
+    const attempt = log.requireAttempt(params.id);
+    const { known } = filledIn(query);
+    return known && known === versionOf(simulator, attempt)
+      ? reply.code(204).send()
+      : showAttempt(simulator, reply, attempt);
+  });
 
   app.get<WithIndex>("/attempts/:id/exchanges/:index/screen", ({ params }, reply) => {
     const exchange = log.exchanges.of(log.requireAttempt(params.id))[Number(params.index)];

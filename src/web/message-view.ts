@@ -6,18 +6,26 @@ import { inspectMessage } from "../inspect/inspect.js";
 import type { Exchange } from "../log/model.js";
 import type { HttpMessage, Protocol } from "../protocol/protocol.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
+import { isJwe } from "../protocol/v2/jose/jwe.js";
 import { appScreenOf } from "./app-screen.js";
 import { showDuration } from "./diagram.js";
 
-/** Bytes as text in which nothing is lost or invisible. */
+/** Bytes as text in which nothing is lost or invisible. The page marks a CR, which is left as it is. */
 export function showBytes(body: Buffer | string): string {
   const bytes = Buffer.from(body);
   const asEscape = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
-  if (!isUtf8(bytes)) return bytes.toString("latin1").replace(/[^\t\n\x20-\x7e]/g, asEscape);
+  if (!isUtf8(bytes)) return bytes.toString("latin1").replace(/[^\t\n\r\x20-\x7e]/g, asEscape);
   return bytes
     .toString()
-    .replace(/(?![\t\n])\p{Cc}/gu, asEscape)
+    .replace(/(?![\t\n\r])\p{Cc}/gu, asEscape)
     .replace(/^\uFEFF/, "\\xef\\xbb\\xbf");
+}
+
+/** Says what the page shows in clear that was encrypted on the wire. */
+function decryptedIn({ name, body, decoded }: HttpMessage): string | undefined {
+  if (decoded === undefined) return undefined;
+  if (isJwe(body.toString().trim())) return "shown decrypted";
+  return name === "AReq" && /"sdkEncData":\s*\{/.test(decoded) ? "sdkEncData shown decrypted" : undefined;
 }
 
 async function viewOfPart(
@@ -38,6 +46,8 @@ async function viewOfPart(
     raw,
     size: Buffer.byteLength(part.body),
     lines,
+    codes: lines ? protocol.explainCodes(text) : [],
+    decrypted: decryptedIn(part),
     inspection: hasMore && isTrue ? inspection : undefined,
   };
 }
@@ -51,6 +61,8 @@ export async function viewOfExchange(exchange: Exchange, roots: X509Certificate[
     ...exchange,
     duration: durationMs === undefined ? undefined : showDuration(durationMs),
     screen: appScreenOf(exchange),
+    // The simulator plays the VCMS, and takes a typed outcome, with no request that could be sent again.
+    canRepeat: /^(\/(?!attempts\/)|https?:)/.test(exchange.url),
     request: await viewOfPart(PROTOCOLS[exchange.protocol], request, onRequest, roots),
     response: response && (await viewOfPart(PROTOCOLS[exchange.protocol], response, onResponse, roots)),
   };

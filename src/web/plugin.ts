@@ -7,6 +7,7 @@ import type { Shop } from "../demo/shop.js";
 import type { Simulator } from "../http/simulator.js";
 import { acsTestPages } from "./acs-test.js";
 import { attemptPages } from "./attempt.js";
+import { downloadPages } from "./downloads.js";
 import { homePage } from "./home.js";
 import { inspectorPages } from "./inspector.js";
 import { runPages } from "./run.js";
@@ -26,7 +27,7 @@ export function openPages(simulator: Simulator, shop: Shop): FastifyPluginAsync 
 export function web(simulator: Simulator, shop: Shop): FastifyPluginAsync {
   return async (app) => {
     app.register(formbody);
-    for (const addPages of [homePage, runPages, attemptPages, searchPage, inspectorPages, acsTestPages])
+    for (const addPages of [homePage, runPages, attemptPages, downloadPages, searchPage, inspectorPages, acsTestPages])
       addPages(app, simulator);
     shopPages(app, simulator, shop);
   };
