@@ -30,7 +30,7 @@ const inspections = inspection.extend({
 });
 
 /** The routes that store nothing. */
-export function toolRoutes(app: schemas.Api, { pki, origins, handshakes }: Simulator): void {
+export function toolRoutes(app: schemas.Api, { pki, origins, handshakes, settings }: Simulator): void {
   app.get(
     "/api/v1/server",
     {
@@ -70,7 +70,7 @@ export function toolRoutes(app: schemas.Api, { pki, origins, handshakes }: Simul
         response: { 200: inspections },
       },
     },
-    async ({ body }) => toJson(await inspectWithOwnRoots(Buffer.isBuffer(body) ? body : "", pki)),
+    async ({ body }) => toJson(await inspectWithOwnRoots(Buffer.isBuffer(body) ? body : "", pki, settings.schemeRules)),
   );
 
   app.post(

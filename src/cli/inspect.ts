@@ -7,8 +7,10 @@ import { hasError, type Inspection, type Inspections, toJson } from "../inspect/
 import { readCertificates } from "../pki/credential.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
 import { describeFinding } from "../reports/describe.js";
+import { resolveSettings, type SettingsInput } from "../server/settings.js";
 import type { ProcessContext } from "../testers/runner/context.js";
 import { type BindAction, EXIT } from "./exit.js";
+import { withSettings } from "./options.js";
 
 function table(title: string, rows: [name: string, value: string][]): string[] {
   const width = rows.reduce((widest, [name]) => Math.max(widest, Math.min(name.length, 60)), 0);
@@ -53,29 +55,31 @@ function toText({ messages, ...first }: Inspections): string {
   return [...sections, `${messages.length} messages, ${faulty}.`].join("\n\n");
 }
 
-interface InspectOptions {
+interface InspectOptions extends Pick<SettingsInput, "schemeRules"> {
   format: string;
   roots?: string;
 }
 
 async function inspectFile(
-  { format, roots }: InspectOptions,
+  { format, roots, schemeRules }: InspectOptions,
   { stdout }: ProcessContext,
   [file = ""]: string[],
 ): Promise<number> {
+  const settings = resolveSettings({ schemeRules });
   const bytes = readUserFile(file);
   if (decodeText(bytes).trim() === "") throw new UserError(`${file === "-" ? "Standard input" : file} is empty.`);
-  const inspection = await inspectAny(bytes, roots ? readCertificates(roots) : []);
+  const trusted = roots ? readCertificates(roots) : [];
+  const inspection = await inspectAny(bytes, trusted, trusted, settings.schemeRules);
   stdout.write(`${format === "json" ? JSON.stringify(toJson(inspection), null, 2) : toText(inspection)}\n`);
   return inspection.messages.some(hasError) ? EXIT.failed : EXIT.passed;
 }
 
 export function addInspect(program: Command, bind: BindAction): void {
-  program
+  const command = program
     .command("inspect")
     .description("Decode and check every message in a file, and exit 1 if any has an error")
     .argument("<file>", "A message, or a form, page, JSON, HAR file or log that holds some; - is standard input")
     .addOption(new Option("--format <format>", "Form of the result").choices(["text", "json"]).default("text"))
-    .option("--roots <file>", "PEM: roots to trust for the signature")
-    .action(bind(inspectFile));
+    .option("--roots <file>", "PEM: roots to trust for the signature");
+  withSettings(command, ["schemeRules"]).action(bind(inspectFile));
 }

@@ -1,3 +1,5 @@
+import type { SchemeRules } from "../schemes/rule-settings.js";
+
 /** The settings as the roles read them. `server/settings.ts` has each one's flag, default and meaning. */
 export interface Settings {
   host: string;
@@ -10,6 +12,7 @@ export interface Settings {
   acsPage: "submit" | "auto" | "password";
   signature: "sha1" | "sha256";
   scenarios?: string;
+  schemeRules?: SchemeRules;
   token?: string;
   clientCerts: "optional" | "required";
   allowAcs: string[];

@@ -2,6 +2,7 @@ import type { X509Certificate } from "node:crypto";
 import { decompressed } from "../common/compressed.js";
 import type { ProtocolId } from "../protocol/protocol.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
+import { DEFAULT_SCHEME_RULES, type SchemeRules } from "../schemes/rule-settings.js";
 import { excuseMasking } from "./copying.js";
 import type { CheckedMessage, Inspection, Inspections } from "./inspection.js";
 import { Paste } from "./paste.js";
@@ -9,6 +10,7 @@ import { findMessages as findV1, nearestMiss } from "./v1/find.js";
 import { inspect as inspectV1 } from "./v1/inspect.js";
 import { findMessages as findV2 } from "./v2/find.js";
 import { inspect as inspectV2 } from "./v2/inspect.js";
+import { schemeFindingsOf } from "./v2/scheme-rules.js";
 
 /** Checks one message of a known protocol, such as a logged one. Undefined where the text holds none. */
 export async function inspectMessage(
@@ -40,6 +42,7 @@ export async function inspectAny(
   input: Buffer | string,
   roots: X509Certificate[],
   emvRoots: X509Certificate[] = roots,
+  schemeRules: SchemeRules = DEFAULT_SCHEME_RULES,
 ): Promise<Inspections> {
   const paste = new Paste(inflated(input));
   const [v1, { messages: v2, guess }] = [findV1(paste), findV2(paste)];
@@ -57,12 +60,14 @@ export async function inspectAny(
   for (const { start, check } of checks) {
     const message = await check();
     if (isCopyInHar(message, messages.at(-1))) continue;
-    messages.push({
+    const inspection = {
       ...message,
       line: paste.lineAt(start),
       codes: PROTOCOLS[message.protocol].explainCodes(message.text),
       findings: [...excuseMasking(message.findings), ...(messages.length === 0 && message.type ? paste.findings : [])],
-    });
+    };
+    inspection.findings.push(...schemeFindingsOf(inspection, messages, schemeRules));
+    messages.push(inspection);
   }
   return { ...(messages[0] as Inspection), messages };
 }

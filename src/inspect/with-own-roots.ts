@@ -1,5 +1,6 @@
 import type { X509Certificate } from "node:crypto";
 import type { Pki } from "../pki/pki.js";
+import type { SchemeRules } from "../schemes/rule-settings.js";
 import { inspectAny } from "./inspect.js";
 import type { Inspections } from "./inspection.js";
 
@@ -7,6 +8,6 @@ export const emvRootsOf = (pki: Pki): X509Certificate[] =>
   pki.whyMissing("ds-root") ? [] : [pki.credential("ds-root").certificate];
 
 /** Each protocol trusts the simulator's roots for that protocol alone. */
-export function inspectWithOwnRoots(input: Buffer | string, pki: Pki): Promise<Inspections> {
-  return inspectAny(input, pki.signingRoots, emvRootsOf(pki));
+export function inspectWithOwnRoots(input: Buffer | string, pki: Pki, schemeRules?: SchemeRules): Promise<Inspections> {
+  return inspectAny(input, pki.signingRoots, emvRootsOf(pki), schemeRules);
 }

@@ -12,6 +12,7 @@ import {
   notProvedIn,
   subjectsOf,
 } from "./describe.js";
+import { describeBrokenRules, ownFindingsOf, pointToBrokenRules } from "./scheme-rules.js";
 
 const problemOf = ({ problems }: Gate, id: string | null): string | undefined =>
   problems.find((problem) => problem.case === id)?.reason;
@@ -22,7 +23,8 @@ function describeCase(each: CaseReport, gate: Gate, namesSubject: boolean): stri
   const reason = (each.verdict !== "failed" && problemOf(gate, each.id)) || each.reason;
   const details = [
     ...(reason ? [printable(reason)] : []),
-    ...each.findings.flatMap(describeFinding),
+    ...ownFindingsOf(each).flatMap(describeFinding),
+    ...pointToBrokenRules(each),
     ...describeEarlier(each),
   ];
   return [
@@ -52,12 +54,14 @@ export function reportToText({ run, cases, gate, prunedAttempts, notices }: Judg
   const summary = summarize(casesInPlay(cases, gate.required));
   const subjects = subjectsOf(cases);
   const notProved = notProvedIn(cases).flatMap(({ sentence, ids }) => [`  ${ids.join(", ")}`, `      ${sentence}`]);
+  const brokenRules = describeBrokenRules(cases).map((line) => `  ${line}`);
   const describeGroup = (group: string): string[] =>
     shown.filter((each) => each.group === group).flatMap((each) => describeCase(each, gate, subjects.length > 1));
   return [
     `Run ${run}`,
     ...subjects.map((subject) => printable(`Tested: ${subject}`)),
     ...[...new Set(shown.map(({ group }) => group))].flatMap((group) => ["", group, ...describeGroup(group)]),
+    ...(brokenRules.length > 0 ? ["", "Scheme rules", ...brokenRules] : []),
     ...(notProved.length > 0 ? ["", "Not proved", ...notProved] : []),
     ...(notices.length > 0 ? ["", "Notices, which belong to no run and do not affect the result"] : []),
     ...notices.map((notice) => `  ${describeNotice(notice)}`),

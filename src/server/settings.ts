@@ -3,6 +3,7 @@ import { explainIssue, hostList, section } from "../common/input.js";
 import { isHttpUrl } from "../common/urls.js";
 import { UserError } from "../common/user-error.js";
 import type { Settings } from "../http/settings.js";
+import { DEFAULT_SCHEME_RULES, SCHEME_RULE_SETTINGS } from "../schemes/rule-settings.js";
 
 function wholeNumber(least: number, most: number): z.ZodType<number, number | string> {
   const problem = `must be a whole number from ${least} to ${most}.`;
@@ -42,6 +43,12 @@ export const OPTIONS = {
   ),
   signature: option(z.enum(["sha1", "sha256"]).default("sha1"), "sha1|sha256", "Hash with which a PARes is signed"),
   scenarios: option(z.string().optional(), "file", "YAML or JSON file with your own scenarios and merchants"),
+  // It has no default here, so that the scenario file's holds where the flag is not given.
+  schemeRules: option(
+    z.enum(SCHEME_RULE_SETTINGS).optional(),
+    "warn|error|off",
+    `What a breach of a card scheme's own rule is; by default ${DEFAULT_SCHEME_RULES}`,
+  ),
   token: option(
     z
       .string()

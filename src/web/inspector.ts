@@ -16,7 +16,9 @@ export function inspectorPages(app: FastifyInstance, simulator: Simulator): void
 
   app.post("/inspect", async ({ body }, reply) => {
     const { message = "" } = filledIn(body);
-    const inspections = message ? (await inspectWithOwnRoots(message, simulator.pki)).messages : [];
+    const inspections = message
+      ? (await inspectWithOwnRoots(message, simulator.pki, simulator.settings.schemeRules)).messages
+      : [];
     return showPage(simulator, reply, "inspector", { message, messages: inspections.map(viewOf) });
   });
 }

@@ -18,14 +18,15 @@ const EXTENSION = { name: "Score", id: "A000000003-1", criticalityIndicator: fal
 
 function areq(messageVersion, more) {
   const base = areqFor(cardOf(10), { messageVersion, threeDSServerURL: "https://shop.example/results", ...more });
-  const { cardExpiryDate, browserIP, ...rest } = base;
+  const { cardExpiryDate, browserIP, cardholderName, email, billAddrLine1, ...rest } = base;
   return {
     ...rest,
     threeDSServerTransID: IDS.threeDSServerTransID,
     "cardExpiryDate?": cardExpiryDate,
     "browserIP?": browserIP,
-    "cardholderName?": "Test Cardholder",
-    "email?": "cardholder@example.com",
+    "cardholderName?": cardholderName,
+    "email?": email,
+    "billAddrLine1?": billAddrLine1,
     "billAddrCity?": "Springfield",
     "billAddrCountry?": "840",
     "acctInfo?": { "chAccAgeInd?": "05", "chAccDate?": "20200229", "txnActivityDay?": "3" },

@@ -70,8 +70,8 @@ export class Sdk {
   sdkTransID = crypto.randomUUID();
   counter = 0;
 
-  constructor(keys, { enc = CIPHERS[0], dsKey = "rsa", messageVersion = "2.2.0" } = {}) {
-    Object.assign(this, { keys, enc, dsKey, messageVersion });
+  constructor(keys, { enc = CIPHERS[0], dsKey = "rsa", dsId = DS_ID, messageVersion = "2.2.0" } = {}) {
+    Object.assign(this, { keys, enc, dsKey, dsId, messageVersion });
   }
 
   deviceData(data = { DV: "1.6", DD: { C001: "Android" } }) {
@@ -81,7 +81,7 @@ export class Sdk {
       return encrypt(
         data,
         { alg: "ECDH-ES", enc, kid: "ec", epk: pair.jwk },
-        derive(pair, keys.ec.export({ format: "jwk" }), DS_ID),
+        derive(pair, keys.ec.export({ format: "jwk" }), this.dsId),
       );
     }
     const key = crypto.randomBytes(enc === "A128GCM" ? 16 : 32);

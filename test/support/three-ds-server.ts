@@ -82,6 +82,9 @@ export function areqFor(card, changes = {}) {
     threeDSRequestorURL: "https://shop.example/",
     acctNumber: card,
     cardExpiryDate: "4912",
+    cardholderName: "Test Cardholder",
+    email: "cardholder@example.com",
+    billAddrLine1: "1 Test Street",
     acquirerBIN: "999999",
     acquirerMerchantID: "shop-1",
     merchantName: "Test Shop",
@@ -121,6 +124,9 @@ export async function resultsServer(tls) {
   };
 }
 
+/** A run's first purchase in 2.1.0 is told that the version has ended. The tests of the scheme rules look at that. */
+const withoutVersionEnd = (findings) => findings?.filter(({ rule }) => rule !== "scheme.version-ended");
+
 class Purchase {
   rreqs = [];
 
@@ -158,9 +164,10 @@ class Purchase {
     return this.tester.post(erroAbout(about, code, changes));
   }
 
-  outcome(outcome) {
+  async outcome(outcome) {
     const { acctNumber: pan, threeDSServerTransID } = this.areq;
-    return this.tester.outcome({ pan, threeDSServerTransID, ...outcome });
+    const judged = await this.tester.outcome({ pan, threeDSServerTransID, ...outcome });
+    return { ...judged, findings: withoutVersionEnd(judged.findings) };
   }
 
   /** With the proof of the last RReq, or else of the ARes. */
@@ -182,7 +189,7 @@ class Purchase {
   /** The verdict, then each finding. */
   async standing() {
     const { verdict, findings } = await this.attempt();
-    return [verdict, ...summaryOf(findings)];
+    return [verdict, ...summaryOf(withoutVersionEnd(findings))];
   }
 }
 

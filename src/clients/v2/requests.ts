@@ -7,6 +7,13 @@ import { DEMO_MERCHANT } from "../../scenarios/demo-merchant.js";
 const REFERENCE_NUMBER = "PIT_DEMO_3DS_SERVER";
 export const DECOUPLED_MINUTES = 10;
 
+/** What the card schemes want to know of a cardholder, though EMV leaves it optional. */
+const CARDHOLDER = {
+  cardholderName: "Test Cardholder",
+  email: "cardholder@example.com",
+  billAddrLine1: "1 Test Street",
+};
+
 /** What an AReq is built from. */
 export interface AreqInput {
   threeDSServerTransID: string;
@@ -36,6 +43,7 @@ export function browserFields(version: Version, notificationURL: string, threeDS
     notificationURL,
     threeDSCompInd,
     browserAcceptHeader: "text/html,*/*;q=0.8",
+    browserIP: "192.0.2.1",
     browserUserAgent: "Mozilla/5.0 (PIT demo)",
     browserLanguage: "en-US",
     browserJavaEnabled: false,
@@ -84,6 +92,7 @@ export function areqFields(input: AreqInput, device: Fields): Fields {
     ...requestorPreferences(input),
     acctNumber: card,
     cardExpiryDate: `${Number(now.slice(2, 4)) + 3}12`,
+    ...CARDHOLDER,
     acquirerBIN: DEMO_MERCHANT.acqBIN,
     acquirerMerchantID: DEMO_MERCHANT.merID,
     mcc: "5999",

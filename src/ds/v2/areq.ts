@@ -20,6 +20,7 @@ import { checkAreq } from "./check-areq.js";
 import { matchAreq, skipUnusedMethods } from "./match-attempt.js";
 import type { Request } from "./request.js";
 import { erroAnswer, refuse, reply } from "./request.js";
+import { schemeFindingsOf } from "./scheme-rules.js";
 
 /** What the DS is going to do with a valid AReq, and the state that the purchase has once that has left. */
 interface Planned {
@@ -85,7 +86,7 @@ export async function serveAreq(request: Request, card: string): Promise<Respons
     const areq = { fields: reading.fields, version: checked.version, card, caller: call.raw.socket.remoteAddress };
     exchange.findings.push(...checkCompletion(simulator, call, attempt, areq));
     const answer = await answerAreq(attempt, areq, baseUrlOf(settings, call.raw), pki);
-    exchange.findings.push(...answer.findings);
+    exchange.findings.push(...answer.findings, ...schemeFindingsOf(request, attempt, checked.directoryServerId));
     const planned = injectFault(request, attempt, answer);
 
     const seconds = planned.isPlanned ? secondsToHold(planned.response, scenario.ares?.delaySeconds) : 0;

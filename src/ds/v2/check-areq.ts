@@ -6,22 +6,30 @@ import type { ErroReason } from "../../protocol/v2/erro.js";
 import { decryptDeviceData } from "../../protocol/v2/jose/device-data.js";
 import { textOf } from "../../protocol/v2/message.js";
 import type { Version } from "../../protocol/v2/versions.js";
+import { schemeNameFor } from "../../scenarios/v2/describe.js";
 import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
 import type { EmvScenario } from "../../scenarios/v2/scenario.js";
+import { SCHEMES } from "../../schemes/schemes.js";
 import { TOO_MANY_HELD } from "../held-answer.js";
 import { versionsUpTo } from "./pres.js";
 import type { Request } from "./request.js";
 
-/** Decrypts sdkEncData, and shows it in the log in the place of the JWE. */
-async function readDeviceData({ simulator: { pki }, reading, exchange }: Request, version: Version): Promise<void> {
+/** Decrypts sdkEncData, and shows it in the log in the place of the JWE. Returns the directory server id of an EC key. */
+async function readDeviceData(
+  { simulator: { pki }, reading, exchange }: Request,
+  scenario: EmvScenario,
+  version: Version,
+): Promise<string | undefined> {
   const jwe = textOf(reading.fields, "sdkEncData");
-  if (!jwe) return;
+  if (!jwe) return undefined;
   const keys = { rsa: pki.credential("ds-encryption-rsa").key, ec: pki.credential("ds-encryption-ec").key };
-  const { text, findings } = await decryptDeviceData(jwe, keys, version);
+  const [ownId] = SCHEMES[schemeNameFor(scenario, textOf(reading.fields, "acctNumber"))].directoryServerIds;
+  const { text, findings, directoryServerId } = await decryptDeviceData(jwe, keys, version, ownId);
   exchange.findings.push(...findings);
-  if (text === undefined) return;
+  if (text === undefined) return undefined;
   const shown = findings.some(isError) ? JSON.stringify(text) : text;
   exchange.request.decoded = reading.text.replace(JSON.stringify(jwe), () => shown);
+  return directoryServerId;
 }
 
 function unsupportedVersion(version: Version, versions: Version[]): Finding {
@@ -34,16 +42,19 @@ function unsupportedVersion(version: Version, versions: Version[]): Finding {
 }
 
 /** An AReq with no `version` is refused. With no `erro`, its findings give the Erro's code. */
-export type Checked = { version: Version } | { version?: undefined; erro?: ErroReason; skipReason?: string };
+export type Checked =
+  { version: Version; directoryServerId?: string } | { version?: undefined; erro?: ErroReason; skipReason?: string };
 
-export async function checkAreq(request: Request, { pres, ares }: EmvScenario): Promise<Checked> {
+export async function checkAreq(request: Request, scenario: EmvScenario): Promise<Checked> {
+  const { pres, ares } = scenario;
   const { simulator, reading } = request;
   const { fields, findings, version } = reading;
   if (!version || findings.some(isError)) return {};
+  let directoryServerId: string | undefined;
   if (fields.deviceChannel === DEVICE_CHANNELS.app) {
     const missing = simulator.pki.whyMissing("ds-encryption-rsa");
     if (missing) return { erro: { code: "404", detail: missing }, skipReason: missing };
-    await readDeviceData(request, version);
+    directoryServerId = await readDeviceData(request, scenario, version);
     if (findings.some(isError)) return {};
   }
   const versions = versionsUpTo(pres?.highestVersion);
@@ -55,5 +66,5 @@ export async function checkAreq(request: Request, { pres, ares }: EmvScenario): 
     findings.push(TOO_MANY_HELD);
     return { erro: { code: "403", detail: TOO_MANY_HELD.message } };
   }
-  return { version };
+  return { version, directoryServerId };
 }

@@ -1,5 +1,4 @@
 import { type Finding, isError } from "../../common/finding.js";
-import type { SchemeName } from "../../schemes/schemes.js";
 import { withinLimit } from "../limit-findings.js";
 import { checkContent } from "./checks/content.js";
 import { checkVersion, notAnObject, wrongType } from "./checks/envelope.js";
@@ -32,8 +31,6 @@ export interface Expected {
   screen?: Fields;
   /** By default the 3DS Server's link to the DS. */
   link?: Link;
-  /** The card scheme whose own rules apply as well. */
-  scheme?: SchemeName;
   /** The party that sent the message, which an Erro must name. */
   sender?: Component;
   /** The message may be old, and unless `link` is given, from any link. */
@@ -62,12 +59,12 @@ function channelOf(type: MessageType, fields: Fields, { channel, transaction }: 
 }
 
 function contextOf(version: Version, type: MessageType, fields: Fields, expected: Known): Context {
-  const { transaction = {}, screen = {}, isCapture = false, scheme, sender } = expected;
+  const { transaction = {}, screen = {}, isCapture = false, sender } = expected;
   const link = expected.link ?? (isCapture ? undefined : "server-ds");
   const ownCategory = type === "AReq" || type === "RReq" ? textOf(fields, "messageCategory") : undefined;
   const category = textOf(transaction, "messageCategory") ?? ownCategory;
   const channel = channelOf(type, fields, expected);
-  return { type, version, channel, category, link, scheme, sender, fields, transaction, screen, isCapture };
+  return { type, version, channel, category, link, sender, fields, transaction, screen, isCapture };
 }
 
 function checkAs(version: Version, type: MessageType, fields: Fields, expected: Expected): Finding[] {

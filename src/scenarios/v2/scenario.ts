@@ -1,5 +1,6 @@
 import type { ErrorCode } from "../../protocol/v2/erro.js";
 import type { Version } from "../../protocol/v2/versions.js";
+import type { SchemeRules } from "../../schemes/rule-settings.js";
 import type { SchemeName } from "../../schemes/schemes.js";
 import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
@@ -57,6 +58,8 @@ export interface Behaviour {
     /** How long the ACS waits for the cardholder. After D, how long the cardholder takes. */
     seconds?: number;
   };
+  /** In place of the run's setting. */
+  schemeRules?: SchemeRules;
   /** Where it differs from what the parts imply. */
   must?: AllowedOutcome[];
 }

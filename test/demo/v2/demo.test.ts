@@ -15,7 +15,8 @@ test.each(sample(VERSIONS, "2.2.0", "2.3.1"))(
     const played = report.cases.filter(({ attempts }) => attempts > 0);
     // A very busy machine may earn a warning for its speed, and no other.
     const findings = played.flatMap(({ id, findings }) => findings.map(({ rule }) => `${id} ${rule}`));
-    expect(findings.filter((each) => !/rres\.slow|timer\./.test(each))).toEqual([]);
+    expect(findings.filter((each) => !/rres\.slow|timer\.|version-ended/.test(each))).toEqual([]);
+    expect(findings.filter((each) => /version-ended/.test(each))).toHaveLength(version === "2.1.0" ? 1 : 0);
     expect([code, played.length], stderr).toEqual([0, 62]);
     expect(played.filter(({ outcomeChecked }) => !outcomeChecked).map(({ id }) => id)).toEqual([
       "EMV-01",

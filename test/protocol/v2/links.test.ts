@@ -86,14 +86,3 @@ test.each([
     `${severity} field.not-allowed transStatus`,
   ]);
 });
-
-test("a scheme's own demand is a warning for that scheme alone, and gets no Erro", () => {
-  const areq = sample("browser AReq", { cardExpiryDate: undefined });
-  expect(["visa", "amex", undefined].map((scheme) => summary(areq, { scheme }))).toEqual([
-    ["warning scheme.missing cardExpiryDate"],
-    [],
-    [],
-  ]);
-  expect(faultFor(findingsOf(areq, { scheme: "visa" }))).toBeUndefined();
-  expect(summary({ ...areq, cardExpiryDate: "" }, { scheme: "visa" })).toEqual(["error field.empty cardExpiryDate"]);
-});

@@ -7,8 +7,7 @@ import { VERSIONS } from "../versions.js";
 import { unexpectedField, unexpectedFieldsOf } from "./names.js";
 import { checkValue, expectedOf } from "./values.js";
 
-function missingRuleOf({ scheme, isDoubtful }: Need): [rule: string, demand: string] {
-  if (scheme) return ["scheme.missing", `The card's scheme, ${scheme}, asks for it`];
+function missingRuleOf({ isDoubtful }: Need): [rule: string, demand: string] {
   return isDoubtful ? ["field.expected", "Some receivers require it"] : ["field.missing", "It is required"];
 }
 

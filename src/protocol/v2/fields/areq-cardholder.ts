@@ -1,4 +1,4 @@
-import { always, doubtful, forSchemes, has, is } from "./conditions.js";
+import { always, doubtful, has, is } from "./conditions.js";
 import { advised, codes, codesTo, digits, freeObject, matching, object, TRUE, text, YES_NO } from "./formats.js";
 import { type Condition, onlyWhen, optional, required, since, type Table, when, withCardholder } from "./rule.js";
 import { COUNTRY, DAY, EMAIL } from "./standards.js";
@@ -72,7 +72,7 @@ const TOKEN = object({
 /** What an AReq says of the card and its holder. */
 export const CARDHOLDER: Table = {
   acctNumber: required(CARD_NUMBER),
-  cardExpiryDate: when(forSchemes("visa", "mastercard"), EXPIRY),
+  cardExpiryDate: optional(EXPIRY),
   acctType: optional(codesTo(3)),
   acctID: optional(text(64)),
   acctInfo: optional(ACCOUNT_HISTORY),

@@ -1,4 +1,3 @@
-import type { SchemeName } from "../../../schemes/schemes.js";
 import { hasValue, textsOf, valueAt } from "../message.js";
 import { isAtLeast, type Version } from "../versions.js";
 import type { Condition, Need } from "./rule.js";
@@ -55,7 +54,7 @@ export function both(first: Condition, second: Condition): Condition {
     const other = one && second(context, parent);
     if (!one || !other) return undefined;
     const because = [one.because, other.because].filter(Boolean).join(" and ");
-    return { because, isDoubtful: one.isDoubtful || other.isDoubtful, scheme: one.scheme ?? other.scheme };
+    return { because, isDoubtful: one.isDoubtful || other.isDoubtful };
   };
 }
 
@@ -81,8 +80,3 @@ export function before(version: Version, condition: Condition): Condition {
 
 export const betweenDsAndAcs: Condition = ({ link }) =>
   link === "ds-acs" ? { because: "the message is between the DS and the ACS" } : undefined;
-
-/** The card is of one of these schemes, and the receiver applies that scheme's own rules. */
-export function forSchemes(...schemes: SchemeName[]): Condition {
-  return ({ scheme }) => (scheme && schemes.includes(scheme) ? { because: "", isDoubtful: true, scheme } : undefined);
-}

@@ -1,4 +1,3 @@
-import type { SchemeName } from "../../../schemes/schemes.js";
 import type { Channel, Component, Fields, Link, MessageType } from "../message.js";
 import { isAtLeast, VERSIONS, type Version } from "../versions.js";
 
@@ -44,8 +43,6 @@ export interface Context {
   channel: Channel | undefined;
   category: string | undefined;
   link: Link | undefined;
-  /** The card scheme whose own rules apply, if any. */
-  scheme?: SchemeName;
   sender?: Component;
   fields: Fields;
   transaction: Fields;
@@ -58,8 +55,6 @@ export interface Need {
   because: string;
   /** Sources differ, or the message alone cannot tell: a warning. */
   isDoubtful?: boolean;
-  /** Only this card scheme asks for the field, so its absence is a warning and gets no Erro. */
-  scheme?: SchemeName;
 }
 
 /** Says why a field is needed, if it is. `parent` is the object that would hold it. */
