@@ -22,14 +22,6 @@ export type WithRun = { Params: { run: string } };
 export function runPages(app: FastifyInstance, simulator: Simulator): void {
   const { log, tables } = simulator;
 
-  // The home page's form for a new run.
-  app.get("/runs", ({ query }, reply) => {
-    const run = filledIn(query).name?.trim() ?? DEFAULT_RUN;
-    const refusal = log.runs.refusal(run);
-    if (refusal) throw refusal;
-    return redirect(simulator, reply, `/runs/${run}`);
-  });
-
   app.get<WithRun>("/runs/:run", (request, reply) => {
     const { run } = request.params;
     const { shown = "", ...query } = filledIn(request.query);
