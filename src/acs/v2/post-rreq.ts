@@ -1,5 +1,4 @@
-import { type Received, send } from "../../http/client.js";
-import { clientContext } from "../../http/client-context.js";
+import type { Received } from "../../http/client.js";
 import type { Simulator } from "../../http/simulator.js";
 import type { Exchange } from "../../log/model.js";
 import { checkIdHeader, describeBody, idHeaders, JSON_CONTENT_TYPE, readJson } from "../../protocol/v2/http.js";
@@ -16,6 +15,7 @@ import { SECONDS } from "../../purchase/v2/transitions.js";
 import { challengeFaultOf } from "../../scenarios/v2/scenario.js";
 import { checkAnswer, undelivered } from "./check-rres.js";
 import type { Rreq } from "./rreq.js";
+import { sendCallback } from "./send-callback.js";
 
 function headersFor(attempt: Purchase): Record<string, string> {
   const dsTransID = textOf(transactionOf(attempt), "dsTransID") ?? "";
@@ -61,21 +61,14 @@ export async function callBack(
   exchange: Exchange,
   signal: AbortSignal,
 ): Promise<void> {
-  const guard = {
-    hosts: simulator.settings.allowCallbacks,
-    flag: "--allow-callbacks",
-    caller: acceptedOf(attempt)?.caller,
-  };
-  const tls = { secureContext: clientContext(simulator.pki, { roots: simulator.callbackRoots, hasPublicRoots: true }) };
   const outgoing = {
     headers: headersFor(attempt),
     body: exchange.request.body,
-    tls,
     seconds: rresSecondsOf(attempt),
     signal,
   };
   exchange.at = Date.now();
-  const received = await send(exchange.url, guard, outgoing).catch((cause) => {
+  const received = await sendCallback(simulator, attempt, exchange.url, outgoing).catch((cause) => {
     exchange.findings.push(
       undelivered(cause, exchange.url, !challengeOf(attempt)?.dialog && challengeOf(attempt)?.ares.status === "C"),
     );

@@ -5,11 +5,12 @@ import type { Simulator } from "../../http/simulator.js";
 import type { Exchange } from "../../log/model.js";
 import { textOf } from "../../protocol/v2/message.js";
 import type { Purchase } from "../../purchase/v2/purchase.js";
-import { isEmvPurchase } from "../../purchase/v2/purchase.js";
+import { isEmvPurchase, issuerOf } from "../../purchase/v2/purchase.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import { addKey } from "../../verdict/attempt.js";
 import { meet, violate } from "../../verdict/expectations.js";
 import { excuse, timeOut } from "../../verdict/timeouts.js";
+import { exchangeWithDs, postToDs } from "./issuer/rreq.js";
 import { beginCallback, callBack, rresSecondsOf } from "./post-rreq.js";
 import type { Rreq } from "./rreq.js";
 import { rreqsFor } from "./rreq.js";
@@ -71,7 +72,8 @@ export class RreqSender {
     for (let latest = purchase; ; ) {
       const { attempt, rreq, exchange } = await this.withLock(latest, (current) => this.begin(current));
       if (!rreq || !exchange) return attempt;
-      await callBack(this.simulator, attempt, rreq, exchange, this.stopping.signal);
+      if (issuerOf(attempt)) await postToDs(this.simulator, attempt, exchange, this.stopping.signal);
+      else await callBack(this.simulator, attempt, rreq, exchange, this.stopping.signal);
       latest = await this.withLock(attempt, (current) => this.end(current, exchange));
     }
   }
@@ -87,7 +89,9 @@ export class RreqSender {
     if (!attempt.outbox) return { attempt };
     const { done } = attempt.outbox;
     const rreq = rreqsFor(attempt)[done];
-    const exchange = rreq && beginCallback(attempt, rreq, rreq.expects === "erro" || done > 0);
+    const isFaulty = rreq?.expects === "erro" || done > 0;
+    const exchange =
+      rreq && (issuerOf(attempt) ? exchangeWithDs(attempt, rreq.fields) : beginCallback(attempt, rreq, isFaulty));
     if (rreq) addKey(attempt, "acsTransID", textOf(rreq.fields, "acsTransID"));
     else this.closeOutbox(attempt);
     await this.simulator.log.record(attempt, ...(exchange ? [exchange] : []));
