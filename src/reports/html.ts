@@ -7,6 +7,7 @@ import { casesInPlay, isEmvPlan } from "../verdict/plans.js";
 import { summarize } from "../verdict/results.js";
 import { describeEarlier, describeNotice, describeOutcome, notProvedIn, subjectsOf } from "./describe.js";
 import { sortProblems } from "./problems.js";
+import { brokenRulesIn, ownFindingsOf, pointToBrokenRules } from "./scheme-rules.js";
 import { isWorthShowing } from "./text.js";
 
 /** One file that needs nothing else. */
@@ -24,6 +25,9 @@ export function reportToHtml(report: JudgedReport): string {
     notices: notices.map(describeNotice),
     groups: [...new Set(cases.filter((each) => isWorthShowing(each, gate)).map(({ group }) => group))],
     style: readFileSync(join(VIEWS_DIR, "assets", "pit.css"), "utf8"),
+    brokenRules: brokenRulesIn(cases),
+    ownFindingsOf,
+    pointToBrokenRules,
     describeOutcome,
     describeEarlier,
   });

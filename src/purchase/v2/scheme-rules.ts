@@ -4,7 +4,7 @@ import { knownSchemeOf, SCHEMES, type Scheme } from "../../schemes/schemes.js";
 import { type Purchase, scenarioOf } from "./purchase.js";
 
 /** A scenario's own setting wins over its run's. */
-export const schemeRulesOf = ({ settings }: Simulator, attempt: Purchase): SchemeRules =>
+export const schemeRulesOf = ({ settings }: Pick<Simulator, "settings">, attempt: Purchase): SchemeRules =>
   scenarioOf(attempt).schemeRules ?? settings.schemeRules ?? DEFAULT_SCHEME_RULES;
 
 /** The scheme whose own rules a purchase falls under. A card of an unknown scheme falls under none. */

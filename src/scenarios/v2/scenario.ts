@@ -34,8 +34,13 @@ export interface Behaviour {
     highestVersion?: Version;
     listed?: boolean;
   };
-  /** What the AReq must be, beyond what the other parts imply. */
-  needs?: { channel?: ChannelName | null; category?: "01" | "02" | null };
+  /** What the merchant must send, beyond what the other parts imply. */
+  needs?: {
+    channel?: ChannelName | null;
+    category?: "01" | "02" | null;
+    /** In the authorization. */
+    dsTransID?: boolean;
+  };
   ares?: {
     status?: AresStatus;
     reason?: string | null;
