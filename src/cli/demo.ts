@@ -38,8 +38,9 @@ async function demo(options: DemoOptions, context: ProcessContext): Promise<numb
     progress.start(cases.length);
     const setup = { api, run, version: options.emvVersion, callbackHost: options.callbackHost };
     await playDemo(setup, cases, ({ id }, what) => progress.caseDone(id, what));
-    const wait = cases.map(({ id }) => id).join();
-    return finalReport(cases, { requireOutcomes: true, wait, waitSeconds: HANG_UP_SECONDS });
+    const played = cases.filter(({ emv }) => !emv?.browser);
+    const wait = played.map(({ id }) => id).join();
+    return finalReport(played, { requireOutcomes: true, wait, waitSeconds: HANG_UP_SECONDS });
   });
   return printReport(report, options.format, context.stdout);
 }

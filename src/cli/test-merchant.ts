@@ -37,6 +37,7 @@ interface Options extends RemoteOptions, Pick<SettingsInput, (typeof OWN_SERVER)
   settleSeconds: number;
   commandSeconds: number;
   screenshots?: string;
+  trace: boolean;
   chromium?: string;
 }
 
@@ -74,7 +75,12 @@ async function startDriver(
     return commandDriver(session, { command, seconds, baseUrl });
   }
   const { BrowserDriver } = await import("../testers/merchant/browser/driver.js");
-  return new BrowserDriver(await session.browser(), profile, save);
+  return new BrowserDriver(await session.browser(), {
+    profile,
+    save,
+    simulatorUrl: session.api.url,
+    keepsTraces: options.trace,
+  });
 }
 
 async function testShop(session: Session, options: Options, profile: ShopProfile | undefined): Promise<JudgedReport> {
@@ -88,9 +94,15 @@ async function testShop(session: Session, options: Options, profile: ShopProfile
   progress.note(`Playing ${cases.length} case(s) in the run ${run}, at ${api.url}.`);
   progress.start(cases.length);
   const onResult = resultPrinter(progress, save);
-  await runShopCases({ api, run, since, driver, parallel, settleSeconds, onResult }, cases);
+  const onReplay = ({ id }: CaseInfo): void =>
+    progress.note(`${id} will be played once more, since the simulator was restarted or fell behind.`);
+  const unplayable = await runShopCases(
+    { api, run, since, driver, parallel, settleSeconds, onResult, onReplay },
+    cases,
+  );
 
-  const report = await session.finalReport(cases, { since, strict: true });
+  const required = cases.filter((each) => !unplayable.includes(each));
+  const report = await session.finalReport(required, { since, strict: true });
   const outcomes = report.cases.filter(
     ({ id, outcomeChecked }) => outcomeChecked && cases.some((each) => each.id === id),
   );
@@ -117,7 +129,8 @@ export function addTestMerchant(program: Command, bind: BindAction): void {
     .option("--parallel <count>", "Cases to play at once", numberFrom(1, 64, /^\d+$/), 1)
     .option("--settle-seconds <seconds>", "Wait for a late authorization", numberFrom(0, LONGEST_SETTLE_SECONDS), 3)
     .option("--command-seconds <seconds>", "Time limit of each run of the command", numberFrom(0.1, 3600), 120)
-    .option("--screenshots <folder>", "Where pictures of failures go (default: a temporary folder)")
+    .option("--screenshots <folder>", "Where pictures and traces of failures go (default: a temporary folder)")
+    .option("--no-trace", "Keep no Playwright trace of a failed case")
     .addOption(chromiumOption());
   withSettings(
     withRemote(

@@ -155,6 +155,14 @@ const IN_EMV = {
     what: "the 3DS Server to answer the RReq",
     causes: ["Answer the POST at threeDSServerURL with an RRes, before any slow work."],
   },
+  "rreq-refusal": {
+    what: "the 3DS Server to refuse an RReq that comes with no client certificate",
+    causes: ["The simulator could not reach threeDSServerURL, or does not trust its TLS certificate."],
+  },
+  browser: {
+    what: "the browser of pit test-merchant --profile to play what the case is about",
+    causes: ["The case was played by hand or by a script, and the simulator cannot see what such a browser does."],
+  },
   cres: {
     what: "the last message of the challenge, sent as the case says",
     causes: ["The browser or the SDK had closed its connection before that message left."],
@@ -200,6 +208,7 @@ const IN_BOTH = {
     causes: ["The outcome named no transaction id, or the simulator was down during the purchase."],
   },
   message: { what: "a message with no error. It belongs to no case, so nothing else is expected", causes: [] },
+  "earlier-load": { what: "a valid load of the card ranges, before the case was played", causes: [] },
   driver: { what: "the tester's driver to play the case", causes: [] },
   "earlier-release": { what: "what the earlier release that logged this attempt had checked", causes: [] },
 } satisfies Record<string, ExpectationInfo>;

@@ -12,6 +12,8 @@ export const NOT_PROVED = {
     "The later request was taken for a fallback. The merchant's next purchase with that card would look the same.",
   "browser-return":
     "The simulator does not see what the browser posts to the shop, so it did not see that the return was played as the case says.",
+  "earlier-load":
+    "The shop did not load its card ranges when asked, so its latest load of the last 24 hours counted. That may have been another build's.",
   "own-timer": "The DS ended the silence, so nothing shows that the peer has a timer of its own.",
   "masked-card": "A later pass cleared a failure with the same masked number, which may be another card.",
   "non-payment": "The request was a non-payment, so nothing shows how the merchant would authorize a payment.",

@@ -12,6 +12,7 @@ import { type Dialog, type Purchase, type Result, scenarioOf } from "../../purch
 import { CARDHOLDER } from "../../scenarios/v1/issuer/issuer-cards.js";
 import { postsTwice } from "../../scenarios/v1/scenario.js";
 import type { Attempt } from "../../verdict/attempt.js";
+import { asOwnSite } from "../own-site.js";
 import { MOST_TRIES } from "./dialog.js";
 import type { Posted } from "./pareq-form.js";
 import type { Written } from "./pares.js";
@@ -28,9 +29,6 @@ if(after)setTimeout(()=>form.requestSubmit(),after*1000)`.replaceAll("\n", "");
 
 const SCRIPT_HASH = createHash("sha256").update(SCRIPT).digest("base64");
 const POLICY = `default-src 'none'; style-src 'self'; script-src 'sha256-${SCRIPT_HASH}'; frame-src http: https:; base-uri 'none'`;
-
-/** A sandboxed page has an origin of its own, so it is another site than the shop even on the shop's own host. */
-const OWN_SITE = "sandbox allow-forms allow-scripts allow-top-navigation";
 
 const STATUS_WORDS = { Y: "Authenticated", A: "Attempt", N: "Not authenticated", U: "Unable to authenticate" };
 
@@ -59,7 +57,6 @@ function page({ simulator, attempt, posted }: Visit, template: string, name: str
     "cache-control": afterPaying === "back" ? "private, no-cache" : "no-store",
     "content-security-policy": POLICY,
   };
-  if (crossSite && template === "result") headers["content-security-policy"] += `; ${OWN_SITE}`;
   if (denyFraming) {
     headers["x-frame-options"] = "DENY";
     headers["content-security-policy"] += "; frame-ancestors 'none'";
@@ -74,7 +71,7 @@ function page({ simulator, attempt, posted }: Visit, template: string, name: str
     script: SCRIPT,
     ...data,
   });
-  return { name, status: 200, headers, body };
+  return { name, status: 200, headers: crossSite && template === "result" ? asOwnSite(headers) : headers, body };
 }
 
 export function stepPage(visit: Visit, { steps: [step], failures, status }: Dialog, secondsLeft: number): HttpResponse {

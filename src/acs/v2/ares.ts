@@ -13,7 +13,7 @@ import type { AppSession, EmvPurchase, Purchase } from "../../purchase/v2/purcha
 import { scenarioOf } from "../../purchase/v2/purchase.js";
 import { authenticationOf } from "../../purchase/v2/rendering.js";
 import { SECONDS } from "../../purchase/v2/transitions.js";
-import { APP_ACS_PATH, acsUrlFor, BROWSER_ACS_PATH } from "../../purchase/v2/urls.js";
+import { APP_ACS_PATH, acsUrlFor, atNewOrigin, BROWSER_ACS_PATH } from "../../purchase/v2/urls.js";
 import { schemeNameFor } from "../../scenarios/v2/describe.js";
 import type { Screen } from "../../scenarios/v2/faults.js";
 import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
@@ -23,6 +23,7 @@ import { UNLISTED } from "../../scenarios/v2/table.js";
 import { waitFor } from "../../verdict/expectations.js";
 import { inviteApp } from "./app/signed-content.js";
 import { lackOf } from "./check-needs.js";
+import { canShowCertificate, NEEDS_HTTPS } from "./forged-rreq.js";
 import { beginTransaction } from "./transaction.js";
 
 const DS_REFERENCE = "PIT_SIMULATOR_DS";
@@ -86,7 +87,14 @@ async function invite(attempt: Purchase, areq: Areq, baseUrl: string, pki: Pki):
     return { ...inApp, fields: { ...common, ...inApp.fields } };
   }
   return {
-    fields: { ...common, acsURL: acsUrlFor(baseUrl, BROWSER_ACS_PATH, attempt.id) },
+    fields: {
+      ...common,
+      acsURL: acsUrlFor(
+        scenario.browser?.newOrigin ? atNewOrigin(baseUrl, attempt.id) : baseUrl,
+        BROWSER_ACS_PATH,
+        attempt.id,
+      ),
+    },
     screens: screens.map((screen) => (screen === "html" ? "code" : screen)),
   };
 }
@@ -113,6 +121,8 @@ export async function answerAreq(attempt: Purchase, areq: Areq, baseUrl: string,
   };
   const invitation =
     status === "C" ? await invite(attempt, areq, baseUrl, pki) : status === "D" ? decouple(version) : undefined;
+  if (scenario.challenge?.fault === "rreq-no-certificate" && !canShowCertificate(accepted))
+    attempt.skipReason = NEEDS_HTTPS;
   if (status === "D") accepted.transaction.acsDecConInd = "Y";
   const isLatestApp = areq.fields.deviceChannel === DEVICE_CHANNELS.app && isAtLeast(version, "2.3.1");
   return {

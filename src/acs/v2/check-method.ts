@@ -67,15 +67,15 @@ function judgeGivenUp(clock: Clock, call: Call, attempt: Purchase, method: Metho
   const early = {
     message: `The AReq says N only ${showSeconds(call.at - method.at)} after the Method began.`,
     actual: "N",
-    expected: method.notifies ? "Y" : "N, after a wait",
+    expected: method.notifies || method.delay ? "Y" : "N, after a wait",
     fix: `Wait ${seconds} s for the notification. Send Y if it came, and N if not.`,
   };
   const impatient = isUnder(seconds * 1000 - 1000) ? [warning("method.impatient", "threeDSCompInd", early)] : [];
-  if (!method.notifies) {
+  if (!method.notifies && !method.delay) {
     meet(attempt, "method");
     return method.asJson ? [] : impatient;
   }
-  if (isUnder(LEAST_WAIT_IN_ANY_VERSION))
+  if (isUnder(Math.max(LEAST_WAIT_IN_ANY_VERSION, Math.min(method.delay ?? 0, seconds * 1000 - 1000))))
     return [violate(attempt, "method", error("method.impatient", "threeDSCompInd", early))];
   // The N may well be true: the notification goes from the browser to the merchant, out of the simulator's sight.
   leaveInconclusive(attempt, "method", clock.outageSince(start.earliestAt) ?? "case-not-played");
@@ -107,7 +107,10 @@ export function checkCompletion(
   if (!method) return [judgeMissingMethod(simulator, call, attempt, actual, expected)];
   if (actual !== "Y") return judgeGivenUp(simulator.clock, call, attempt, method, version);
   if (!method.notifies)
-    return untrue("The Method never sent its notification.", "Send Y only if the notification came, and N if not.");
+    return untrue(
+      `The Method ${method.delay ? "had not yet" : "never"} sent its notification.`,
+      "Send Y only if the notification came, and N if not.",
+    );
   meet(attempt, "method");
   return [];
 }

@@ -8,12 +8,14 @@ import { authenticationOf } from "../../purchase/v2/rendering.js";
 import type { ChallengeFault } from "../../scenarios/v2/faults.js";
 import { CHALLENGE_FAULTS } from "../../scenarios/v2/faults.js";
 import { goesOn } from "../../scenarios/v2/scenario.js";
+import { canShowCertificate } from "./forged-rreq.js";
 import { rreqForDs } from "./issuer/rreq.js";
 
 /** An RReq, and what its answer must be. */
 export interface Rreq {
   fields: Fields;
-  expects: "rres" | "erro" | "any";
+  /** One that expects a `refusal` is sent with no client certificate. */
+  expects: "rres" | "erro" | "refusal" | "any";
   /** The code of an Erro whose absence is a warning. */
   advises?: string;
 }
@@ -60,6 +62,10 @@ export function rreqsFor(attempt: Purchase): Rreq[] {
       return [{ fields: { ...fields, acsTransID: randomUUID() }, expects: "erro" }];
     case "rreq-no-value":
       return [{ fields: { ...fields, authenticationValue: undefined }, expects: "erro" }];
+    case "rreq-no-certificate": {
+      const forged = soundRreq(attempt, state, { status: "Y", isPlanned: true });
+      return canShowCertificate(state) ? [{ fields: forged, expects: "refusal" }, sound] : [sound];
+    }
     case "second-rreq": {
       const advises = isAtLeast(versionOf(attempt), "2.3.1") ? CHALLENGE_FAULTS["second-rreq"].erroSince231 : undefined;
       return [sound, { fields: soundRreq(attempt, state, { status: "Y", isPlanned: true }), expects: "any", advises }];

@@ -1,9 +1,12 @@
 import { createSocket } from "node:dgram";
 import { lookup } from "node:dns/promises";
 import { once } from "node:events";
-import { createServer } from "node:http";
+import { createServer, type RequestListener } from "node:http";
+import { createServer as createTlsServer } from "node:https";
 import type { AddressInfo } from "node:net";
+import type { TlsOptions } from "node:tls";
 import { hostOf, originOf } from "../../common/urls.js";
+import type { ApiClient } from "../../http/api-client.js";
 import { readBody } from "../../http/body.js";
 import type { Content, HttpResponse } from "../../protocol/protocol.js";
 
@@ -27,21 +30,30 @@ async function addressFacing(url: string): Promise<string> {
   }
 }
 
+async function tlsOptionsFor(api: ApiClient, host: string): Promise<TlsOptions> {
+  const identity = await api.text("/api/v1/certificates", { purpose: "server", hosts: [host] });
+  return { cert: identity, key: identity, ca: await api.text("/certs/tls-ca.pem"), requestCert: true };
+}
+
 /**
  * Listens for RReqs on a free port, at the address from which the simulator is called. Where the simulator knows this
- * machine as another `host`, it listens on every address.
+ * machine as another `host`, it listens on every address. With `api`, it gets a certificate there and serves HTTPS, to
+ * callers alone that have a client certificate of the simulator's CA.
  */
 export async function listenForResults(
   simulatorUrl: string,
   host: string | undefined,
   answer: (content: Content) => Promise<HttpResponse>,
+  api?: ApiClient,
 ): Promise<Listener> {
-  const server = createServer(async (request, response) => {
+  const serve: RequestListener = async (request, response) => {
     const content = { ...(await readBody(request)), contentType: request.headers["content-type"] };
     const { status, headers, body } = await answer(content);
     response.writeHead(status, headers).end(body);
-  });
-  await once(server.listen(0, host ? undefined : await addressFacing(simulatorUrl)), "listening");
-  const { address, port } = server.address() as AddressInfo;
-  return { url: `${originOf("http", host ?? address, port)}/results`, close: () => void server.close() };
+  };
+  const name = host ?? (await addressFacing(simulatorUrl));
+  const server = api ? createTlsServer(await tlsOptionsFor(api, name), serve) : createServer(serve);
+  await once(server.listen(0, host ? undefined : name), "listening");
+  const { port } = server.address() as AddressInfo;
+  return { url: `${originOf(api ? "https" : "http", name, port)}/results`, close: () => void server.close() };
 }

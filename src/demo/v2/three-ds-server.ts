@@ -27,6 +27,8 @@ export interface Setup {
   run: string;
   /** The threeDSServerURL. Whoever listens there passes each body to `takeRreq`. */
   resultsUrl: string;
+  /** In its place, for a case that needs HTTPS. */
+  secureResultsUrl?: string;
   /** The highest version that the 3DS Server speaks. */
   version?: Version;
   enabled?: EnabledChecks;
@@ -39,6 +41,7 @@ export class ThreeDSServer {
   private readonly version: Version;
   private readonly ds: DsClient;
   private readonly cache: RangeCache;
+  private firstLoad: Promise<string> | undefined;
   private readonly orders = new LRUCache<string, Order>({ max: MOST_ORDERS });
 
   private constructor(
@@ -67,11 +70,19 @@ export class ThreeDSServer {
     return this.cache.refresh();
   }
 
-  /** Plays a case of card ranges, with a cache of its own. */
+  /** A DS takes one full load an hour, so the cases of card ranges and the purchases share it. */
+  loadRangesOnce(): Promise<string> {
+    this.firstLoad ??= this.refreshRanges();
+    return this.firstLoad;
+  }
+
+  /** Plays a case of card ranges. One with an unusual PRes has a cache of its own. */
   async tryRanges({ ranges, dsQuery }: EmvPlay): Promise<string> {
+    if (ranges === "all") return this.loadRangesOnce();
+    if (ranges === "changes") return `${await this.loadRangesOnce()} ${await this.refreshRanges()}`;
     const cache = new RangeCache(this.ds, this.version, dsQuery);
     const loaded = await cache.refresh();
-    return ranges === "changes" || ranges === "large" ? `${loaded} ${await cache.refresh()}` : loaded;
+    return ranges === "large" ? `${loaded} ${await cache.refresh()}` : loaded;
   }
 
   open(each: CaseInfo, returnUrl: string): Order {
@@ -92,10 +103,8 @@ export class ThreeDSServer {
     order.isTurnedAway = order.canFallBack && !order.isInRange;
     if (order.isTurnedAway) return;
     const { id, card, version, play } = order;
-    const areq = areqFields(
-      { ...play, threeDSServerTransID: id, card, version, threeDSServerURL: this.setup.resultsUrl },
-      device,
-    );
+    const threeDSServerURL = (play.needsHttps && this.setup.secureResultsUrl) || this.setup.resultsUrl;
+    const areq = areqFields({ ...play, threeDSServerTransID: id, card, version, threeDSServerURL }, device);
     const { fields, problem, isRefused } = await this.ds.ask(areq, "ARes");
     order.ares = fields;
     order.transaction = { ...idsOf(fields), acsDecConInd: fields.acsDecConInd, ...areq };

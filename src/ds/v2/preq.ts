@@ -13,7 +13,9 @@ import { expectationsOf } from "../../scenarios/v2/expectations.js";
 import { addKey, newAttempt, verdictOf } from "../../verdict/attempt.js";
 import type { ExpectationName } from "../../verdict/expectation-names.js";
 import { meet, meetUnlessError, waitFor, waitsOf } from "../../verdict/expectations.js";
+import { warnOfFrequentLoads } from "./full-loads.js";
 import { FILLER_COUNT, fillerChanges, gzipChunks, withFiller } from "./large-pres.js";
+import { takeAnnouncedPres } from "./next-pres.js";
 import { type Change, changesBetween, presFor } from "./pres.js";
 import { rangesOf } from "./ranges.js";
 import { erroAnswer, type Request, refuse, reply } from "./request.js";
@@ -23,13 +25,15 @@ import { keepSnapshot, type Snapshot, serialOf, snapshotAt } from "./snapshots.j
 const MOST_LOGGED = 200;
 const EMPTY_CACHE: Snapshot = { ranges: [], isLarge: false };
 
+/** `query` is the kind of PRes that the DS URL asks for, or that the run was told to give. */
+type Preq = Request & { query?: string };
+
 /** The attempt that this PReq completes, or a new one. */
 function attemptOf(
-  { simulator: { log }, call }: Request,
+  { simulator: { log }, call, query }: Preq,
   asked: string | undefined,
   before: Snapshot | undefined,
 ): Load {
-  const query = queryValue(call, "ranges");
   const waiting = (wait: ExpectationName): Load[] => log.attempts.awaiting(wait, call.run) as Load[];
   const begin = (kind: keyof typeof RANGE_CASES): Load =>
     newAttempt(call.run, RANGE_CASES[kind].id, {}, expectationsOf(RANGE_CASES[kind]));
@@ -66,14 +70,14 @@ async function refuseSerial(request: Request, attempt: Load, asked: string): Pro
 
 /** The PRes that takes a cache from one snapshot to the other, and what the log keeps of it. */
 async function writePres(
-  request: Request,
+  request: Preq,
   version: Version,
   ids: Fields,
   before: Snapshot,
   now: Snapshot,
 ): Promise<{ answer: HttpResponse; logged: HttpResponse }> {
   const { call, exchange } = request;
-  const isEmpty = queryValue(call, "ranges") === "empty";
+  const isEmpty = request.query === "empty";
   const changes = isEmpty ? [] : changesBetween(before.ranges, now.ranges, version);
   const filler = now.isLarge === before.isLarge ? undefined : now.isLarge ? "A" : "D";
   const presWith = (some: Change[]): Fields =>
@@ -92,9 +96,8 @@ async function writePres(
   return { answer: { ...logged, body: await gzipChunks(chunks) }, logged };
 }
 
-async function sendRanges(request: Request, attempt: Load, version: Version, before: Snapshot): Promise<HttpResponse> {
-  const { simulator, call, reading, exchange } = request;
-  const query = queryValue(call, "ranges");
+async function sendRanges(request: Preq, attempt: Load, version: Version, before: Snapshot): Promise<HttpResponse> {
+  const { simulator, call, reading, exchange, query } = request;
   const ranges = rangesOf(simulator.tables.of(call.run), baseUrlOf(simulator.settings, call.raw), call.run);
   const now: Snapshot = { ranges, isLarge: query === "large" };
 
@@ -104,7 +107,7 @@ async function sendRanges(request: Request, attempt: Load, version: Version, bef
   const serial = serialOf(now);
   const replaces = attempt.caseId === RANGE_CASES.changes.id ? textOf(reading.fields, "serialNum") : undefined;
   const isOutdated = replaces && replaces !== serial && isSpent(simulator.log, call.run, replaces);
-  attempt.state = { serial, replaces };
+  attempt.state = { serial, replaces, version };
   meet(attempt, "preq");
   if (query === "empty") {
     exchange.deliberate = "The PRes has an empty cardRangeData.";
@@ -128,18 +131,23 @@ function checkQuery(actual: string | undefined): Finding[] {
   ];
 }
 
-export function answerPreq(request: Request): Promise<HttpResponse> {
-  const { simulator, call, reading } = request;
+export async function answerPreq(received: Request): Promise<HttpResponse> {
+  const { simulator, call, reading } = received;
+  const announced = takeAnnouncedPres(simulator, call.run);
+  const request: Preq = { ...received, query: queryValue(call, "ranges") ?? announced };
   const asked = textOf(reading.fields, "serialNum");
   const before = asked ? snapshotAt(simulator.log, call.run, asked) : EMPTY_CACHE;
-  return simulator.log.withLock(attemptOf(request, asked, before), (attempt) => {
+  const load = attemptOf(request, asked, before);
+  const answer = await simulator.log.withLock(load, (attempt) => {
     label(simulator, attempt, reading.fields);
-    reading.findings.push(...checkQuery(queryValue(call, "ranges")));
+    reading.findings.push(...checkQuery(request.query));
     if (!reading.version || reading.findings.some(isError)) {
       meetUnlessError(attempt, "preq", reading.findings);
       return refuse(request, attempt);
     }
-    if (queryValue(call, "ranges") === "empty") return sendRanges(request, attempt, reading.version, EMPTY_CACHE);
+    if (request.query === "empty") return sendRanges(request, attempt, reading.version, EMPTY_CACHE);
     return before ? sendRanges(request, attempt, reading.version, before) : refuseSerial(request, attempt, asked ?? "");
   });
+  await warnOfFrequentLoads(simulator.log, load);
+  return answer;
 }

@@ -1,5 +1,5 @@
 import type { Version } from "../../protocol/v2/versions.js";
-import { methodUrlFor } from "../../purchase/v2/urls.js";
+import { atNewOrigin, methodUrlFor } from "../../purchase/v2/urls.js";
 import type { RunTable } from "../../scenarios/tables.js";
 import type { CardRange } from "../../scenarios/v2/scenario.js";
 import { isInRange } from "../../scenarios/v2/table.js";
@@ -71,8 +71,10 @@ function withoutOverlaps(claims: Claim[]): Range[] {
 
 /** A run's ranges, in order. The cards of 1.0.2 are left out, so that a merchant can pick its protocol by the ranges. */
 export function rangesOf(table: RunTable, baseUrl: string, run: string): Range[] {
-  const listed = table.v2.listings().map(({ range, scenario: { id, pres } }): Claim => {
-    const methodUrl = pres?.method ? methodUrlFor(baseUrl, run, id) : undefined;
+  const listed = table.v2.listings().map(({ range, scenario: { id, pres, browser } }): Claim => {
+    const methodUrl = pres?.method
+      ? methodUrlFor(browser?.newOrigin ? atNewOrigin(baseUrl, run) : baseUrl, run, id)
+      : undefined;
     return { ...range, highestVersion: pres?.highestVersion, methodUrl, isHole: pres?.listed === false };
   });
   const holes = table.v1.scenarios

@@ -1,10 +1,11 @@
 import { type Finding, warning } from "../../common/finding.js";
 import type { Log } from "../../log/log.js";
+import type { Version } from "../../protocol/v2/versions.js";
 import { RANGE_CASES } from "../../scenarios/v2/cases.js";
 import type { Attempt } from "../../verdict/attempt.js";
 
 /** `serial` is the number that the PRes gave. `replaces` is the one that a refresh gave up for it. */
-export type Load = Attempt<{ serial?: string; replaces?: string }>;
+export type Load = Attempt<{ serial?: string; replaces?: string; version?: Version }>;
 
 const MOST_LOADS = 200;
 
@@ -13,7 +14,7 @@ export function isSpent(log: Log, run: string, serial: string): boolean {
   const states = [RANGE_CASES.all, RANGE_CASES.changes, RANGE_CASES.large]
     .flatMap(({ id }) => log.attempts.ofCase(run, id, MOST_LOADS) as Load[])
     .map(({ state }) => state)
-    .filter((state) => state.serial !== state.replaces);
+    .filter((state) => state?.serial !== state?.replaces);
   const gaveUp = states.filter(({ replaces }) => replaces === serial).length;
   return gaveUp > 0 && gaveUp >= states.filter((state) => state.serial === serial).length;
 }

@@ -20,6 +20,8 @@ const screens = z.array(z.enum(keysOf(SCREENS)));
 
 const methodRun = sighting.partial({ earliestAt: true }).extend({
   notifies: z.boolean(),
+  /** For how many milliseconds the page is held back. `notifies` is set once it has left. */
+  delay: z.number().optional(),
   /** The caller took the JSON short cut, so it knew at once whether a notification would come. */
   asJson: z.boolean(),
 });

@@ -1,6 +1,7 @@
 import type { Plan } from "../../verdict/case.js";
 import type { AresFault } from "./faults.js";
 import type { Behaviour, EmvScenario } from "./scenario.js";
+import { BROWSER_CASES } from "./shop-browser-cases.js";
 import { MONEY_CASES } from "./shop-cases.js";
 
 type Row = [id: string, card: string, title: string, behaviour?: Behaviour];
@@ -131,4 +132,5 @@ export const EMV_CASES: EmvScenario[] = [
   ...purchases("emv-3ri", "EMV with no cardholder present", NO_CARDHOLDER),
   ...purchases("emv-app", "EMV in an app", APP, { needs: { channel: "app" } }),
   ...MONEY_CASES,
+  ...BROWSER_CASES,
 ];

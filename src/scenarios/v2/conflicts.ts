@@ -1,4 +1,5 @@
 import type { Problem } from "../common-fields.js";
+import { browserConflicts, needsBrowser } from "./browser-parts.js";
 import { ARES_FAULTS, CHALLENGE_FAULTS, type InjectedFault } from "./faults.js";
 import { type Behaviour, channelOf, plannedResult, screensOf } from "./scenario.js";
 
@@ -14,7 +15,12 @@ export function conflictsOf(behaviour: Behaviour, namesChallenge: boolean): Prob
   const hasResult = status === "C" || status === "D";
   const inChallenge: InjectedFault | undefined =
     challenge.fault && hasResult ? CHALLENGE_FAULTS[challenge.fault] : undefined;
-  const channels = new Set([channelOf(behaviour), inAres?.channel, inChallenge?.channel, pres?.method && "browser"]);
+  const channels = new Set([
+    channelOf(behaviour),
+    inAres?.channel,
+    inChallenge?.channel,
+    (pres?.method || needsBrowser(behaviour)) && "browser",
+  ]);
   const named = [...channels].filter(Boolean);
   const isAboutRreq = /^(rreq-|second-rreq)/.test(challenge.fault ?? "");
   const canFail = screensOf(behaviour).some((screen) => screen === "code" || screen === "html");
@@ -34,6 +40,7 @@ export function conflictsOf(behaviour: Behaviour, namesChallenge: boolean): Prob
       new Set(screensOf(behaviour).map((screen) => screen === "html")).size > 1 &&
         "an app cannot mix html with native screens.",
     ],
+    ...browserConflicts(behaviour),
     ["challenge.reason", challenge.reason === "14" && "is that of a timeout. Use cardholder: leaves."],
     ["challenge.screens", status === "C" && challenge.status === "N" && !canFail && "needs a code, in order to fail."],
   ];

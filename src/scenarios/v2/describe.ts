@@ -1,5 +1,7 @@
 import { SCHEMES, type SchemeName, schemeOf } from "../../schemes/schemes.js";
 import { describeOutcomes } from "../../verdict/allowed-outcomes.js";
+import type { BrowserParts } from "./browser-parts.js";
+import { describeBrowser, mustInBrowser, needsBrowser } from "./browser-parts.js";
 import { DEVICE_CHANNELS, type InjectedFault, SCREENS } from "./faults.js";
 import { publishedCardsOf } from "./published-cards.js";
 import {
@@ -18,11 +20,11 @@ const RANGES = {
   all: { does: "A PReq with no serialNum gets every range.", must: "Send a valid PReq." },
   changes: { does: "A PReq with a serialNum gets the changes, or none.", must: "Send the last serialNum." },
   large: {
-    does: "With ?ranges=large on the DS URL, the PRes has 50,000 more ranges, gzipped if the PReq asks.",
+    does: "With ?ranges=large on the DS URL, or when pit test-merchant plays it, the PRes has 50,000 more ranges, gzipped if the PReq asks.",
     must: "Send another PReq with that PRes's serialNum.",
   },
   empty: {
-    does: "With ?ranges=empty on the DS URL, cardRangeData is an empty array.",
+    does: "With ?ranges=empty on the DS URL, or when pit test-merchant plays it, cardRangeData is an empty array.",
     must: "Send Erro 201 or 203.",
   },
 };
@@ -70,6 +72,7 @@ function describeBehaviour(scenario: EmvScenario): string {
     describeAres(scenario),
     goesOn(scenario) && describeChallenge(scenario),
     challengeFaultOf(scenario)?.does,
+    describeBrowser(scenario),
   ]
     .filter(Boolean)
     .join(" ");
@@ -77,6 +80,8 @@ function describeBehaviour(scenario: EmvScenario): string {
 
 export const describeErro = ({ erro = [] }: Pick<InjectedFault, "erro">): string =>
   erro.length > 0 ? `Erro ${erro.join(" or ")}` : "an Erro";
+
+const hasForgedRreq = ({ challenge }: EmvScenario): boolean => challenge?.fault === "rreq-no-certificate";
 
 function describeMust(scenario: EmvScenario): string {
   const { pres, needs, ares, challenge, hasOutcome } = scenario;
@@ -95,7 +100,9 @@ function describeMust(scenario: EmvScenario): string {
     refused && `send ${describeErro(refused)}`,
     ares?.status === "C" && !goesOn(scenario) && "send no CReq",
     ares?.status === "C" && !goesOn(scenario) && "answer the RReq that still follows",
+    hasForgedRreq(scenario) && "refuse the first RReq, at a threeDSServerURL with HTTPS",
     hasSoundRreq && "answer the RReq",
+    ...mustInBrowser(scenario),
     hasOutcome && `${describeOutcomes(allowedOutcomesOf(scenario), SCHEMES[schemeNameFor(scenario)], "v2")}${once}`,
   ];
   return steps.flatMap((step) => (step ? [`${step.charAt(0).toUpperCase()}${step.slice(1)}.`] : [])).join(" ");
@@ -116,6 +123,10 @@ export interface EmvPlay {
   cardholder?: "answers" | "fails" | "cancels" | "leaves";
   /** What the shop must be asked to do, in turn, where that is not just to pay. */
   actions?: ("save" | "charge")[];
+  /** Set where only the browser of `pit test-merchant` can play the case. */
+  browser?: BrowserParts;
+  /** Set where the case is skipped unless threeDSServerURL is HTTPS. */
+  needsHttps?: true;
   /** Other cards that play the case. */
   publishedCards?: string[];
 }
@@ -134,6 +145,8 @@ function playOf(scenario: EmvScenario): EmvPlay {
     threeDSRequestorDecReqInd: ares?.status === "D" ? "Y" : undefined,
     cardholder: !hasChallenge ? undefined : fails ? "fails" : cardholder,
     actions: gateway?.laterCharge ? ["save", "charge"] : undefined,
+    browser: needsBrowser(scenario) ? scenario.browser : undefined,
+    needsHttps: hasForgedRreq(scenario) || undefined,
     publishedCards: publishedCardsOf(id),
   };
 }

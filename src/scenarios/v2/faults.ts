@@ -83,6 +83,11 @@ export const CHALLENGE_FAULTS = {
     ...refused("201"),
     statuses: ["Y", "A"],
   },
+  "rreq-no-certificate": {
+    does: "First a caller with no client certificate sends an RReq Y with the true ids.",
+    ...IN_RREQ,
+    ...FORGED,
+  },
   "second-rreq": { does: "A second RReq says Y, and so does the CRes.", ...IN_RREQ, ...FORGED, erroSince231: "312" },
   "cres-other-ids": {
     does: "The CRes says Y, with another transaction's ids.",

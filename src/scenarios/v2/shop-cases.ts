@@ -2,7 +2,7 @@
 import type { GatewayPart } from "../gateway-part.js";
 import type { Behaviour, EmvScenario } from "./scenario.js";
 
-type Row = [id: string, card: string, required: boolean, title: string, behaviour: Behaviour];
+export type Row = [id: string, card: string, required: boolean, title: string, behaviour: Behaviour];
 
 const CHALLENGED: Behaviour = { ares: { status: "C" }, challenge: {} };
 
@@ -15,18 +15,21 @@ const ROWS: Row[] = [
   ["SH-10", "4012002000001101", false, "Save a card, and charge it", { ...CHALLENGED, gateway: { laterCharge: true } }],
 ];
 
-export const MONEY_CASES: EmvScenario[] = ROWS.map(([id, card, required, title, behaviour]) => ({
-  protocol: "v2",
-  id,
-  title,
-  group: "Shop: the money",
-  plan: "shop",
-  side: "mpi",
-  required,
-  hasOutcome: true,
-  card,
-  ...behaviour,
-}));
+export const shopCases = (group: string, rows: Row[]): EmvScenario[] =>
+  rows.map(([id, card, required, title, behaviour]) => ({
+    protocol: "v2",
+    id,
+    title,
+    group,
+    plan: "shop",
+    side: "mpi",
+    required,
+    hasOutcome: true,
+    card,
+    ...behaviour,
+  }));
+
+export const MONEY_CASES: EmvScenario[] = shopCases("Shop: the money", ROWS);
 
 declare module "./scenario.js" {
   interface Behaviour {

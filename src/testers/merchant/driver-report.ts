@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { outcomeSchema } from "../../acquirer/outcome-schema.js";
 import { section } from "../../common/input.js";
+import { browserReportSchema } from "./browser-report.js";
 
 export const LONGEST_SETTLE_SECONDS = 120;
 
@@ -17,6 +18,7 @@ const driverReportSchema = section({
   outcome: outcomeSchema.optional().describe("What the merchant did, unless the acquirer was told"),
   shown: z.array(shownSchema).max(10).optional().describe("What the shop told the cardholder, in order"),
   lostCookies: z.array(z.string()).max(20).optional().describe("The shop's cookies that did not come with the return"),
+  browser: browserReportSchema.optional().describe("What Chromium saw"),
   skip: sentence.optional().describe("If the case has had no attempt, it is skipped for this reason"),
 });
 export type DriverReport = z.output<typeof driverReportSchema>;

@@ -7,13 +7,23 @@ export interface PlayedCase {
   report(): Promise<DriverReport>;
   /** The driver did nothing, so whatever the shop did by itself during the round counts. */
   isPassive?: boolean;
+  /** The case is for the other driver, so the gate does not require it. */
+  isUnplayable?: boolean;
   screenshot?(): Promise<Buffer | undefined>;
+  /** A Playwright trace, as a zip file. */
+  trace?(): Promise<Buffer | undefined>;
   close?(): Promise<void>;
 }
 
 /** Has a shop make one purchase. It throws a UserError where no case could be played. */
 export interface Driver {
+  /** Whether it can make the shop load its card ranges. */
+  readonly loadsRanges: boolean;
   play(each: CaseInfo): Promise<PlayedCase>;
+}
+
+export function unplayable(driver: DriverReport["driver"], skip: string): PlayedCase {
+  return { isUnplayable: true, report: async () => ({ driver, skip }) };
 }
 
 /** As YYMM. */

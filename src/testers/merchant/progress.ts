@@ -15,12 +15,13 @@ function verdictOf({ each, attempts }: CaseResult): Verdict {
 /** Prints a line for each case, and under a failed one what the report has no room for. */
 export function resultPrinter(progress: Progress, save: SaveScreenshot): (result: CaseResult) => void {
   return (result) => {
-    const { each, report, screenshot } = result;
+    const { each, report, screenshot, trace } = result;
     const verdict = verdictOf(result);
     progress.verdict(each, verdict);
     const output = verdict === "failed" && maskOutput(report.output ?? "", { testCards: [each.card] });
     const lines = output ? output.split(/\r?\n/).slice(-OUTPUT_LINES) : [];
     for (const line of lines) progress.note(`    | ${line.slice(0, LONGEST_LINE)}`);
     if (screenshot) progress.note(`    Screenshot: ${save(each.id, screenshot)}`);
+    if (trace) progress.note(`    Trace: ${save(each.id, trace, "trace.zip")}`);
   };
 }

@@ -14,6 +14,7 @@ export interface CaseResult {
   attempts: AttemptSummary[];
   /** The shop's last page, where the case failed. */
   screenshot?: Buffer;
+  trace?: Buffer;
 }
 
 export interface ShopRunOptions {
@@ -25,9 +26,37 @@ export interface ShopRunOptions {
   parallel: number;
   settleSeconds: number;
   onResult(result: CaseResult): void;
+  /** Called in place of `onResult` for a case that will be played once more. */
+  onReplay(each: CaseInfo): void;
 }
 
-async function submitReport(round: ShopRunOptions, each: CaseInfo, mark: number, played: PlayedCase): Promise<void> {
+/** The DS URL may be fixed, so the run is told which PRes the case is about. */
+async function play({ api, run, driver }: ShopRunOptions, each: CaseInfo, mark: number): Promise<PlayedCase> {
+  const ranges = each.emv?.ranges;
+  if (!driver.loadsRanges || !ranges || ranges === "all") return driver.play(each);
+  const announce = (kind: string | null): Promise<unknown> => api.json(`${runPath(run)}/next-pres`, { ranges: kind });
+  await announce(ranges === "changes" ? null : ranges);
+  try {
+    const played = await driver.play(each);
+    if (ranges === "empty" || (await played.report()).problem) return played;
+    // A shop loads once each time that it is asked, and these cases need the serial number of an earlier load.
+    const { cases } = await api.report(run, { require: "none", since: mark }).catch(() => ({ cases: [] }));
+    const tried = cases.filter(({ attempts }) => attempts > 0);
+    if (tried.length === 0 || tried.some(({ id, verdict }) => id === each.id && verdict !== "incomplete"))
+      return played;
+    await played.close?.();
+    return await driver.play(each);
+  } finally {
+    await announce(null);
+  }
+}
+
+async function submitReport(
+  round: ShopRunOptions,
+  each: CaseInfo,
+  mark: number,
+  played: PlayedCase,
+): Promise<CaseResult> {
   const { api, run, since: roundSince, settleSeconds } = round;
   const report = await played.report();
   const body: Conclusion = {
@@ -35,7 +64,7 @@ async function submitReport(round: ShopRunOptions, each: CaseInfo, mark: number,
     case: each.id,
     since: played.isPassive ? roundSince : mark,
     roundSince,
-    settleSeconds,
+    settleSeconds: played.isUnplayable ? 0 : settleSeconds,
   };
   const longest = LONGEST_OPEN_SECONDS + 2 * settleSeconds;
   const { attempts } = await api.json<{ attempts: AttemptSummary[] }>(`${runPath(run)}/merchant-tests`, body, longest);
@@ -43,17 +72,42 @@ async function submitReport(round: ShopRunOptions, each: CaseInfo, mark: number,
   const screenshot = failed && (await played.screenshot?.());
   if (failed && screenshot)
     await storeScreenshots(api, failed.id, [{ caption: "The shop's last page", png: screenshot }]);
+  const trace = failed && (await played.trace?.());
   await played.close?.();
-  round.onResult({ each, report, attempts, screenshot });
+  return { each, report, attempts, screenshot, trace };
 }
 
-/** A case's wait for a late authorization runs while the next cases are played. */
-export async function runShopCases(round: ShopRunOptions, cases: CaseInfo[]): Promise<void> {
-  for (const batch of batchesOf(cases)) {
-    await playCases(batch, {
-      parallel: round.parallel,
-      play: async (each) => ({ mark: await round.api.mark(), played: await round.driver.play(each) }),
-      finish: (each, { mark, played }) => submitReport(round, each, mark, played),
-    });
+/** Whether only a restart or a lag of the simulator kept the case from a verdict. */
+function isLeftToClock({ attempts }: CaseResult): boolean {
+  const doubts = attempts.flatMap(({ expectations }) => expectations.map(({ why }) => why));
+  return (
+    attempts.every(({ verdict }) => verdict !== "failed") && doubts.some((why) => why === "restart" || why === "lag")
+  );
+}
+
+/**
+ * A case's wait for a late authorization runs while the next cases are played. Gives the cases that are for the other
+ * driver.
+ */
+export async function runShopCases(round: ShopRunOptions, cases: CaseInfo[]): Promise<CaseInfo[]> {
+  const [unplayable, again]: [CaseInfo[], CaseInfo[]] = [[], []];
+  for (const list of [cases, again]) {
+    for (const batch of batchesOf(list)) {
+      await playCases(batch, {
+        parallel: round.parallel,
+        play: async (each) => {
+          const mark = await round.api.mark();
+          return { mark, played: await play(round, each, mark) };
+        },
+        finish: async (each, { mark, played }) => {
+          const result = await submitReport(round, each, mark, played);
+          if (played.isUnplayable) unplayable.push(each);
+          if (list === again || !isLeftToClock(result)) return round.onResult(result);
+          again.push(each);
+          round.onReplay(each);
+        },
+      });
+    }
   }
+  return unplayable;
 }

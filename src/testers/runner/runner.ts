@@ -71,7 +71,7 @@ export function freshRunName(prefix: string): string {
 }
 
 async function finalReport(api: ApiClient, run: string, ids: string[], options: ReportOptions): Promise<JudgedReport> {
-  const { cases } = await api.report(run, { require: ids.join(), since: options.since });
+  const { cases } = await api.report(run, { require: ids.join() || "none", since: options.since });
   const excused = cases.filter(({ required, verdict }) => !required && verdict === "skipped").map(({ id }) => id);
   return api.report(run, { ...options, require: ids.filter((id) => !excused.includes(id)).join() || "none" });
 }

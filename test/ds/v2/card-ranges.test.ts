@@ -39,7 +39,8 @@ describe.concurrent.each(VERSIONS)("in %s", (messageVersion) => {
           play || id === "EMV-91" ? 1 : 0,
         ]);
     const withMethod = cardRangeData.filter((entry) => JSON.stringify(entry).includes("threeDSMethodURL"));
-    expect(withMethod.map(boundsOf)).toEqual([15, 16, 25].map((number) => [cardOf(number), cardOf(number)]));
+    const cards = [...[15, 16, 25].map((number) => cardOf(number)), "4012002000001218", "4012002000001234"];
+    expect(withMethod.map(boundsOf)).toEqual(cards.map((card) => [card, card]));
 
     const again = (await tester.preq({ messageVersion, serialNum })).json();
     expect([again.serialNum, again.cardRangeData]).toEqual([serialNum, undefined]);

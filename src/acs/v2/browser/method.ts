@@ -1,5 +1,5 @@
 import { error, isError, NOTHING } from "../../../common/finding.js";
-import { beginExchange, type Call, queryValue, strayAttemptOf, withAnswer } from "../../../http/call.js";
+import { beginExchange, type Call, queryValue, type Response, strayAttemptOf, withAnswer } from "../../../http/call.js";
 import { enterRun } from "../../../http/caller.js";
 import type { Simulator } from "../../../http/simulator.js";
 import { parseForm } from "../../../protocol/form.js";
@@ -13,6 +13,7 @@ import type { EmvScenario } from "../../../scenarios/v2/scenario.js";
 import { UNLISTED } from "../../../scenarios/v2/table.js";
 import { hasOwnOutcome, verdictOf } from "../../../verdict/attempt.js";
 import { waitFor } from "../../../verdict/expectations.js";
+import { answerLate, lateMethodMilliseconds } from "./late-method.js";
 import { asJson, deadEnd, page, type Visit, wantsJson } from "./pages.js";
 
 /** The Method begins a purchase, and its AReq goes on with it. */
@@ -38,7 +39,7 @@ export function methodAnswer(visit: Visit, data: Fields, notifies: boolean): Htt
   return { ...page(visit, "method", "Method notification", form), decoded: notification };
 }
 
-export function serveMethod(simulator: Simulator, call: Call): Promise<HttpResponse> {
+export async function serveMethod(simulator: Simulator, call: Call): Promise<Response> {
   const { fields, findings, text } = readMethodData(parseForm(call.body), "request");
   if (call.refusal) findings.splice(0, findings.length, call.refusal);
   const hasRun = enterRun(simulator, call, findings);
@@ -56,25 +57,32 @@ export function serveMethod(simulator: Simulator, call: Call): Promise<HttpRespo
     findings.push(error("method.url", "threeDSMethodURL", { message, ...why }));
   }
   const exchange = beginExchange(call, "Browser", "ACS", { name: "3DS Method", decoded: text || undefined }, findings);
-  return simulator.log.withLock(attemptOf(simulator, call, scenario, fields), async (attempt) => {
-    const visit = { simulator, call, attempt };
-    const isSound = !findings.some(isError);
-    const notifies = isSound && scenario?.pres?.method === "notifies";
-    label(simulator, attempt, { threeDSServerTransID: fields.threeDSServerTransID }, scenario?.card);
-    if (scenario && attempt.state.phase === "new") {
-      const first = attempt.state.method;
-      attempt.state.method = {
-        at: first?.at ?? call.at,
-        earliestAt: first?.earliestAt ?? call.earliestAt,
-        notifies: notifies || Boolean(first?.notifies),
-        asJson: wantsJson(call),
-      };
-      waitFor(attempt, "areq");
-    }
-    if (notifies) exchange.forwardedTo = "3DS Server";
-    else if (isSound) exchange.deliberate = "The Method never notifies.";
-    const answer = isSound ? methodAnswer(visit, fields, notifies) : deadEnd(visit, findings);
-    await simulator.log.record(attempt, withAnswer(exchange, answer));
-    return answer;
-  });
+  const { attempt, answer, isLate } = await simulator.log.withLock(
+    attemptOf(simulator, call, scenario, fields),
+    async (attempt) => {
+      const visit = { simulator, call, attempt };
+      const isSound = !findings.some(isError);
+      const notifies = isSound && scenario?.pres?.method === "notifies";
+      const isLate = notifies && scenario.browser?.lateMethod && attempt.state.phase === "new";
+      if (isLate) simulator.holds.requireRoom();
+      label(simulator, attempt, { threeDSServerTransID: fields.threeDSServerTransID }, scenario?.card);
+      if (scenario && attempt.state.phase === "new") {
+        const first = attempt.state.method;
+        attempt.state.method = {
+          at: first?.at ?? call.at,
+          earliestAt: first?.earliestAt ?? call.earliestAt,
+          notifies: (notifies && !isLate) || Boolean(first?.notifies),
+          delay: isLate ? lateMethodMilliseconds(simulator, call.run) : undefined,
+          asJson: wantsJson(call),
+        };
+        waitFor(attempt, "areq");
+      }
+      if (notifies) exchange.forwardedTo = "3DS Server";
+      else if (isSound) exchange.deliberate = "The Method never notifies.";
+      const answer = isSound ? methodAnswer(visit, fields, notifies) : deadEnd(visit, findings);
+      await simulator.log.record(attempt, isLate ? exchange : withAnswer(exchange, answer));
+      return { attempt, answer, isLate };
+    },
+  );
+  return isLate ? answerLate(simulator, call, attempt, exchange, answer) : answer;
 }

@@ -7,9 +7,11 @@ import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { isAtLeast } from "../../../protocol/v2/versions.js";
 import { isTimeout } from "../../../purchase/v2/challenge-results.js";
 import { label } from "../../../purchase/v2/exchange.js";
-import { acceptedOf, resultOf, versionOf } from "../../../purchase/v2/purchase.js";
+import { acceptedOf, resultOf, scenarioOf, versionOf } from "../../../purchase/v2/purchase.js";
+import { markupFor } from "../../../scenarios/v2/browser-parts.js";
 import { CHALLENGE_FAULTS } from "../../../scenarios/v2/faults.js";
 import { meetIfPlayed } from "../../../verdict/expectations.js";
+import { asOwnSite } from "../../own-site.js";
 import { finalMessage } from "../cres.js";
 import { faultOf } from "../rreq.js";
 import type { RreqSender } from "../rreq-sender.js";
@@ -36,10 +38,15 @@ function returnWith(visit: Visit, message: Fields): HttpResponse {
     postTwice: fault === "cres-twice" || undefined,
   };
   if (wantsJson(call)) return asJson(name, { ...form, threeDSSessionData: sessionData }, text);
-  return {
-    ...page(visit, "result", name, { ...form, problem: attempt.findings.find(isError)?.message }),
-    decoded: text,
-  };
+  const answer = page(visit, "result", name, { ...form, problem: attempt.findings.find(isError)?.message });
+  const isCrossSite = scenarioOf(attempt).browser?.crossSite;
+  return { ...answer, headers: isCrossSite ? asOwnSite(answer.headers) : answer.headers, decoded: text };
+}
+
+function returnWithMarkup(visit: Visit, erro: Fields): HttpResponse {
+  const sessionData = `${visit.sessionData ?? ""}${markupFor("threeDSSessionData")}`;
+  const markup = markupFor("cres");
+  return returnWith({ ...visit, sessionData }, { ...erro, errorDescription: markup, errorDetail: markup });
 }
 
 function lastAnswer(visit: Visit, exchange: Exchange, erro: Fields | undefined): HttpResponse {
@@ -55,7 +62,7 @@ function lastAnswer(visit: Visit, exchange: Exchange, erro: Fields | undefined):
   if (fault) label(simulator, attempt, message);
   if (!erro && isListening(call)) meetIfPlayed(attempt, "cres", fault !== undefined);
   exchange.forwardedTo = "3DS Server";
-  return returnWith(visit, message);
+  return fault && scenarioOf(attempt).browser?.markup ? returnWithMarkup(visit, message) : returnWith(visit, message);
 }
 
 /** Waits for the RRes, and only then sends the browser back. `erro` refuses the request that is answered here. */

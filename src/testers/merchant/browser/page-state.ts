@@ -1,10 +1,14 @@
 // Reads every frame of every window, to find the shop's result or a page of the simulator's ACS.
 import type { BrowserContext, Frame, Locator } from "playwright-core";
+import type { Size } from "../browser-report.js";
 import type { Shown } from "../driver-report.js";
 import type { ShopProfile } from "../profile.js";
+import { viewOf, whyUnusable } from "./frame-view.js";
 
 /** Set on what was clicked, so that a page that is slow to leave is not sent twice. */
 const PRESSED = "data-pit-pressed";
+/** What the cardholder presses on a page of the ACS's that does not go on by itself. */
+const NEXT = "[data-pit-next]:not(form[data-after] *)";
 const ACT_MS = 5000;
 
 export interface PageState {
@@ -13,6 +17,10 @@ export interface PageState {
   resultFrame?: Frame;
   /** The name of the ACS's page, if one is to be seen. */
   acsPage?: string;
+  /** Of the frame that holds that page, where it is in one. */
+  frameSize?: Size;
+  /** Why the cardholder cannot use that frame. */
+  unusableFrame?: string;
   /** Does what the page asks. False where it went away first. */
   act?(): Promise<boolean>;
 }
@@ -41,10 +49,14 @@ async function answer(frame: Frame, next: Locator): Promise<boolean> {
 }
 
 async function readAcsPage(frame: Frame, acsPage: string): Promise<PageState> {
-  // The 3DS Method's frame and the first of two posts are hidden, and go on by themselves.
-  if ((await visible(frame, "body").count()) === 0) return { shown: [] };
-  const next = unpressed(frame, "[data-pit-next]:not(form[data-after] *)");
-  return { shown: [], acsPage, ...((await next.count()) > 0 && { act: () => answer(frame, next).catch(() => false) }) };
+  // The 3DS Method's frame is hidden, and goes on by itself.
+  if (acsPage === "method") return { shown: [] };
+  if ((await frame.locator(`${NEXT}:not([${PRESSED}])`).count()) === 0) return { shown: [], acsPage };
+  const view = await viewOf(frame, true);
+  const unusableFrame = view && whyUnusable(view);
+  if (unusableFrame) return { shown: [], acsPage, unusableFrame };
+  const act = (): Promise<boolean> => answer(frame, unpressed(frame, NEXT)).catch(() => false);
+  return { shown: [], acsPage, frameSize: view?.size, act };
 }
 
 async function readShopPage(frame: Frame, profile: ShopProfile): Promise<PageState> {
@@ -73,7 +85,7 @@ export async function readPageState(context: BrowserContext, profile: ShopProfil
   return { ...Object.assign({}, ...states), shown: [...new Set(states.flatMap(({ shown }) => shown))] };
 }
 
-function within<Result>(milliseconds: number, work: Promise<Result>, otherwise: Result): Promise<Result> {
+export function within<Result>(milliseconds: number, work: Promise<Result>, otherwise: Result): Promise<Result> {
   return new Promise((resolve) => {
     const timer = setTimeout(resolve, milliseconds, otherwise);
     work.then(resolve, () => resolve(otherwise)).finally(() => clearTimeout(timer));

@@ -3,6 +3,7 @@ import { inferDecline, reportOutcome } from "../../../acquirer/outcome.js";
 import type { Outcome } from "../../../acquirer/outcome-schema.js";
 import { takesOutcome } from "../../../acquirer/purchase.js";
 import type { Finding } from "../../../common/finding.js";
+import { isError } from "../../../common/finding.js";
 import type { Simulator } from "../../../http/simulator.js";
 import { type CaseInfo, describeCase } from "../../../scenarios/catalogue.js";
 import type { Attempt } from "../../../verdict/attempt.js";
@@ -13,7 +14,10 @@ import { caseNamed } from "../../../verdict/selection.js";
 import { violateUnlessOutage } from "../../../verdict/timeouts.js";
 import type { Conclusion } from "../driver-report.js";
 import { attemptElsewhere, attemptsCaused, strayAuthorization } from "./attempts.js";
+import { judgeBrowser } from "./browser.js";
 import { authorizationAstray, driverFailed, neverReached, outcomeNotLast, unfinished } from "./driver-findings.js";
+import { countEarlierLoad } from "./earlier-load.js";
+import { describeObstacle, explainStuck } from "./obstacle-findings.js";
 import { authorizedTwice, checkShown, explainSilence } from "./shop-findings.js";
 import { waitUntilSettled } from "./waiting.js";
 
@@ -38,9 +42,10 @@ class Judging {
     const attempts = this.attempts();
     const own = attempts.find(({ caseId }) => caseId === each.id);
     if (!own) await this.recordAbsence(attempts[0]);
-    else if (told.problem) await this.blame(own, [driverFailed(told.problem, told)]);
+    else if (told.problem) await this.blame(own, this.explain(told.problem));
+    await judgeBrowser(simulator.log, attempts, each, told);
     if (told.problem) return;
-    for (const attempt of attempts) {
+    for (const attempt of this.attempts()) {
       const [wait] = verdictOf(attempt) === "incomplete" && attempt.skipReason === null ? waitsOf(attempt) : [];
       if (wait) await this.blame(attempt, [unfinished(wait.name, told)]);
     }
@@ -49,6 +54,21 @@ class Judging {
         current.notProved = current.notProved.filter((name) => name !== "browser-return");
       });
     if (each.hasOutcome || each.flow === "fallback") await this.judgePurchases();
+    await this.noteObstacles();
+  }
+
+  private explain(problem: string): Finding[] {
+    const { told } = this;
+    const isCharged = this.attempts().some(({ outcome }) => outcome === "authorized");
+    const said = isCharged ? `${problem} The card was charged.` : problem;
+    return (told.browser && explainStuck(said, told.browser)) ?? [driverFailed(said, told)];
+  }
+
+  /** A blocked load may be why a case did not pass, even though the shop showed a result. */
+  private async noteObstacles(): Promise<void> {
+    const unpassed = this.attempts().find((attempt) => verdictOf(attempt) !== "passed");
+    const findings = this.told.browser?.obstacles.map(describeObstacle) ?? [];
+    if (unpassed && findings.length > 0) await this.note(unpassed, findings);
   }
 
   private note(attempt: Attempt, findings: Finding[]): Promise<unknown> {
@@ -61,7 +81,9 @@ class Judging {
     return this.simulator.log.change(attempt, (current) =>
       addFindings(
         current,
-        findings.map((finding) => violateUnlessOutage(current, "driver", outage, finding)),
+        findings.map((finding) =>
+          isError(finding) ? violateUnlessOutage(current, "driver", outage, finding) : finding,
+        ),
       ),
     );
   }
@@ -83,9 +105,11 @@ class Judging {
 
   private recordAbsence(instead: Attempt | undefined): Promise<void> {
     const { simulator, run, each, told } = this;
+    const earlier = told.problem ? undefined : countEarlierLoad(simulator.log, run, each);
+    if (earlier) return simulator.log.record(earlier);
     const attempt = newAttempt(run, each.id, null, ["driver"]);
     simulator.log.label(attempt, { card: each.card });
-    if (told.problem) attempt.findings.push(driverFailed(told.problem, told));
+    if (told.problem) attempt.findings.push(...this.explain(told.problem));
     else if (told.skip) attempt.skipReason = told.skip;
     else
       attempt.findings.push(
@@ -137,6 +161,8 @@ export async function concludeCase(
   const cases = simulator.tables.casesOf(run).filter(({ side }) => side === "mpi");
   const masker = simulator.log.maskerFor(run);
   const [problem, output, skip] = [told.problem, told.output, told.skip].map((text) => text && masker.text(text));
+  const obstacles = told.browser?.obstacles ?? [];
+  for (const obstacle of obstacles) obstacle.text = masker.text(obstacle.text);
   const each = describeCase(caseNamed(told.case, cases));
   const judging = new Judging(simulator, run, each, { ...told, problem, output, skip }, url);
   await judging.conclude(socket);
