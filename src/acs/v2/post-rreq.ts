@@ -14,6 +14,7 @@ import {
 import { SECONDS } from "../../purchase/v2/transitions.js";
 import { challengeFaultOf } from "../../scenarios/v2/scenario.js";
 import { checkAnswer, undelivered } from "./check-rres.js";
+import { takeAnswerToForgery, takeFailureOfForgery } from "./forged-rreq.js";
 import type { Rreq } from "./rreq.js";
 import { sendCallback } from "./send-callback.js";
 
@@ -53,14 +54,18 @@ function judge(simulator: Simulator, attempt: Purchase, rreq: Rreq, exchange: Ex
   exchange.findings.push(...checkAnswer(attempt, rreq, received.status, reading, milliseconds));
 }
 
-/** Sends an RReq where the guard allows it, and completes its exchange with the answer and what is wrong with that. */
+/**
+ * Sends an RReq where the guard allows it, and completes its exchange with the answer and what is wrong with that.
+ * Says whether it reached the 3DS Server.
+ */
 export async function callBack(
   simulator: Simulator,
   attempt: Purchase,
   rreq: Rreq,
   exchange: Exchange,
   signal: AbortSignal,
-): Promise<void> {
+): Promise<boolean> {
+  const isForged = rreq.expects === "refusal";
   const outgoing = {
     headers: headersFor(attempt),
     body: exchange.request.body,
@@ -68,11 +73,16 @@ export async function callBack(
     signal,
   };
   exchange.at = Date.now();
-  const received = await sendCallback(simulator, attempt, exchange.url, outgoing).catch((cause) => {
+  const received = await sendCallback(simulator, attempt, exchange.url, outgoing, !isForged).catch((cause) => {
+    if (isForged) return takeFailureOfForgery(exchange, cause);
     exchange.findings.push(
       undelivered(cause, exchange.url, !challengeOf(attempt)?.dialog && challengeOf(attempt)?.ares.status === "C"),
     );
+    return false;
   });
   exchange.durationMs = Date.now() - exchange.at;
-  if (received) judge(simulator, attempt, rreq, exchange, received);
+  if (typeof received === "boolean") return received;
+  if (isForged) takeAnswerToForgery(exchange, received);
+  else judge(simulator, attempt, rreq, exchange, received);
+  return true;
 }

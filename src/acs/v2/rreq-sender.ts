@@ -10,6 +10,7 @@ import type { Attempt } from "../../verdict/attempt.js";
 import { addKey } from "../../verdict/attempt.js";
 import { meet, violate } from "../../verdict/expectations.js";
 import { excuse, timeOut } from "../../verdict/timeouts.js";
+import { judgeForgery } from "./forged-rreq.js";
 import { exchangeWithDs, postToDs } from "./issuer/rreq.js";
 import { beginCallback, callBack, rresSecondsOf } from "./post-rreq.js";
 import type { Rreq } from "./rreq.js";
@@ -72,9 +73,14 @@ export class RreqSender {
     for (let latest = purchase; ; ) {
       const { attempt, rreq, exchange } = await this.withLock(latest, (current) => this.begin(current));
       if (!rreq || !exchange) return attempt;
+      let hasArrived = false;
       if (issuerOf(attempt)) await postToDs(this.simulator, attempt, exchange, this.stopping.signal);
-      else await callBack(this.simulator, attempt, rreq, exchange, this.stopping.signal);
-      latest = await this.withLock(attempt, (current) => this.end(current, exchange));
+      else hasArrived = await callBack(this.simulator, attempt, rreq, exchange, this.stopping.signal);
+      latest = await this.withLock(attempt, (current) => {
+        if (rreq.expects === "refusal") judgeForgery(current, exchange, hasArrived);
+        else this.judgeAnswer(current, exchange);
+        return this.end(current, exchange);
+      });
     }
   }
 
@@ -89,7 +95,7 @@ export class RreqSender {
     if (!attempt.outbox) return { attempt };
     const { done } = attempt.outbox;
     const rreq = rreqsFor(attempt)[done];
-    const isFaulty = rreq?.expects === "erro" || done > 0;
+    const isFaulty = rreq?.expects === "any" ? done > 0 : rreq?.expects !== "rres";
     const exchange =
       rreq && (issuerOf(attempt) ? exchangeWithDs(attempt, rreq.fields) : beginCallback(attempt, rreq, isFaulty));
     if (rreq) addKey(attempt, "acsTransID", textOf(rreq.fields, "acsTransID"));
@@ -98,8 +104,8 @@ export class RreqSender {
     return { attempt, rreq, exchange };
   }
 
-  private async end(attempt: Purchase, exchange: Exchange): Promise<Purchase> {
-    const { clock, log } = this.simulator;
+  private judgeAnswer(attempt: Purchase, exchange: Exchange): void {
+    const { clock } = this.simulator;
     // After an outage the 3DS Server may have closed the transaction, or may get this RReq for the second time.
     const outage = clock.outageSince(attempt.startedAt);
     const fault = exchange.findings.find(isError);
@@ -112,9 +118,12 @@ export class RreqSender {
     else if (fault) violate(attempt, "rres", fault);
     else if (ruling !== "met")
       exchange.findings.push(timeOut(attempt, "rres", ruling === "violated" ? undefined : ruling));
+  }
+
+  private async end(attempt: Purchase, exchange: Exchange): Promise<Purchase> {
     attempt.outbox = { done: (attempt.outbox?.done ?? 0) + 1 };
     if (attempt.outbox.done >= rreqsFor(attempt).length) this.closeOutbox(attempt);
-    await log.record(attempt, exchange);
+    await this.simulator.log.record(attempt, exchange);
     return attempt;
   }
 

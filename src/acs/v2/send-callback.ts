@@ -1,5 +1,5 @@
 import { type Outgoing, type Received, send } from "../../http/client.js";
-import { clientContext } from "../../http/client-context.js";
+import { clientContext, rootsOf } from "../../http/client-context.js";
 import type { Simulator } from "../../http/simulator.js";
 import { acceptedOf, type Purchase } from "../../purchase/v2/purchase.js";
 
@@ -9,8 +9,10 @@ export function sendCallback(
   attempt: Purchase,
   url: string,
   outgoing: Omit<Outgoing, "tls">,
+  showsCertificate: boolean = true,
 ): Promise<Received> {
   const guard = { hosts: settings.allowCallbacks, flag: "--allow-callbacks", caller: acceptedOf(attempt)?.caller };
-  const tls = { secureContext: clientContext(pki, { roots: callbackRoots, hasPublicRoots: true }) };
+  const trust = { roots: callbackRoots, hasPublicRoots: true };
+  const tls = showsCertificate ? { secureContext: clientContext(pki, trust) } : { ca: rootsOf(pki.tlsCa, trust) };
   return send(url, guard, { ...outgoing, tls });
 }

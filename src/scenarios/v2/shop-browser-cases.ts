@@ -10,6 +10,7 @@ const MARKUP: Behaviour = {
   challenge: { status: "N", fault: "erro-for-cres" },
   browser: { markup: true },
 };
+const FORGED: Behaviour = { ...CHALLENGED, challenge: { status: "N", fault: "rreq-no-certificate" } };
 
 const IN_BROWSER: Row[] = [
   ["SH-20", "4012002000001200", true, "Cross-site return", { ...CHALLENGED, browser: { crossSite: true } }],
@@ -26,4 +27,7 @@ const IN_BROWSER: Row[] = [
   ["SH-25", "4012002000001259", false, "Markup in the return", MARKUP],
 ];
 
-export const BROWSER_CASES: EmvScenario[] = [...shopCases("Shop: the browser", IN_BROWSER)];
+export const BROWSER_CASES: EmvScenario[] = [
+  ...shopCases("Shop: the browser", IN_BROWSER),
+  ...shopCases("Shop: the RReq", [["SH-30", "4012002000001309", false, "RReq with no client certificate", FORGED]]),
+];
