@@ -5,6 +5,7 @@ import { describeScenario, type ScenarioInfo } from "./v1/describe.js";
 import { findAcsCase } from "./v1/issuer/acs-cases.js";
 import { describeAcsCase } from "./v1/issuer/describe.js";
 import { describeEmvScenario, type EmvPlay } from "./v2/describe.js";
+import { describeEmvAcsCase, isEmvAcsCase } from "./v2/issuer/acs-cases.js";
 import { isEmvScenario } from "./v2/scenario.js";
 
 /** A case in words, for the pages, the API and the docs. Only a case that begins and ends in EMV has `emv`. */
@@ -25,6 +26,7 @@ function describeAuthentication(each: Case): CaseInfo {
   const { id, title, group, plan, side, required, condition, hasOutcome } = each;
   const info = { id, title, group, plan, side, required, condition, hasOutcome };
   if (isEmvScenario(each)) return { ...info, ...describeEmvScenario(each) };
+  if (isEmvAcsCase(each)) return { ...info, ...describeEmvAcsCase(each) };
   const acsCase = side === "acs" ? findAcsCase(id) : undefined;
   if (acsCase) return { ...info, ...describeAcsCase(acsCase) };
   return { ...info, ...describeScenario(each) };

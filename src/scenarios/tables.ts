@@ -6,6 +6,7 @@ import { BUILT_IN_ACS_CASE, BUILT_IN_ACS_RUN, isBuiltInEmvCard } from "./built-i
 import type { OwnScenario, UserScenarios } from "./user-scenarios.js";
 import { Table } from "./v1/table.js";
 import type { Merchant } from "./v1/user-scenarios.js";
+import { EMV_ACS_CASES } from "./v2/issuer/acs-cases.js";
 import { isEmvScenario } from "./v2/scenario.js";
 import { EmvTable } from "./v2/table.js";
 
@@ -30,8 +31,9 @@ export class RunTable {
 
   cases(): Case[] {
     const inV1 = this.v1.cases();
+    const ofEmvAcs = EMV_ACS_CASES.filter(({ id }) => !this.own.some((mine) => mine.id.toUpperCase() === id));
     const last = inV1.filter(({ plan }) => plan === "emv-fallback" || plan === null);
-    return [...inV1.filter((each) => !last.includes(each)), ...this.v2.scenarios, ...last];
+    return [...inV1.filter((each) => !last.includes(each)), ...this.v2.scenarios, ...ofEmvAcs, ...last];
   }
 }
 

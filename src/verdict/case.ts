@@ -16,6 +16,10 @@ export const PLANS = [
   "emv-app",
   "emv-fallback",
   "shop",
+  "emv-acs",
+  "emv-acs-browser",
+  "emv-acs-app",
+  "emv-acs-timers",
 ] as const;
 export type Plan = (typeof PLANS)[number];
 

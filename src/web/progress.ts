@@ -14,6 +14,10 @@ export const PLAN_NAMES: Record<Plan, string> = {
   "emv-3ri": "3RI and decoupled",
   "emv-app": "EMV app",
   "emv-fallback": "fallback",
+  "emv-acs": "EMV ACS",
+  "emv-acs-browser": "EMV ACS browser",
+  "emv-acs-app": "EMV ACS app",
+  "emv-acs-timers": "EMV ACS timer",
   shop: "shop",
 };
 
