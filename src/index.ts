@@ -28,6 +28,12 @@ export interface OutcomeInput {
   authenticationValue?: string;
   dsTransID?: string;
   threeDSServerTransID?: string;
+  /** In minor units, or with a decimal mark. */
+  amount?: string | number;
+  /** In letters or digits. */
+  currency?: string | number;
+  /** What the shop told the cardholder in the end. */
+  shown?: "success" | "failure";
 }
 
 export interface RunningSimulator {

@@ -5,11 +5,14 @@ import { isError } from "../common/finding.js";
 import { NO_CLAIM } from "../verdict/allowed-outcomes.js";
 import type { Attempt } from "../verdict/attempt.js";
 import type { Clock } from "../verdict/clock.js";
+import { meetIfPlayed } from "../verdict/expectations.js";
+import { isKnownAsPaid } from "../verdict/ledger.js";
 import { noteNotProved } from "../verdict/not-proved.js";
 import type { Authentication, Authorization } from "../verdict/outcome.js";
 import { judgeOutcome } from "../verdict/outcome.js";
 import { excuse } from "../verdict/timeouts.js";
 import { authenticationOf, endHoldByOutcome } from "./purchase.js";
+import { checkTerms } from "./terms.js";
 
 /** Whether the outcome would be right for a merchant that never got the purchase's result. */
 function fitsLostResult(attempt: Attempt, told: Authentication, sent: Authorization): boolean {
@@ -26,8 +29,14 @@ export function applyOutcome(clock: Clock, attempt: Attempt, sent: Authorization
   // A shopper who met a dead simulator is rightly turned away, or let through with no claim.
   const outage = findings.some(isError) ? clock.outageSince(attempt.startedAt) : undefined;
   const isExcused = outage && fitsLostResult(attempt, told, sent);
+  if (sent.decision === "decline" && attempt.outcome !== "authorized") meetIfPlayed(attempt, "authorization", false);
+  const ofTerms = sent.decision === "authorize" && !isKnownAsPaid(attempt) ? checkTerms(attempt, told, sent) : [];
   if (attempt.outcome !== "authorized") attempt.outcome = sent.decision === "authorize" ? "authorized" : "declined";
   if (told.isNonPayment && sent.decision === "decline" && !told.allowed?.includes("decline"))
     noteNotProved(attempt, "non-payment");
-  return [...ofTimer, ...(isExcused ? findings.map((each) => excuse(attempt, "outcome", outage, each)) : findings)];
+  return [
+    ...ofTimer,
+    ...(isExcused ? findings.map((each) => excuse(attempt, "outcome", outage, each)) : findings),
+    ...ofTerms,
+  ];
 }

@@ -1,5 +1,6 @@
 import * as z from "zod";
-import { cardNumber, section } from "../common/input.js";
+import { cardNumber, section, textMatching } from "../common/input.js";
+import { currencyLetters } from "../verdict/money.js";
 import type { Authorization } from "../verdict/outcome.js";
 
 const optionalText = z.string().max(200).nullish();
@@ -19,6 +20,13 @@ export const outcomeSchema = section({
   authenticationValue: z.string().max(4000).nullish().describe("EMV's name for cavv"),
   dsTransID: optionalText.describe("It finds an EMV purchase"),
   threeDSServerTransID: optionalText.describe("So does this"),
+  amount: textMatching(/^\d{1,48}([.,]\d{1,2}|\.\d{3,20})?$/, "minor units, or a number with a decimal mark")
+    .nullish()
+    .describe("1999 and 19.99 are the same"),
+  currency: textMatching(/^([A-Za-z]{3}|\d{1,3})$/, "three letters or three digits")
+    .nullish()
+    .describe("USD and 840 are the same"),
+  shown: z.enum(["success", "failure"]).optional().describe("What the shop told the cardholder in the end"),
 });
 
 export type Outcome = z.output<typeof outcomeSchema>;
@@ -37,6 +45,8 @@ export function authorizationOf(outcome: Outcome): Authorization {
     decision,
     xid: toBase64(xid),
     cavv: toBase64(cavv) ?? toBase64(authenticationValue),
+    amount: outcome.amount ?? undefined,
+    currency: currencyLetters(outcome.currency ?? undefined),
     messageId: messageId || undefined,
     dsTransID: dsTransID?.trim() || undefined,
     threeDSServerTransID: threeDSServerTransID?.trim() || undefined,

@@ -1,19 +1,21 @@
 import type { Finding } from "../common/finding.js";
-import { warning } from "../common/finding.js";
 import type { Simulator } from "../http/simulator.js";
-import type { Exchange } from "../log/model.js";
 import type { CavvResultCode } from "../schemes/cavv.js";
 import type { Attempt, Verdict } from "../verdict/attempt.js";
 import { isOutcomeChecked, verdictOf } from "../verdict/attempt.js";
-import { leaveInconclusive } from "../verdict/expectations.js";
-import { noteNotProved } from "../verdict/not-proved.js";
+import type { Clock } from "../verdict/clock.js";
+import { isOpen } from "../verdict/expectations.js";
+import { hasRoomInLedger, standingLaterCharges, standingPayments } from "../verdict/ledger.js";
+import type { Authorization } from "../verdict/outcome.js";
+import { checkShown, endOrder } from "../verdict/shown.js";
 import { applyOutcome } from "./judge.js";
 import type { Match } from "./match-purchase.js";
-import { beingJudged } from "./match-purchase.js";
+import { judging, noteDoubt } from "./match-purchase.js";
 import type { Outcome } from "./outcome-schema.js";
 import { authorizationOf } from "./outcome-schema.js";
-import { authenticationOf, cavvResultOf } from "./purchase.js";
+import { authenticationOf, cavvResultOf, termsOf } from "./purchase.js";
 import { applyToSameOrder } from "./same-order.js";
+import { isVerification, newPayment } from "./terms.js";
 
 export interface OutcomeResult {
   case: string;
@@ -23,33 +25,36 @@ export interface OutcomeResult {
   cavvResult: CavvResultCode;
 }
 
-/** What to log in place of the outcome itself, such as the request and the reply of a gateway call. */
-type Seen = Partial<Pick<Exchange, "method" | "request" | "response" | "status" | "note">>;
-
-const AMBIGUOUS = warning("outcome.ambiguous", "Outcome.pan", {
-  message: "The outcome is right for one of this card's open purchases, and wrong for another.",
-  actual: "an outcome with no transaction id",
-  expected: "an outcome that names its purchase",
-  fix: "Send the xid, the messageId, the dsTransID or the threeDSServerTransID with each outcome.",
-});
+/** Judges the decision and, where the outcome gives it, what the shop showed. */
+function judgeReport(clock: Clock, attempt: Attempt, sent: Authorization, told: Outcome["shown"]): Finding[] {
+  const usedGateway = attempt.payments.some(({ isReported }) => !isReported);
+  const isTurnedAway = sent.decision === "decline" && (isOpen(attempt, "shown") || isOpen(attempt, "step-up"));
+  const shown = told ?? (usedGateway && isTurnedAway ? "failure" : undefined);
+  // The gateway has judged the authorization already, so an outcome with the order's result is no second one.
+  const findings = usedGateway && shown ? [] : applyOutcome(clock, attempt, sent);
+  if (sent.decision === "authorize" && !usedGateway) {
+    const terms = termsOf(attempt);
+    const operation = isVerification(terms, authenticationOf(attempt, sent), sent) ? "verification" : "authorization";
+    if (hasRoomInLedger(attempt))
+      attempt.payments.push({ ...newPayment(operation, "approved", terms, sent), isReported: true });
+  }
+  if (!shown) return findings;
+  const standing = standingPayments(attempt) + standingLaterCharges(attempt);
+  return [...findings, ...checkShown([shown], [attempt], standing), ...endOrder(attempt, true)];
+}
 
 async function recordOutcome(
-  { log, clock }: Simulator,
+  { log, clock, tables }: Simulator,
   attempt: Attempt,
   outcome: Outcome,
-  { doubt, isInferred, url, seen }: { doubt?: Match["doubt"]; isInferred?: boolean; url: string; seen: Seen },
+  { doubt, isInferred, url }: { doubt?: Match["doubt"]; isInferred?: boolean; url: string },
 ): Promise<OutcomeResult> {
   const at = Date.now();
-  const sent = authorizationOf(outcome);
-  const findings = applyOutcome(clock, attempt, sent);
+  const sent = { ...authorizationOf(outcome), amountRules: tables.acquirerOf(attempt.run).amounts };
+  const findings = [...judgeReport(clock, attempt, sent, outcome.shown), ...noteDoubt(attempt, doubt)];
   const told = authenticationOf(attempt, sent);
   const cavvResult = cavvResultOf(attempt, told, sent);
   if (isInferred) attempt.outcome = "inferred";
-  if (doubt === "guess") noteNotProved(attempt, "outcome-by-card");
-  if (doubt === "ambiguous") {
-    leaveInconclusive(attempt, "outcome", "ambiguous-match");
-    findings.push(AMBIGUOUS);
-  }
   const pan = log.maskerFor(attempt.run, attempt.card).card(sent.pan);
   await log.record(attempt, {
     protocol: told.protocol,
@@ -67,7 +72,7 @@ async function recordOutcome(
       body: JSON.stringify({ cavvResult }),
     },
     findings,
-    ...seen,
+    note: isInferred ? "No authorization and no outcome came, so the purchase counts as declined." : undefined,
   });
   const verdict = verdictOf(attempt);
   return { case: attempt.caseId, attempt: attempt.id, verdict, findings: attempt.findings, cavvResult };
@@ -79,15 +84,12 @@ export async function reportOutcome(
   { purchase, doubt }: Match,
   outcome: Outcome,
   url: string,
-  seen: Seen = {},
 ): Promise<OutcomeResult> {
-  beingJudged.add(purchase.id);
-  const [attempt, result] = await simulator.log
-    .withLock(
-      purchase,
-      async (current) => [current, await recordOutcome(simulator, current, outcome, { doubt, url, seen })] as const,
-    )
-    .finally(() => beingJudged.delete(purchase.id));
+  const [attempt, result] = await judging(
+    simulator,
+    purchase,
+    async (current) => [current, await recordOutcome(simulator, current, outcome, { doubt, url })] as const,
+  );
   await applyToSameOrder(simulator, attempt, authorizationOf(outcome));
   return result;
 }
@@ -96,12 +98,11 @@ export async function reportOutcome(
 export function inferDecline(simulator: Simulator, purchase: Attempt, url: string): Promise<OutcomeResult | undefined> {
   return simulator.log.withLock(purchase, async (attempt) => {
     if (isOutcomeChecked(attempt)) return undefined;
-    const seen = { note: "No authorization and no outcome came, so the purchase counts as declined." };
     return recordOutcome(
       simulator,
       attempt,
       { pan: attempt.card ?? "", decision: "decline" },
-      { isInferred: true, url, seen },
+      { isInferred: true, url },
     );
   });
 }

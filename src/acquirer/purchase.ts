@@ -2,17 +2,24 @@
 
 import type { Finding } from "../common/finding.js";
 import { UserError } from "../common/user-error.js";
+import { textOf } from "../protocol/v2/message.js";
 import { DS_TIMERS, giveUpNow } from "../purchase/ds-timer.js";
 import { v1AuthenticationOf } from "../purchase/v1/authentication.js";
-import { abandonHold as abandonV1Hold, isPurchase } from "../purchase/v1/purchase.js";
+import {
+  abandonHold as abandonV1Hold,
+  isPurchase,
+  resultOf as v1ResultOf,
+  scenarioOf as v1ScenarioOf,
+} from "../purchase/v1/purchase.js";
 import { emvAuthenticationOf } from "../purchase/v2/authentication.js";
 import { validateValue } from "../purchase/v2/authentication-value.js";
-import { isEmvPurchase } from "../purchase/v2/purchase.js";
+import { acceptedOf, isEmvPurchase, resultOf, scenarioOf, transactionOf } from "../purchase/v2/purchase.js";
 import { abandonHold as abandonEmvHold } from "../purchase/v2/transitions.js";
 import type { CavvResultCode } from "../schemes/cavv.js";
 import type { Attempt } from "../verdict/attempt.js";
 import type { Clock } from "../verdict/clock.js";
 import type { Authentication, Authorization } from "../verdict/outcome.js";
+import type { Terms } from "./terms.js";
 
 export const takesOutcome = (attempt: Attempt): boolean =>
   isPurchase(attempt) || (isEmvPurchase(attempt) && attempt.card !== null);
@@ -21,6 +28,26 @@ export function authenticationOf(attempt: Attempt, sent: Authorization): Authent
   if (isPurchase(attempt)) return v1AuthenticationOf(attempt, sent);
   if (isEmvPurchase(attempt)) return emvAuthenticationOf(attempt);
   throw new UserError("This attempt is no purchase, so it has no outcome.", 409);
+}
+
+export function termsOf(attempt: Attempt): Terms {
+  if (isPurchase(attempt)) {
+    const [{ money, version }, result] = [attempt.state, v1ResultOf(attempt)];
+    return {
+      money,
+      version,
+      status: result?.error ? undefined : result?.status,
+      gateway: v1ScenarioOf(attempt).gateway,
+    };
+  }
+  if (!isEmvPurchase(attempt)) return {};
+  const { state } = attempt;
+  return {
+    money: acceptedOf(attempt)?.money,
+    version: textOf(transactionOf(attempt), "messageVersion"),
+    status: state.phase === "answered" ? state.ares.status : resultOf(attempt)?.status,
+    gateway: scenarioOf(attempt).gateway,
+  };
 }
 
 /** A merchant may give up on a slow DS and leave its connection open. Its outcome then shows when it gave up. */

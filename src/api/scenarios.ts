@@ -84,8 +84,8 @@ export function scenarioRoutes(app: schemas.Api, { tables, log }: Simulator): vo
     async ({ params: { run }, body }) => {
       if (!Buffer.isBuffer(body) || body.length === 0)
         throw new UserError('The body is empty. To remove the scenarios, send {"scenarios": []}.');
-      const scenarios = await parseRunScenarios(body);
-      await tables.setOwnScenarios(run, scenarios);
+      const { scenarios, acquirer } = await parseRunScenarios(body);
+      await tables.setOwnScenarios(run, scenarios, acquirer);
       return { cases: scenarios.map((each) => ({ ...describeCase(each) })), warnings: tables.of(run).v1.warnings() };
     },
   );

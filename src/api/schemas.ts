@@ -9,6 +9,7 @@ import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import * as z from "zod";
 import { VERDICTS } from "../verdict/attempt.js";
 import { PLANS } from "../verdict/case.js";
+import { paymentSchema } from "./payment-schema.js";
 
 export type Api = FastifyInstance<
   RawServerDefault,
@@ -123,6 +124,7 @@ export const attempt = z.object({
   merchantId: maybeText,
   merchantName: maybeText,
   keys: z.record(text, z.array(text)).describe("The ids by which it is found"),
+  payments: z.array(paymentSchema).describe("What the gateway did for this purchase, in order"),
   xid: maybeText,
   messageId: maybeText,
   findings,

@@ -12,6 +12,10 @@ export const LIMITS = {
   findingsPerMessage: 50,
   findingsPerAttempt: 200,
   exchangesPerAttempt: 200,
+  /** Entries of the gateway's ledger. */
+  paymentsPerAttempt: 100,
+  /** Items of an array that is sent to the gateway. */
+  paymentsPerCall: 100,
   screenshotsPerAttempt: 12,
   screenshotBytesPerReport: 20_000_000,
   scenariosPerFile: 1000,

@@ -23,6 +23,8 @@ export interface ProtocolRoute {
   caller: "server" | "browser";
   /** Whether a request with another method than POST is served too, so that it can be judged. */
   takesAnyMethod?: boolean;
+  /** Whether that includes OPTIONS and TRACE. */
+  takesRareMethods?: boolean;
   serve(simulator: Simulator, call: Call): Promise<Response>;
 }
 
@@ -77,7 +79,7 @@ function addRoute(app: FastifyInstance, simulator: Simulator, protocol: Protocol
   for (const url of [route.path, `${route.path}/${route.hasTail ? "*" : ""}`]) {
     app.post<Shape>(url, { config: { readsItsBody: true } }, handler);
     app.route<Shape>({
-      method: ["GET", "PUT", "PATCH", "DELETE"],
+      method: ["GET", "PUT", "PATCH", "DELETE", ...(route.takesRareMethods ? (["OPTIONS", "TRACE"] as const) : [])],
       url,
       config: { readsItsBody: route.takesAnyMethod },
       handler: route.takesAnyMethod ? handler : refuseMethod,

@@ -25,7 +25,8 @@ const STORED = `
 
 /** In the order of `valuesOf`. */
 const COLUMNS = `updated_at, verdict, failing_since, failed_on_outcome, is_replaceable, awaits, deadline, outcome, outbox,
-  exchange_count, card, merchant_id, merchant_name, subject, skip_reason, keys, expectations, not_proved, findings, state`;
+  exchange_count, card, merchant_id, merchant_name, subject, skip_reason, keys, expectations, not_proved, payments,
+  findings, state`;
 const PLACEHOLDERS = COLUMNS.replace(/\w+/g, "?");
 
 const INSERT = `INSERT INTO attempts (${COLUMNS}, id, run_id, case_id, started_at) VALUES (${PLACEHOLDERS}, ?, ?, ?, ?)`;
@@ -74,6 +75,7 @@ function valuesOf(attempt: Attempt, { verdict, isReplaceable }: Standing, failin
     JSON.stringify(attempt.keys),
     JSON.stringify(attempt.expectations),
     JSON.stringify(attempt.notProved),
+    JSON.stringify(attempt.payments),
     JSON.stringify(attempt.findings),
     JSON.stringify(attempt.state),
   ];

@@ -2,14 +2,14 @@ import type { Attempt } from "../verdict/attempt.js";
 import type { ExpectationName } from "../verdict/expectation-names.js";
 import type { Connection } from "./connection.js";
 
-type JsonColumn = "keys" | "expectations" | "notProved" | "findings" | "state";
+type JsonColumn = "keys" | "expectations" | "notProved" | "payments" | "findings" | "state";
 type Row = Omit<Attempt, JsonColumn | "outbox"> & Record<JsonColumn, string> & { outbox: string | null };
 
 // A CROSS JOIN keeps SQLite from starting at the runs.
 const SELECT = `
   SELECT a.id, a.seq, r.name AS run, a.case_id AS caseId, a.started_at AS startedAt, a.updated_at AS updatedAt, a.card,
     a.merchant_id AS merchantId, a.merchant_name AS merchantName, a.subject, a.keys, a.expectations,
-    a.not_proved AS notProved, a.outcome, a.outbox, a.skip_reason AS skipReason, a.findings,
+    a.not_proved AS notProved, a.outcome, a.payments, a.outbox, a.skip_reason AS skipReason, a.findings,
     a.exchange_count AS exchangeCount, a.state
   FROM attempts a CROSS JOIN runs r ON r.id = a.run_id AND r.name IS NOT NULL`;
 
@@ -29,6 +29,7 @@ function fromRow(row: Row): Attempt {
     keys: JSON.parse(row.keys),
     expectations: JSON.parse(row.expectations),
     notProved: JSON.parse(row.notProved),
+    payments: JSON.parse(row.payments),
     outbox: row.outbox === null ? null : JSON.parse(row.outbox),
     findings: JSON.parse(row.findings),
     state: JSON.parse(row.state),

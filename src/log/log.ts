@@ -11,6 +11,7 @@ import { Connection, LogFailure } from "./connection.js";
 import { Exchanges } from "./exchanges.js";
 import { EVERY_RUN, LOST, Losses } from "./losses.js";
 import { maskExchange } from "./mask-exchange.js";
+import { maskPayment } from "./mask-payment.js";
 import type { Filter, Screenshot } from "./model.js";
 import { DEFAULT_RUN, type Exchange } from "./model.js";
 import { openDatabase } from "./open.js";
@@ -110,6 +111,7 @@ export class Log {
     const masker = this.maskerFor(attempt.run, attempt.card);
     const masked = exchanges.map((exchange) => maskExchange(exchange, masker));
     attempt.findings = attempt.findings.map((finding) => masker.finding(finding));
+    attempt.payments = attempt.payments.map((entry) => maskPayment(entry, masker));
     attempt.subject &&= masker.text(attempt.subject);
     attempt.skipReason &&= masker.text(attempt.skipReason);
     attempt.updatedAt = Date.now();

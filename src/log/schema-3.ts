@@ -7,6 +7,7 @@ const NEW_COLUMNS = `
   ALTER TABLE attempts ADD COLUMN expectations TEXT NOT NULL DEFAULT '[]'; -- JSON; awaits and deadline index it
   ALTER TABLE attempts ADD COLUMN not_proved TEXT NOT NULL DEFAULT '[]';
   ALTER TABLE attempts ADD COLUMN outcome TEXT NOT NULL DEFAULT 'due';
+  ALTER TABLE attempts ADD COLUMN payments TEXT NOT NULL DEFAULT '[]'; -- JSON: the gateway's ledger
   ALTER TABLE attempts ADD COLUMN outbox TEXT;
   ALTER TABLE attempts ADD COLUMN failed_on_outcome INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE attempts ADD COLUMN is_replaceable INTEGER NOT NULL DEFAULT 0;

@@ -4,6 +4,9 @@ import type { Attempt } from "../verdict/attempt.js";
 
 export const sighting = z.object({ at: z.number(), earliestAt: z.number() });
 
+/** What was authenticated. An earlier release did not keep it. */
+export const storedMoney = z.object({ amount: z.number(), exponent: z.number(), currency: z.string() }).optional();
+
 /** For an object that only the simulator's own code has built, and whose fields are read leniently. */
 export const anyObject = <Shape>(): z.ZodType<Shape> =>
   z.custom<Shape>((value) => typeof value === "object" && value !== null);

@@ -4,6 +4,8 @@ import { isOutcomeChecked, verdictOf } from "../verdict/attempt.js";
 import { EXPECTATIONS } from "../verdict/expectation-names.js";
 import type { Doubt, Expectation } from "../verdict/expectations.js";
 import { awaitsOf, reasonOf } from "../verdict/reason.js";
+import type { PaymentSummary } from "./payments.js";
+import { summarizePayments } from "./payments.js";
 
 /** An expectation as the API gives it. */
 export interface ExpectationSummary {
@@ -36,6 +38,7 @@ export interface AttemptSummary {
   merchantName: string | null;
   /** The ids by which it is found. */
   keys: Record<string, string[]>;
+  payments: PaymentSummary[];
   findings: Finding[];
 }
 
@@ -61,6 +64,7 @@ export function summarizeAttempt(attempt: Attempt): AttemptSummary {
     merchantName,
     subject,
     keys,
+    payments: summarizePayments(attempt),
     findings,
   };
 }

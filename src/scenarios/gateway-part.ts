@@ -47,7 +47,7 @@ export const usesGateway = (part: GatewayPart | undefined): boolean => Object.va
 export function gatewayExpectations(part: GatewayPart | undefined, canStepUp: boolean): ExpectationName[] {
   if (part?.laterCharge) return ["later-charge"];
   if (part?.answer) return ["authorization", part.answer === "soft-decline" && canStepUp ? "step-up" : "shown"];
-  return part?.needsAmount || part?.follows === "soft-decline" ? ["authorization"] : [];
+  return part?.needsAmount || part?.follows ? ["authorization"] : [];
 }
 
 /** Adds the gateway's part to a case's description. */

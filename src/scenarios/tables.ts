@@ -2,6 +2,7 @@ import { LRUCache } from "lru-cache";
 import type { Log } from "../log/log.js";
 import type { Case } from "../verdict/case.js";
 import type { AcquirerSettings } from "./acquirer.js";
+import { mergeAcquirerSettings } from "./acquirer.js";
 import { BUILT_IN_ACS_CASE, BUILT_IN_ACS_RUN, isBuiltInEmvCard } from "./built-in-acs.js";
 import type { OwnScenario, UserScenarios } from "./user-scenarios.js";
 import { Table } from "./v1/table.js";
@@ -41,9 +42,10 @@ export class RunTable {
 export class Tables {
   readonly shared: RunTable;
   readonly merchants: Merchant[] | undefined;
-  readonly acquirer: AcquirerSettings | undefined;
+  private readonly acquirer: AcquirerSettings;
   /** A table takes 100 µs to build, and a VEReq of 280 µs looks its table up several times. */
   private readonly byRunId = new LRUCache<number, RunTable>({ max: 500 });
+  private readonly acquirerByRunId = new LRUCache<number, AcquirerSettings>({ max: 500 });
 
   constructor(
     private readonly log: Log,
@@ -51,7 +53,7 @@ export class Tables {
   ) {
     this.shared = new RunTable(file.scenarios);
     this.merchants = file.merchants;
-    this.acquirer = file.acquirer;
+    this.acquirer = file.acquirer ?? {};
   }
 
   of(run: string): RunTable {
@@ -71,20 +73,36 @@ export class Tables {
     return [...this.of(run).cases(), ...(run === BUILT_IN_ACS_RUN ? [BUILT_IN_ACS_CASE] : [])];
   }
 
+  /** How the gateway reads this run's calls, and what it answers. */
+  acquirerOf(run: string): AcquirerSettings {
+    const id = this.log.runs.idOf(run);
+    if (id === undefined) return this.acquirer;
+    const settings = this.acquirerByRunId.get(id) ?? mergeAcquirerSettings(this.acquirer, this.stored(run).acquirer);
+    this.acquirerByRunId.set(id, settings);
+    return settings;
+  }
+
+  /** Earlier releases stored the list of scenarios alone. */
+  private stored(run: string): UserScenarios {
+    const stored = JSON.parse(this.log.runs.scenariosOf(run) ?? "[]");
+    return Array.isArray(stored) ? { scenarios: stored } : stored;
+  }
+
   ownScenarios(run: string): OwnScenario[] {
     // Release 1.0.0 stored its scenarios with no plan.
-    return JSON.parse(this.log.runs.scenariosOf(run) ?? "[]").map((each: OwnScenario) => ({
+    return this.stored(run).scenarios.map((each) => ({
       ...each,
       plan: each.plan ?? "mpi",
     }));
   }
 
-  async setOwnScenarios(run: string, scenarios: OwnScenario[]): Promise<void> {
-    this.log.runs.setScenarios(run, JSON.stringify(scenarios));
+  async setOwnScenarios(run: string, scenarios: OwnScenario[], acquirer?: AcquirerSettings): Promise<void> {
+    this.log.runs.setScenarios(run, JSON.stringify({ scenarios, acquirer }));
     try {
       await this.log.committed();
     } finally {
       this.byRunId.clear();
+      this.acquirerByRunId.clear();
     }
   }
 }

@@ -18,6 +18,7 @@ const LISTS = {
   $schema: z.string().optional(),
   scenarios: scenarioListSchema.default([]),
   emvScenarios: emvScenarioListSchema.default([]).describe("Scenarios for EMV 3-D Secure"),
+  acquirer: acquirerSchema.optional(),
 };
 
 type Lists = z.output<z.ZodObject<typeof LISTS>>;
@@ -49,7 +50,6 @@ export const runScenariosSchema = section(LISTS).superRefine(checkEmvIds, ONCE_V
 
 export const scenarioFileSchema = section({
   ...LISTS,
-  acquirer: acquirerSchema.optional(),
   merchants: z.array(merchantSchema).min(1).optional().describe("If given, the DS serves these merchants only"),
 }).superRefine(checkEmvIds, ONCE_VALID);
 
@@ -68,6 +68,7 @@ export async function loadScenarioFile(path: string): Promise<UserScenarios> {
   return { scenarios: resolve(lists), merchants, acquirer };
 }
 
-export async function parseRunScenarios(bytes: Buffer): Promise<OwnScenario[]> {
-  return resolve(await parseConfig(bytes, "The request", runScenariosSchema));
+export async function parseRunScenarios(bytes: Buffer): Promise<UserScenarios> {
+  const lists = await parseConfig(bytes, "The request", runScenariosSchema);
+  return { scenarios: resolve(lists), acquirer: lists.acquirer };
 }

@@ -4,6 +4,7 @@ import { LIMITS } from "../common/limits.js";
 import { UNMATCHED } from "./case.js";
 import type { ExpectationName } from "./expectation-names.js";
 import type { Expectation } from "./expectations.js";
+import type { LedgerEntry } from "./ledger.js";
 import type { NotProved } from "./not-proved.js";
 
 export const VERDICTS = ["passed", "failed", "incomplete", "not-run", "skipped"] as const;
@@ -43,6 +44,8 @@ export interface Attempt<State = unknown> {
   expectations: Expectation[];
   notProved: NotProved[];
   outcome: OutcomeStatus;
+  /** The gateway's ledger for this purchase, in order. */
+  payments: LedgerEntry[];
   outbox: Outbox | null;
   skipReason: string | null;
   /** What is tested, where the simulator calls it: an ACS's URL. */
@@ -78,6 +81,7 @@ export function newAttempt<State>(
     expectations: expects.map((name) => ({ name, status: "open" })),
     notProved: [],
     outcome: "not-due",
+    payments: [],
     outbox: null,
     skipReason: null,
     subject: null,

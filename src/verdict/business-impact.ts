@@ -11,6 +11,11 @@ const IMPACTS = {
   badData: "the acquirer may refuse or downgrade the authorization.",
   noAuthentication: "no purchase would be authenticated while the primary DS is down.",
   doubleCharge: "the cardholder would be charged twice.",
+  overcharge: "the authentication would not cover the payment: expect a decline, or the chargeback.",
+  wrongCurrency: "the cardholder would pay another sum than the one they agreed to.",
+  refused: "the gateway would refuse this, and the shop's books would be wrong.",
+  issuerDeclines: "the issuer may decline the payment.",
+  unpaid: "the shop would take the answer to another request for this one's.",
 };
 
 export type BusinessImpact = keyof typeof IMPACTS;
@@ -27,6 +32,11 @@ export function wrongOutcome(
     ...why,
     message: `${problem} In production, ${IMPACTS[impact]}`,
   });
+}
+
+/** The same for a wrong use of the gateway. */
+export function wrongPayment(...[rule, field, ...rest]: Parameters<typeof wrongOutcome>): Finding {
+  return { ...wrongOutcome(rule, field, ...rest), rule: `payment.${rule}`, field: `Payment.${field}` };
 }
 
 /** What an ECI costs that is none of the `allowed` ones. A shift is lost only where each of those earns one. */

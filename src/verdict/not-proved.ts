@@ -16,6 +16,8 @@ export const NOT_PROVED = {
     "The shop did not load its card ranges when asked, so its latest load of the last 24 hours counted. That may have been another build's.",
   "own-timer": "The DS ended the silence, so nothing shows that the peer has a timer of its own.",
   "masked-card": "A later pass cleared a failure with the same masked number, which may be another card.",
+  amount: "The authorization's amount or currency was not checked against the authenticated one.",
+  card: "The authorization had a token in place of the card, so the card was not checked.",
   "non-payment": "The request was a non-payment, so nothing shows how the merchant would authorize a payment.",
 };
 

@@ -1,4 +1,5 @@
 // The outcome judge of both protocols: what the merchant did, held against what the simulator had told it.
+
 import { type Finding, NOTHING, warning } from "../common/finding.js";
 import { isSameCard } from "../masking/masker.js";
 import type { ProtocolId } from "../protocol/protocol.js";
@@ -6,6 +7,8 @@ import type { Scheme } from "../schemes/schemes.js";
 import { type AllowedOutcome, describeOutcomes, eciFor, mayCarryProof, needsProof } from "./allowed-outcomes.js";
 import { type Attempt, latestKey } from "./attempt.js";
 import { impactOfEci, wrongOutcome } from "./business-impact.js";
+import { isKnownAsPaid } from "./ledger.js";
+import type { AmountRules } from "./money.js";
 
 /** What the merchant sent to its acquirer, or its decision to send nothing. Values are in base64, the ECI has two digits. */
 export interface Authorization {
@@ -18,6 +21,15 @@ export interface Authorization {
   messageId?: string;
   dsTransID?: string;
   threeDSServerTransID?: string;
+  /** As it was written. */
+  amount?: string;
+  amountRules?: AmountRules;
+  /** In letters. */
+  currency?: string;
+  version?: string;
+  transStatus?: string;
+  order?: string;
+  isMerchantInitiated?: boolean;
 }
 
 /** What a purchase has told the merchant so far. */
@@ -168,9 +180,9 @@ function checkDecision(
 
 export function judgeOutcome(attempt: Attempt, told: Authentication, sent: Authorization): Finding[] {
   const { once, result } = WORDS[told.protocol];
-  if (attempt.outcome === "authorized") {
-    // Declining a repeated post is just what a merchant should do.
-    if (sent.decision === "decline") return [];
+  // Declining a repeated post is just what a merchant should do.
+  if (attempt.outcome === "authorized" && sent.decision === "decline") return [];
+  if (isKnownAsPaid(attempt)) {
     const why = { actual: "a second authorization", expected: "one", fix: once };
     return [wrongOutcome("repeated", "decision", "One purchase was authorized twice.", "doubleCharge", why)];
   }

@@ -66,7 +66,9 @@ describe.concurrent("the stand-in acquirer", () => {
 
   test("approves a wrong authorization as a gateway would, and fails its case", async () => {
     const { tester, post, pan, cavv, xid } = await bought();
-    expect((await post(JSON.stringify({ pan, cavv, xid, indicator: "05" }))).json().approved).toBe(true);
+    expect(
+      (await post(JSON.stringify({ pan, cavv, xid, indicator: "05", amount: 1250, currency: 840 }))).json().approved,
+    ).toBe(true);
     const { findings } = await tester.case("MPI-09");
     expect(summaryOf(findings)).toEqual(["error outcome.eci Outcome.eci", "warning acquirer.names Authorization.eci"]);
     expect(findings[1].message).toContain("pan, cavv, xid, indicator");
@@ -81,7 +83,7 @@ describe.concurrent("the stand-in acquirer", () => {
     ],
     ["two cards", `pan=${SUCCESS}&backup[cardNumber]=${NINETEEN}`, "acquirer.ambiguous", /pan, backup\.cardNumber/],
     ["one key twice", `{"pan": "${SUCCESS}", "eci": "07", "eci": "05"}`, "acquirer.ambiguous", /guess the ECI/],
-    ["a card with no purchase", `pan=${NINETEEN}`, "acquirer.no-purchase", /no VEReq or AReq/],
+    ["a claim for a card with no purchase", `pan=${NINETEEN}&eci=05`, "acquirer.no-purchase", /no VEReq or AReq/],
     ["broken JSON", '{"pan": ', "acquirer.unreadable", /line 1/],
     ["broken XML", "<a><pan></a>", "acquirer.unreadable", /line 1/],
     ["a DOCTYPE", '<!DOCTYPE a [<!ENTITY b "c">]><a>&b;</a>', "acquirer.unreadable", /DOCTYPE/],

@@ -1,19 +1,14 @@
-// Picks the card and the 3-D Secure values out of a gateway call.
+// Picks the card, the money and the 3-D Secure values out of a gateway call.
+
 import { NOTHING, shorten } from "../../common/finding.js";
 import { HIDDEN } from "../../masking/masker.js";
-import type { AcquirerSettings, Wanted } from "../../scenarios/acquirer.js";
-import { type Field, fieldsAt, nameOf, Unreadable } from "./fields.js";
-import { meaningOf } from "./names.js";
+import { isUuid } from "../../protocol/v2/message.js";
+import { currencyLetters } from "../../verdict/money.js";
+import { type Field, nameOf, Unreadable } from "./fields.js";
+import type { NamedField } from "./names.js";
 
-export type Values = Partial<Record<Wanted, string>> & { pan: string };
-
-export interface Found {
-  values: Values;
-  /** The fields that they came from, each with its value as it may be stored. */
-  sources: Map<Field, string>;
-}
-
-const LABELS: Record<Wanted, string> = {
+/** With two of one of these, the call cannot be judged. */
+const ESSENTIAL = {
   pan: "card number",
   eci: "ECI",
   cavv: "cryptogram",
@@ -21,8 +16,22 @@ const LABELS: Record<Wanted, string> = {
   dsTransID: "dsTransID",
   threeDSServerTransID: "threeDSServerTransID",
 };
+/** With two of one of these, it is not checked. */
+const DETAILS = ["amount", "currency", "version", "transStatus"] as const;
+
+type Essential = keyof typeof ESSENTIAL;
+type Judged = Essential | (typeof DETAILS)[number];
+
+export interface Found {
+  values: Partial<Record<Judged, string>>;
+  /** Every order reference. A gateway may take several, such as the order's and the request's own. */
+  orders: string[];
+  /** The fields that the values came from, each with its value as it may be stored. */
+  sources: Map<Field, string>;
+}
+
 const LONGEST_VALUE = 200;
-const UUID = /^[\da-f]{8}(-[\da-f]{4}){3}-[\da-f]{12}$/i;
+const MOST_ORDERS = 4;
 
 export const namesIn = (fields: Field[]): string =>
   shorten([...new Set(fields.map(nameOf))].join(", "), 450) || NOTHING;
@@ -30,54 +39,62 @@ export const namesIn = (fields: Field[]): string =>
 export const howToMap = (wanted: string, name: string = "its.name"): string =>
   `Name it in the scenario file (--scenarios), as acquirer: { fields: { ${wanted}: ${name} } }.`;
 
+export const fieldsMeaning = (fields: NamedField[], meaning: NamedField["meaning"]): NamedField[] =>
+  fields.filter((field) => field.meaning === meaning && field.value !== "");
+
 /** Undefined where the value cannot be what is wanted. */
-function tidy(wanted: Wanted, value: string): string | undefined {
+function tidy(wanted: Judged, whole: string): string | undefined {
+  const value = whole.slice(0, LONGEST_VALUE);
   if (wanted === "pan") return /^\d{13,19}$/.exec(value.replace(/[\s-]/g, ""))?.[0];
+  // Some gateways write a refund as a negative amount.
+  if (wanted === "amount") return /^-?\d[\d., ']*$/.exec(value)?.[0];
+  if (wanted === "currency") return currencyLetters(value);
+  if (wanted === "version") return /^[12](\.\d){0,3}$/.exec(value)?.[0];
+  if (wanted === "transStatus") return /^[A-Z]$/.exec(value.toUpperCase())?.[0];
   if (wanted === "eci" && /^0{0,2}\d$/.test(value)) return `0${value.at(-1)}`;
   // Shops do mix up CAVV and CVV. Such a value is wrong in any case, and must not be quoted.
-  if (/^\d{3,4}$/.test(value)) return HIDDEN;
-  return value.slice(0, LONGEST_VALUE) || undefined;
+  return /^\d{3,4}$/.test(value) ? HIDDEN : value;
 }
 
-function ambiguous(wanted: Wanted, candidates: Field[]): Unreadable {
+function ambiguous(wanted: Essential, candidates: Field[]): Unreadable {
   return new Unreadable("acquirer.ambiguous", `Authorization.${wanted}`, {
-    message: `The acquirer will not guess the ${LABELS[wanted]}: these fields differ: ${namesIn(candidates)}.`,
+    message: `The acquirer will not guess the ${ESSENTIAL[wanted]}: these fields differ: ${namesIn(candidates)}.`,
     actual: namesIn(candidates),
-    expected: `one ${LABELS[wanted]}`,
+    expected: `one ${ESSENTIAL[wanted]}`,
     fix: `Send one, or say which counts. ${howToMap(wanted, candidates.map(nameOf)[0])}`,
   });
 }
 
-function noCard(fields: Field[], mapped: string | undefined): Unreadable {
-  const where = mapped ? `in "${mapped}"` : "under a usual name";
-  return new Unreadable("acquirer.no-card", "Authorization.pan", {
-    message: `The acquirer found no card number ${where}. It saw these names: ${namesIn(fields)}.`,
-    actual: NOTHING,
-    expected: `13 to 19 digits in ${mapped ?? "pan, cardNumber, card.number or the like"}`,
-    fix: `Send the whole card number, and only authorizations, to this URL. ${howToMap("pan")}`,
-  });
+export function candidateFields(fields: NamedField[], wanted: Judged): NamedField[] {
+  const fitting = (meaning: NamedField["meaning"]): NamedField[] =>
+    fieldsMeaning(fields, meaning).filter(({ value }) => tidy(wanted, value) !== undefined);
+  const usual = fitting(wanted);
+  const all = wanted === "pan" && usual.length === 0 ? fitting("maybe-pan") : usual;
+  const ofCard = all.filter(({ isOfNetworkToken }) => !isOfNetworkToken);
+  return wanted in ESSENTIAL && ofCard.length > 0 ? ofCard : all;
 }
 
-/** Throws `Unreadable` where there is no card, or more than one candidate for a value. */
-export function findValues(fields: Field[], mapping: AcquirerSettings["fields"] = {}): Found {
-  const meanings = fields.map(meaningOf);
-  const values: Partial<Values> = {};
+/** Throws `Unreadable` where the card or a part of the proof has more than one candidate. */
+export function findValues(fields: NamedField[]): Found {
+  const values: Found["values"] = {};
   const sources = new Map<Field, string>();
-  for (const wanted of Object.keys(LABELS) as Wanted[]) {
-    const fits = ({ value }: Field): boolean => tidy(wanted, value) !== undefined;
-    const meaning = (name: string): Field[] => fields.filter((_, index) => meanings[index] === name).filter(fits);
-    const mapped = mapping[wanted];
-    let candidates = mapped ? fieldsAt(fields, mapped).filter(fits) : meaning(wanted);
-    if (wanted === "pan" && !mapped && candidates.length === 0) candidates = meaning("maybe-pan");
+  for (const wanted of [...(Object.keys(ESSENTIAL) as Essential[]), ...DETAILS]) {
+    const candidates = candidateFields(fields, wanted);
     const [value, other] = new Set(candidates.map((field) => tidy(wanted, field.value)));
-    if (other) throw ambiguous(wanted, candidates);
-    if (!value) continue;
+    if (other && wanted in ESSENTIAL) throw ambiguous(wanted as Essential, candidates);
+    if (!value || other) continue;
     values[wanted] = value;
-    for (const field of candidates) sources.set(field, value);
+    for (const field of candidates)
+      sources.set(field, wanted === "currency" && value.length === 3 ? field.value : value);
   }
-  const { pan, xid } = values;
-  if (!pan) throw noCard(fields, mapping.pan);
+  // A name that says "order" goes before a plain "reference".
+  const isOrders = (field: Field): number => Number(/order/i.test(field.path.slice(-2).join("")));
+  const orders = fieldsMeaning(fields, "order")
+    .slice(0, MOST_ORDERS)
+    .sort((one, other) => isOrders(other) - isOrders(one));
+  for (const field of orders) sources.set(field, field.value.slice(0, LONGEST_VALUE));
+  const { xid } = values;
   // A gateway that is older than EMV takes the dsTransID where it took the xid.
-  const moved = xid && UUID.test(xid) ? { xid: undefined, dsTransID: values.dsTransID ?? xid } : {};
-  return { values: { ...values, pan, ...moved }, sources };
+  const moved = xid && isUuid(xid) ? { xid: undefined, dsTransID: values.dsTransID ?? xid } : {};
+  return { values: { ...values, ...moved }, orders: orders.map(({ value }) => value.slice(0, LONGEST_VALUE)), sources };
 }

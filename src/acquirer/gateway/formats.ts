@@ -6,6 +6,13 @@ import { type Field, MOST_PARTS, notWellFormed, partOf, pathOf, requireWithinLim
 export async function readJson(text: string): Promise<Field[]> {
   const { visit } = await import("jsonc-parser");
   const fields: Field[] = [];
+  // A long key is split once, however many values lie under it.
+  const split = new Map<string | number, string[]>();
+  const pathTo = (steps: (string | number)[]): string[] =>
+    steps
+      .slice(-MOST_PARTS)
+      .flatMap((step) => split.get(step) ?? split.set(step, pathOf(String(step))).get(step) ?? [])
+      .slice(-MOST_PARTS);
   let [count, depth] = [0, 0];
   const enter = (): void => requireWithinLimits(++count, ++depth);
   const leave = (): void => void depth--;
@@ -17,10 +24,12 @@ export async function readJson(text: string): Promise<Field[]> {
     onLiteralValue(value, offset, length, _line, _column, path) {
       requireWithinLimits(++count, depth);
       if (value === null) return;
+      const steps = path();
+      const inArray = steps.findIndex((step) => typeof step === "number");
       fields.push({
-        path: path()
-          .slice(-MOST_PARTS)
-          .flatMap((part) => pathOf(String(part))),
+        path: pathTo(steps),
+        item:
+          inArray < 0 ? undefined : { array: pathTo(steps.slice(0, inArray)).join("."), index: Number(steps[inArray]) },
         value: typeof value === "string" ? value : text.slice(offset, offset + length),
       });
     },
@@ -44,7 +53,8 @@ function fieldsIn(nodes: XmlNode[], path: string[]): Field[] {
       return [...own, ...fieldsIn(children, here)];
     }),
   );
-  return text ? [{ path, value: text }, ...inner] : inner;
+  // An empty element, such as <cancel/>, may be what tells the operation.
+  return text || (inner.length === 0 && path.length > 0) ? [{ path, value: text }, ...inner] : inner;
 }
 
 export async function readXml(text: string): Promise<Field[]> {
@@ -81,8 +91,10 @@ function fromEntries(entries: [string, unknown][]): Field[] {
 }
 
 export function readForm(text: string): Field[] {
+  if (/^"\s*(\\*"\s*)?[{[]/.test(text)) throw notWellFormed("it is JSON that was encoded twice");
   if (!text.includes("=")) throw notWellFormed(text ? "it is not JSON, a form or XML" : "it is empty");
-  return fromEntries([...new URLSearchParams(text)]);
+  // Base64 reads as one long name, with its padding for a value.
+  return fromEntries([...new URLSearchParams(text)].filter(([, value]) => value !== "="));
 }
 
 /** What PHP's curl sends when it is given an array. */

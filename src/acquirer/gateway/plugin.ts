@@ -1,110 +1,118 @@
 import type { FastifyPluginCallback } from "fastify";
-import { type Finding, isError, NOTHING, warning } from "../../common/finding.js";
-import { UserError } from "../../common/user-error.js";
-import { beginExchange, type Call, strayAttemptOf, withAnswer } from "../../http/call.js";
+import type { Call, Response } from "../../http/call.js";
+import { strayAttemptOf } from "../../http/call.js";
 import { enterRun } from "../../http/caller.js";
 import { protocolPlugin } from "../../http/routes.js";
 import type { Simulator } from "../../http/simulator.js";
-import type { HttpResponse } from "../../protocol/protocol.js";
-import type { Attempt } from "../../verdict/attempt.js";
-import { addFindings } from "../../verdict/attempt.js";
-import type { Match } from "../match-purchase.js";
-import { matchPurchase } from "../match-purchase.js";
-import { reportOutcome } from "../outcome.js";
-import type { Outcome } from "../outcome-schema.js";
-import { type Field, type Format, Unreadable } from "./fields.js";
-import { findValues, howToMap, namesIn } from "./find.js";
+import type { AcquirerSettings } from "../../scenarios/acquirer.js";
+import { UNMATCHED } from "../../verdict/case.js";
+import { authorize, namesPaymentOnly } from "./authorize.js";
+import type { Field, Format } from "./fields.js";
+import { notWellFormed, Unreadable } from "./fields.js";
+import { fieldsMeaning, findValues } from "./find.js";
+import type { PaymentPlace } from "./find-payment.js";
+import { paymentWithId, paymentWithOrder } from "./find-payment.js";
+import { enquire, followUp, unknownOperation } from "./follow-up.js";
+import { readForm } from "./formats.js";
+import { oneAtATime } from "./idempotency.js";
+import { splitItems } from "./items.js";
+import type { NamedField } from "./names.js";
+import { nameFields } from "./names.js";
+import { operationOf } from "./operation.js";
 import { readFields } from "./read.js";
-import { redactRequest, redactUrl } from "./redact.js";
-import { approve, refuse } from "./reply.js";
+import { redactUrl } from "./redact.js";
+import { ACKNOWLEDGED, joinAnswers } from "./reply.js";
+import type { GatewayRequest } from "./request.js";
+import { answerWith, turnAway } from "./request.js";
 
-const KEPT = "The log keeps the names of a gateway call, and only the values that are judged.";
-
-/** An authorization that cannot be judged fails the run: ignored, it would pass for a decline. */
-async function turnAway(
-  simulator: Simulator,
-  call: Call,
-  finding: Finding,
-  fields: Field[] = [],
-): Promise<HttpResponse> {
-  const answer = refuse(finding);
-  const begun = beginExchange(call, "MPI", "Acquirer", { name: "" }, [finding]);
-  const exchange = { ...begun, url: redactUrl(call), request: redactRequest(call, fields), note: KEPT };
-  await simulator.log.record(strayAttemptOf(call, null), withAnswer(exchange, answer));
-  return answer;
+/** `capture` with a card is a sale at many a gateway, and `credit` beside an ECI is the kind of card. */
+function isSale({ operation, values }: GatewayRequest, place: PaymentPlace | undefined): boolean {
+  const hasProof = Boolean(values.cavv || values.eci);
+  if (operation === "refund") return hasProof && !place;
+  const isApproved = place?.payment.result !== "unavailable" && place?.attempt.caseId !== UNMATCHED;
+  return operation === "capture" && (hasProof || Boolean(values.pan)) && !(place && isApproved);
 }
 
-function purchaseOf(simulator: Simulator, run: string, outcome: Outcome): Match {
-  try {
-    return matchPurchase(simulator, run, outcome);
-  } catch (cause) {
-    if (!(cause instanceof UserError && cause.statusCode === 404)) throw cause;
-    throw new Unreadable("acquirer.no-purchase", "Authorization.pan", {
-      message: `A card was authorized that has had no VEReq or AReq in the run ${run}.`,
-      actual: simulator.log.maskerFor(run).card(outcome.pan),
-      expected: "a card that went through 3-D Secure first",
-      fix: "Authenticate before you authorize, and end the DS URL and the acquirer URL with the same run.",
-    });
+function serveOperation(request: GatewayRequest): Promise<Response> {
+  const { operation, call } = request;
+  if (operation === "other") return answerWith(request, strayAttemptOf(call, null), ACKNOWLEDGED);
+  if (operation === "authorization" || operation === "laterCharge") {
+    const named = namesPaymentOnly(request) ? paymentWithId(request) : undefined;
+    return named ? unknownOperation(request, named) : authorize(request);
   }
+  const byId = paymentWithId(request);
+  const place = byId ?? paymentWithOrder(request);
+  if (operation === "enquiry") return enquire(request, place);
+  return !byId && isSale(request, place)
+    ? authorize({ ...request, operation: "authorization" })
+    : followUp(request, operation, place);
 }
 
-/** A value that the judge missed may have been there, under a name that we do not know. */
-function noteNames(simulator: Simulator, purchase: Attempt, missed: Finding, fields: Field[]): Promise<unknown> {
-  const wanted = missed.field.replace("Outcome.", "").replace("authenticationValue", "cavv");
-  const finding = warning("acquirer.names", `Authorization.${wanted}`, {
-    message: `The acquirer found no ${wanted}. It saw these names: ${namesIn(fields)}.`,
-    actual: NOTHING,
-    expected: wanted,
-    fix: `Is it one of them? ${howToMap(wanted)}`,
-  });
-  return simulator.log.change(purchase, (attempt) => addFindings(attempt, [finding]));
+function idempotencyKeyOf(
+  call: Call,
+  fields: NamedField[],
+  settings: AcquirerSettings,
+  item: number,
+): string | undefined {
+  const names = [settings.fields?.idempotencyKey?.toLowerCase() ?? "idempotency-key", "x-idempotency-key"];
+  const header = names.map((name) => call.raw.headers[name]).find((value) => typeof value === "string" && value);
+  const key = header ?? fieldsMeaning(fields, "idempotencyKey")[0]?.value;
+  // One key may cover a whole array, whose items are still separate requests.
+  const isItemsOwn = !header && fieldsMeaning(fields, "idempotencyKey")[0]?.item !== undefined;
+  return key && `${isItemsOwn ? 0 : item} ${key}`;
 }
 
-async function authorize(simulator: Simulator, call: Call, format: Format, fields: Field[]): Promise<HttpResponse> {
-  const settings = simulator.tables.acquirer;
-  const { values, sources } = findValues(fields, settings?.fields);
-  const outcome: Outcome = { ...values, decision: "authorize" };
-  const match = purchaseOf(simulator, call.run, outcome);
-  const masker = simulator.log.maskerFor(call.run);
-  for (const [field, value] of sources) if (value === values.pan) sources.set(field, masker.card(value));
-  const { answer, kept } = approve(format, fields, settings?.reply);
-  const seen = {
-    method: call.raw.method,
-    request: redactRequest(call, fields, sources),
-    response: kept,
-    status: answer.status,
-    note: KEPT,
-  };
-  const { findings } = await reportOutcome(simulator, match, outcome, redactUrl(call), seen);
-  const missed = findings.find((each) => isError(each) && each.field.startsWith("Outcome.") && each.actual === NOTHING);
-  if (missed) await noteNames(simulator, match.purchase, missed, fields);
-  return answer;
+/** The body's fields and the query's. Only an authorization in a query is answered as a form. */
+async function readCall(call: Call): Promise<{ format: Format; fields: Field[] }> {
+  const query = call.url.slice(redactUrl(call).length + 1);
+  const fields = query.includes("=") ? readForm(query) : [];
+  if (call.body.length > 0) {
+    const inBody = await readFields(call);
+    return { ...inBody, fields: [...inBody.fields, ...fields] };
+  }
+  const all = fields.length > 0 ? (await readFields({ body: Buffer.from(query), contentType: undefined })).fields : [];
+  const isAuthorization = nameFields(all).some(({ meaning }) => meaning === "pan");
+  return { format: isAuthorization ? "form" : "JSON", fields: all };
 }
 
-async function serve(simulator: Simulator, call: Call): Promise<HttpResponse> {
-  if (call.raw.method === "HEAD" || (call.raw.method === "GET" && !call.url.includes("?")))
-    throw new UserError("This is the acquirer. Send it an authorization.", 405);
-  // An authorization by GET has its fields in the query.
-  if (call.body.length === 0) call.body = Buffer.from(call.url.slice(redactUrl(call).length + 1));
+async function serve(simulator: Simulator, call: Call): Promise<Response> {
   // A gateway's client library adds paths of its own to the URL that it is given.
-  call.tail = call.tail.split("/")[0] ?? "";
+  const [run = "", ...segments] = call.tail.split("/");
+  call.tail = run;
   const refusals = call.refusal ? [call.refusal] : [];
   enterRun(simulator, call, refusals);
   if (refusals[0]) return turnAway(simulator, call, refusals[0]);
-  let fields: Field[] = [];
-  try {
-    const read = await readFields(call);
-    fields = read.fields;
-    return await authorize(simulator, call, read.format, fields);
-  } catch (cause) {
+  const settings = simulator.tables.acquirerOf(call.run);
+  const refuseIfUnreadable = (fields: Field[]) => (cause: unknown) => {
     if (!(cause instanceof Unreadable)) throw cause;
     return turnAway(simulator, call, cause.finding, fields);
+  };
+
+  async function serveItem(format: Format, fields: NamedField[], index: number): Promise<Response> {
+    const found = findValues(fields);
+    const operation = operationOf(call.raw.method ?? "POST", segments, fields, found, settings);
+    const idempotencyKey = idempotencyKeyOf(call, fields, settings, index);
+    const request = { ...found, simulator, call, settings, format, segments, fields, operation, idempotencyKey };
+    if (operation === "authorization" && call.body.length === 0 && fields.length === 0 && !paymentWithId(request))
+      throw notWellFormed("it is empty");
+    return oneAtATime(request, () => serveOperation(request));
   }
+
+  async function serveItems(): Promise<Response> {
+    const { format, fields } = await readCall(call);
+    const answers: Response[] = [];
+    for (const [index, item] of splitItems(nameFields(fields, settings.fields)).entries())
+      answers.push(await serveItem(format, item, index).catch(refuseIfUnreadable(item)));
+    const [first, ...others] = answers.filter((answer) => typeof answer !== "string");
+    return first && !answers.includes("drop") ? joinAnswers(first, others) : "drop";
+  }
+
+  return serveItems().catch(refuseIfUnreadable([]));
 }
 
 /** Stands in for a shop's payment gateway. As a "browser" route it fails by HTTP status, not by a 3-D Secure message. */
 export function paymentGateway(simulator: Simulator): FastifyPluginCallback {
   return protocolPlugin(simulator, "v1", [
-    { path: "/PIT/Acquirer", hasTail: true, caller: "browser", takesAnyMethod: true, serve },
+    { path: "/PIT/Acquirer", hasTail: true, caller: "browser", takesAnyMethod: true, takesRareMethods: true, serve },
   ]);
 }

@@ -13,10 +13,10 @@ const formatOf = (text: string): Format => (/^[{[]/.test(text) ? "JSON" : text.s
 async function withInnerDocuments(fields: Field[]): Promise<Field[]> {
   const documents = fields.filter(({ value }) => formatOf(value) !== "form").slice(0, MOST_INNER_DOCUMENTS);
   const all = [...fields];
-  for (const { path, value } of documents) {
+  for (const { path, value, item } of documents) {
     try {
       const inner = await READERS[formatOf(value)](value);
-      all.push(...inner.map((field) => ({ ...field, path: [...path, ...field.path] })));
+      all.push(...inner.map((field) => ({ ...field, item, path: [...path, ...field.path] })));
     } catch (cause) {
       // It was plain text after all.
       if (!(cause instanceof Unreadable)) throw cause;
@@ -32,5 +32,5 @@ export async function readFields({ body, contentType = "" }: Content): Promise<{
   const isMultipart = /^multipart\/form-data/i.test(contentType);
   const format = isMultipart ? "form" : formatOf(text);
   const fields = await (isMultipart ? readMultipart(body, contentType) : READERS[format](text));
-  return { format, fields: await withInnerDocuments(fields.map(({ path, value }) => ({ path, value: value.trim() }))) };
+  return { format, fields: await withInnerDocuments(fields.map((field) => ({ ...field, value: field.value.trim() }))) };
 }

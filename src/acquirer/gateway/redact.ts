@@ -11,6 +11,7 @@ const MOST_KEPT = 200;
  * A security code or a key may go by any name, so no list of names to hide could be trusted.
  */
 export function redactRequest(
+  name: string,
   { raw: { rawHeaders } }: Call,
   fields: Field[],
   shown: Map<Field, string> = new Map(),
@@ -20,7 +21,7 @@ export function redactRequest(
   );
   const kept = fields.filter((field, index) => index < MOST_KEPT || shown.has(field)).slice(0, 2 * MOST_KEPT);
   const body = JSON.stringify(Object.fromEntries(kept.map((field) => [nameOf(field), shown.get(field) ?? HIDDEN])));
-  return { name: "Authorization", headers, body };
+  return { name, headers, body };
 }
 
 /** A query may hold secrets too. */

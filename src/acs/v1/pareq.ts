@@ -9,6 +9,7 @@ import { attemptWithMessageId, receiveError } from "../../purchase/v1/peer-error
 import { dialogOf, isInvited, scenarioOf } from "../../purchase/v1/purchase.js";
 import { isAttemptId } from "../../verdict/attempt.js";
 import { meetUnlessError } from "../../verdict/expectations.js";
+import { moneyOf } from "../../verdict/money.js";
 import { checkPareq } from "./check-pareq.js";
 import { refuse } from "./decision.js";
 import { advance, secondsUntilReturn, stepsFor } from "./dialog.js";
@@ -60,7 +61,10 @@ export async function servePareq(simulator: Simulator, call: Call): Promise<Resp
     if (dialog?.digest !== digest) {
       const steps = stepsFor(scenario, simulator.settings.acsPage, mayBeBlockedUnseen(call, scenario));
       dialog = { digest, at: call.at, steps, failures: 0, status: scenario.acs?.status ?? "Y" };
-      attempt.state = { ...attempt.state, phase: "dialog", isInvited: isInvited(attempt), dialog };
+      const money = moneyOf(
+        ...["purchAmount", "currency", "exponent"].map((name) => reading.message?.text(`Purchase.${name}`)),
+      );
+      attempt.state = { ...attempt.state, phase: "dialog", isInvited: isInvited(attempt), dialog, money };
       const refusal = refuse(reading.message, exchange.findings, masker);
       if (refusal) return sendResult(visit, call, dialog, refusal);
     }

@@ -5,6 +5,7 @@ import { textOf } from "../../protocol/v2/message.js";
 import type { Accepted, Purchase } from "../../purchase/v2/purchase.js";
 import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
 import { addKey } from "../../verdict/attempt.js";
+import { moneyOf } from "../../verdict/money.js";
 import type { Areq } from "./ares.js";
 
 /** What later messages are checked against. Nothing of the cardholder is kept. */
@@ -46,5 +47,6 @@ export function beginTransaction(attempt: Purchase, { fields, caller, dsTransID 
     threeDSServerURL: textOf(fields, "threeDSServerURL"),
     notificationURL: fields.deviceChannel === DEVICE_CHANNELS.browser ? textOf(fields, "notificationURL") : undefined,
     amount: amountOf(fields),
+    money: moneyOf(...["Amount", "Currency", "Exponent"].map((each) => textOf(fields, `purchase${each}`))),
   };
 }

@@ -58,7 +58,9 @@ export function browserFields(version: Version, notificationURL: string, threeDS
 
 function requestorPreferences(input: AreqInput): Fields {
   const { version } = input;
-  const preference = isAtLeast(version, "2.2.0") ? input.threeDSRequestorChallengeInd : undefined;
+  // 2.1.0 has the values up to 04.
+  const isKnown = isAtLeast(version, "2.2.0") || Number(input.threeDSRequestorChallengeInd) <= 4;
+  const preference = isKnown ? input.threeDSRequestorChallengeInd : undefined;
   return {
     threeDSRequestorChallengeInd: preference && isAtLeast(version, "2.3.1") ? [preference] : preference,
     threeDSRequestorDecReqInd: input.threeDSRequestorDecReqInd,

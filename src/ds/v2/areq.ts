@@ -6,6 +6,7 @@ import type { Response } from "../../http/call.js";
 import { isListening, withAnswer } from "../../http/call.js";
 import { isAtLeast } from "../../protocol/v2/versions.js";
 import { label } from "../../purchase/v2/exchange.js";
+import { followOrder, scenarioForAreq } from "../../purchase/v2/order.js";
 import { advisedErro } from "../../purchase/v2/peer-erro.js";
 import type { EmvPurchase, Purchase } from "../../purchase/v2/purchase.js";
 import { newPurchase, scenarioOf, versionOf } from "../../purchase/v2/purchase.js";
@@ -65,7 +66,7 @@ async function send({ simulator, call, exchange }: Request, attempt: Purchase, p
 export async function serveAreq(request: Request, card: string): Promise<Response> {
   const { simulator, call, reading, exchange } = request;
   const { log, tables, settings, pki } = simulator;
-  const scenario = tables.of(call.run).v2.scenarioFor(card);
+  const scenario = scenarioForAreq(tables.of(call.run).v2.scenarioFor(card), reading.fields);
   const checked = await checkAreq(request, scenario);
   const { begun, withMethod, findings } = matchAreq(request, scenario);
 
@@ -87,6 +88,7 @@ export async function serveAreq(request: Request, card: string): Promise<Respons
     exchange.findings.push(...checkCompletion(simulator, call, attempt, areq));
     const answer = await answerAreq(attempt, areq, baseUrlOf(settings, call.raw), pki);
     exchange.findings.push(...answer.findings, ...schemeFindingsOf(request, attempt, checked.directoryServerId));
+    exchange.findings.push(...(await followOrder(simulator, attempt, reading.fields)));
     const planned = injectFault(request, attempt, answer);
 
     const seconds = planned.isPlanned ? secondsToHold(planned.response, scenario.ares?.delaySeconds) : 0;

@@ -12,7 +12,7 @@ import { newAttempt } from "../../verdict/attempt.js";
 import { meetIfPlayed, waitFor } from "../../verdict/expectations.js";
 import { noteNotProved } from "../../verdict/not-proved.js";
 import { TIMER_SECONDS } from "../ds-timer.js";
-import { anyObject, hasState, sighting } from "../stored-state.js";
+import { anyObject, hasState, sighting, storedMoney } from "../stored-state.js";
 
 const status = z.enum(["Y", "N", "U", "A"]);
 
@@ -54,6 +54,8 @@ const common = z.object({
   version: z.string().optional(),
   /** Made while the DS still has the whole number of a card that is stored masked. */
   cavv: z.string().optional(),
+  /** The PAReq's. */
+  money: storedMoney,
   /** The MPI sent an Error. */
   gotError: z.boolean().optional(),
   history: anyObject<HistoryState>().optional(),

@@ -13,7 +13,7 @@ import { BUILT_IN, UNLISTED } from "../../scenarios/v2/table.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import { newAttempt } from "../../verdict/attempt.js";
 import { noteNotProved } from "../../verdict/not-proved.js";
-import { anyObject, hasState, sighting } from "../stored-state.js";
+import { anyObject, hasState, sighting, storedMoney } from "../stored-state.js";
 
 const fields = anyObject<Fields>();
 const screens = z.array(z.enum(keysOf(SCREENS)));
@@ -98,6 +98,7 @@ const accepted = common.extend({
   issuer: issuer.optional(),
   /** As the cardholder is shown it. */
   amount: z.string().optional(),
+  money: storedMoney,
   /** The authenticationValue. It is made with the ARes, while the whole number of a masked card is still known. */
   value: z.object({ text: z.string(), proof: z.enum(["authenticated", "attempt"]) }).optional(),
 });

@@ -4,6 +4,7 @@ import { LIMITS } from "../../common/limits.js";
 import { ERROR_MESSAGES, type ErrorCode } from "../../protocol/v1/errors.js";
 import { BUILT_IN_ACS_CASE } from "../built-in-acs.js";
 import { HEADING, headingProblems, keysOf, type Problem } from "../common-fields.js";
+import { gatewayPart } from "../gateway-part.js";
 import { MPI_CASES } from "./built-in.js";
 import { EXTRA_CASES } from "./extra-cases.js";
 import { AFTER_PAYING, ALLOWED_OUTCOMES, DS_FAULTS, PARES_FAULTS, SIGNERS } from "./faults.js";
@@ -68,6 +69,7 @@ const scenario = section({
   ds: ds.optional(),
   acs: acs.optional(),
   page: page.optional(),
+  gateway: gatewayPart.optional(),
   must: z
     .array(z.enum(ALLOWED_OUTCOMES))
     .min(1)
@@ -124,6 +126,7 @@ export function resolveScenarios(list: UserScenario[]): Scenario[] {
       ds,
       acs: { ...model?.acs, ...own.acs },
       page: { ...model?.page, ...own.page },
+      gateway: { ...model?.gateway, ...own.gateway },
       must: must ?? (keepsAnswers ? model?.must : undefined),
     });
   }

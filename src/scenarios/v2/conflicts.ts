@@ -9,7 +9,7 @@ function unplayable(path: string, part: InjectedFault | undefined, status: strin
 
 /** Parts that cannot be played together. A scenario that quietly left one out would pass for less than it says. */
 export function conflictsOf(behaviour: Behaviour, namesChallenge: boolean): Problem[] {
-  const { pres, ares = {}, challenge = {} } = behaviour;
+  const { pres, ares = {}, challenge = {}, gateway = {} } = behaviour;
   const { status = "Y" } = ares;
   const inAres: InjectedFault | undefined = ares.fault ? ARES_FAULTS[ares.fault] : undefined;
   const hasResult = status === "C" || status === "D";
@@ -41,6 +41,15 @@ export function conflictsOf(behaviour: Behaviour, namesChallenge: boolean): Prob
         "an app cannot mix html with native screens.",
     ],
     ...browserConflicts(behaviour),
+    ["gateway.laterCharge", gateway.laterCharge && status !== "C" && "needs ares.status C."],
+    ["gateway.laterCharge", gateway.laterCharge && Boolean(gateway.answer) && "cannot go with gateway.answer."],
+    // The Method begins a purchase before its AReq shows which of the order's two purchases it is.
+    [
+      "pres.method",
+      Boolean(pres?.method) &&
+        (gateway.laterCharge || gateway.answer === "soft-decline") &&
+        "cannot go with a soft decline or a later charge.",
+    ],
     ["challenge.reason", challenge.reason === "14" && "is that of a timeout. Use cardholder: leaves."],
     ["challenge.screens", status === "C" && challenge.status === "N" && !canFail && "needs a code, in order to fail."],
   ];

@@ -5,6 +5,7 @@ import type { SchemeName } from "../../schemes/schemes.js";
 import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
 import type { Case } from "../../verdict/case.js";
+import type { GatewayPart } from "../gateway-part.js";
 import {
   ARES_FAULTS,
   type AresFault,
@@ -65,6 +66,7 @@ export interface Behaviour {
   };
   /** In place of the run's setting. */
   schemeRules?: SchemeRules;
+  gateway?: GatewayPart;
   /** Where it differs from what the parts imply. */
   must?: AllowedOutcome[];
 }

@@ -1,5 +1,4 @@
 // The cases of the plan `shop` that are about the money.
-import type { GatewayPart } from "../gateway-part.js";
 import type { Behaviour, EmvScenario } from "./scenario.js";
 
 export type Row = [id: string, card: string, required: boolean, title: string, behaviour: Behaviour];
@@ -30,9 +29,3 @@ export const shopCases = (group: string, rows: Row[]): EmvScenario[] =>
   }));
 
 export const MONEY_CASES: EmvScenario[] = shopCases("Shop: the money", ROWS);
-
-declare module "./scenario.js" {
-  interface Behaviour {
-    gateway?: GatewayPart;
-  }
-}

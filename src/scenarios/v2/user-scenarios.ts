@@ -5,6 +5,7 @@ import { ERROR_DESCRIPTIONS } from "../../protocol/v2/erro.js";
 import { VERSIONS } from "../../protocol/v2/versions.js";
 import type { Plan } from "../../verdict/case.js";
 import { HEADING, headingProblems, keysOf, type Problem } from "../common-fields.js";
+import { emvGatewayPart } from "../gateway-part.js";
 import { browserPartsSchema } from "./browser-parts.js";
 import { EMV_CASES } from "./cases.js";
 import { conflictsOf } from "./conflicts.js";
@@ -62,6 +63,7 @@ const scenario = section({
   needs: needs.optional(),
   ares: ares.optional(),
   challenge: challenge.optional(),
+  gateway: emvGatewayPart.optional(),
   browser: browserPartsSchema.optional(),
   must: z
     .array(z.enum(ALLOWED_OUTCOMES))
@@ -91,6 +93,7 @@ export function resolveEmvScenarios(list: UserScenario[]): EmvScenario[] {
       needs: { ...model?.needs, ...own.needs },
       ares: { ...model?.ares, ...own.ares },
       challenge: { ...model?.challenge, ...own.challenge },
+      gateway: { ...model?.gateway, ...own.gateway },
       browser: { ...model?.browser, ...own.browser },
       must: must ?? (keepsAnswers ? model?.must : undefined),
     };

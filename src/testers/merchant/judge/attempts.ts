@@ -1,10 +1,12 @@
 // Which attempts a played case answers for.
 
+import { isError } from "../../../common/finding.js";
 import type { Log } from "../../../log/log.js";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { isOutcomeChecked } from "../../../verdict/attempt.js";
 import { UNMATCHED } from "../../../verdict/case.js";
+import { authorizationsOf } from "../../../verdict/ledger.js";
 
 const MOST = 200;
 
@@ -24,13 +26,18 @@ export function attemptElsewhere(log: Log, { id }: CaseInfo, since: number): Att
 }
 
 /**
- * Where the acquirer logged a call that came during this purchase and may have been meant for it: under a purchase from
+ * Where the gateway logged an authorization that came during this purchase and may have been meant for it: under a purchase from
  * before the round or, being unreadable, under no case. Once the purchase has an outcome, only its own card is suspect.
  */
 export function strayAuthorization(log: Log, purchase: Attempt, roundSince: number): Attempt | undefined {
   const { run, card, startedAt } = purchase;
   const ofAnyCard = isOutcomeChecked(purchase) ? [] : log.search({ run }, MOST).attempts;
+  const wasRefused = (other: Attempt): boolean =>
+    other.findings.some((each) => isError(each) && !each.rule.startsWith("payment.")) &&
+    log.exchanges.of(other).some(({ to, at }) => to === "Acquirer" && at >= startedAt);
+  // A capture, a refund or a later charge of an earlier order is none of this case's business.
+  const wasAuthorized = (other: Attempt): boolean => authorizationsOf(other).some(({ at }) => at >= startedAt);
   return [...ofAnyCard, ...log.attempts.withCard(run, card ?? "", MOST)]
     .filter((other) => other.updatedAt >= startedAt && (other.caseId === UNMATCHED || !isAfter(roundSince, other)))
-    .find((other) => log.exchanges.of(other).some(({ to, at }) => to === "Acquirer" && at >= startedAt));
+    .find((other) => (other.caseId === UNMATCHED ? wasRefused(other) : wasAuthorized(other)));
 }

@@ -11,14 +11,16 @@ import { addFindings, hasOwnOutcome, newAttempt, verdictOf } from "../../../verd
 import { waitsOf } from "../../../verdict/expectations.js";
 import { shareOutcome } from "../../../verdict/retries.js";
 import { caseNamed } from "../../../verdict/selection.js";
+import { endOrder } from "../../../verdict/shown.js";
 import { violateUnlessOutage } from "../../../verdict/timeouts.js";
 import type { Conclusion } from "../driver-report.js";
 import { attemptElsewhere, attemptsCaused, strayAuthorization } from "./attempts.js";
 import { judgeBrowser } from "./browser.js";
 import { authorizationAstray, driverFailed, neverReached, outcomeNotLast, unfinished } from "./driver-findings.js";
 import { countEarlierLoad } from "./earlier-load.js";
+import { checkCharges, shownBy, unmetOfOrder } from "./money.js";
 import { describeObstacle, explainStuck } from "./obstacle-findings.js";
-import { authorizedTwice, checkShown, explainSilence } from "./shop-findings.js";
+import { explainSilence } from "./shop-findings.js";
 import { waitUntilSettled } from "./waiting.js";
 
 /** The judging of one case once its driver has ended. */
@@ -37,7 +39,7 @@ class Judging {
 
   async conclude(socket: Socket): Promise<void> {
     const { simulator, each, told } = this;
-    if (told.outcome) await this.takeOutcome(told.outcome);
+    if (told.outcome && !each.gateway) await this.takeOutcome(told.outcome);
     if (!told.problem) await waitUntilSettled(simulator, socket, told.settleSeconds, () => this.attempts());
     const attempts = this.attempts();
     const own = attempts.find(({ caseId }) => caseId === each.id);
@@ -118,18 +120,26 @@ class Judging {
     return simulator.log.record(attempt);
   }
 
+  /** Whatever the case still expects of the order will not come. */
+  private async endOrder(purchases: Attempt[]): Promise<void> {
+    const { simulator, told } = this;
+    for (const purchase of purchases.filter(unmetOfOrder)) {
+      const ended = await simulator.log.change(purchase, (current) =>
+        addFindings(current, endOrder(current, shownBy(told).length > 0)),
+      );
+      const unmet = verdictOf(ended) === "incomplete" ? unmetOfOrder(ended) : undefined;
+      if (unmet) await this.blame(ended, [unfinished(unmet, told)]);
+    }
+  }
+
   private async judgePurchases(): Promise<void> {
     const { told } = this;
     const purchases = this.attempts().filter(takesOutcome);
     const [latest] = purchases;
     if (!latest) return;
+    await this.endOrder(purchases);
     const authorized = purchases.filter((each) => each.outcome === "authorized");
-    // An authorization in the other protocol counts for the case's purchase too, and is still one charge.
-    const charges = authorized.filter(
-      ({ findings }) => !findings.some(({ rule }) => rule === "outcome.other-protocol"),
-    );
-    const findings = checkShown(told, authorized.length > 0);
-    if (charges.length > 1) findings.push(authorizedTwice(charges.length));
+    const findings = checkCharges(this.each, told, purchases);
     const settled = purchases.find(hasOwnOutcome);
     const stray = strayAuthorization(this.simulator.log, settled ?? latest, told.roundSince ?? told.since);
     if (stray) findings.unshift(authorizationAstray(stray));

@@ -1,34 +1,11 @@
-// What the shop told the cardholder, held against what it did.
+// What a shop did wrong with an order as a whole.
 
 import { error, type Finding, NOTHING, warning } from "../../../common/finding.js";
 import type { DriverReport } from "../driver-report.js";
 
-export function checkShown({ shown = [], outcome }: DriverReport, isAuthorized: boolean): Finding[] {
-  if (isAuthorized && (shown.includes("failure") || outcome?.decision === "decline")) {
-    const when = shown[0] === "success" ? "showed success, and after that showed failure" : "then showed failure";
-    return [
-      error("shop.paid-but-failed", "Shop", {
-        message: `The shop authorized the purchase, ${when}. In production, the cardholder would pay and get nothing, or pay again.`,
-        actual: shown.join(", then ") || "decline",
-        expected: "success",
-        fix: "Keep an order's result. Answer a second post, a reload or the back button with that same result.",
-      }),
-    ];
-  }
-  if (isAuthorized || !shown.includes("success")) return [];
-  return [
-    error("shop.success-unpaid", "Shop", {
-      message: "The shop showed success, but authorized nothing. In production, the goods would go out unpaid.",
-      actual: "success, with no authorization",
-      expected: "failure, or an authorization",
-      fix: "Show success only after an authorization. If there was one, send it to the acquirer URL of this run; if it comes later, raise --settle-seconds.",
-    }),
-  ];
-}
-
-export function authorizedTwice(count: number): Finding {
+export function paidTwice(count: number): Finding {
   return error("shop.paid-twice", "Shop", {
-    message: `One checkout led to ${count} purchases, each authorized. In production, the cardholder would be charged twice.`,
+    message: `One checkout led to ${count} payments that stand. In production, the cardholder would be charged twice.`,
     actual: `${count} authorizations`,
     expected: "one",
     fix: "Do not start a new payment for an order that is paid.",
