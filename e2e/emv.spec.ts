@@ -104,7 +104,6 @@ test("the keyboard is enough, and axe finds nothing", async ({ page, shop }) => 
   await expect(acs.locator("dl")).toContainText("<i>Shop</i>");
   await expect(acs.locator("dl")).toContainText("19.99 USD");
   expect((await violationsIn(page.frame("acs"))).map(({ id }) => id)).toEqual([]);
-  await page.keyboard.press("Tab");
   await expect(acs.locator("#pit-code")).toBeFocused();
   await page.keyboard.type("1234");
   await page.keyboard.press("Enter");

@@ -32,7 +32,7 @@ for (const javaScriptEnabled of [true, false]) {
     });
 
     test("Try it buys in the demo shop, in a run of its own", async ({ page, pit }) => {
-      await page.goto(`${pit.url}/runs/default`);
+      await page.goto(`${pit.url}/runs/default?plan=mpi`);
       await press(page, "Try it in the demo shop: MPI-07");
       if (!javaScriptEnabled) await press(page, "Show the issuer's page");
       const frame = page.frameLocator("[name=acs]");

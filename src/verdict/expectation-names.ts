@@ -113,7 +113,7 @@ const IN_EMV = {
     causes: ["The 3DS Server does not store the serialNum of a PRes with changes."],
   },
   areq: {
-    what: "an AReq with the threeDSServerTransID that the Method had",
+    what: "a valid AReq, with the id of any Method before it",
     causes: ["The checkout was left after the Method.", "The 3DS Server made a new id for the AReq."],
   },
   "late-ares": {

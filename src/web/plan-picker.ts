@@ -34,26 +34,30 @@ const capitalized = (text: string): string => text.charAt(0).toUpperCase() + tex
 export function pickCases(all: CaseReport[], { plan = "", verdict = "", shown = "" }: Record<string, string>): Picked {
   const offered = EMV_FIRST.filter((each) => all.some((one) => one.plan === each));
   const used = touchedPlans(all);
-  const usual: string[] = [...(used.length > 0 ? used : [FIRST_SHOWN]), ...splitList(shown)];
+  const wasShown = (each: Plan): boolean => splitList(shown).includes(each);
+  const usual = offered.filter(
+    (each) => wasShown(each) || (used.length > 0 ? used.includes(each) : each === FIRST_SHOWN),
+  );
   const chosen = offered.find((each) => each === plan);
-  const listed = chosen ? [chosen] : offered.filter((each) => plan === "all" || usual.includes(each));
+  const listed = chosen ? [chosen] : plan === "all" ? offered : usual;
   const inPlans = (plans: Plan[]): CaseReport[] => plans.flatMap((each) => all.filter((one) => one.plan === each));
-  const ofNoPlan = all.filter((each) => each.plan === null);
+  const ofNoPlan = all.filter((each) => each.plan === null && each.attempts > 0);
   const members = [...inPlans(listed), ...(chosen ? [] : ofNoPlan)];
+  const isEmpty = used.length + ofNoPlan.length === 0;
   const counts = summarize(members);
-  const current = chosen ?? (plan === "all" ? plan : used.length > 0 ? "" : FIRST_SHOWN);
-  const planChoice = (value: string, label: string, plans: Plan[]): Choice => ({
+  const current = chosen ?? (plan === "all" ? plan : isEmpty ? FIRST_SHOWN : "");
+  const planChoice = (value: string, label: string, cases: CaseReport[]): Choice => ({
     value,
     label,
-    count: inPlans(plans).length,
+    count: cases.length,
     isCurrent: value === current,
   });
   const wanted = VERDICTS.find((each) => each === verdict);
   return {
     plans: [
-      ...(used.length > 0 ? [planChoice("", "In use", used)] : []),
-      ...offered.map((each) => planChoice(each, capitalized(PLAN_NAMES[each]), [each])),
-      planChoice("all", "All", offered),
+      ...(isEmpty ? [] : [planChoice("", "In use", [...inPlans(usual), ...ofNoPlan])]),
+      ...offered.map((each) => planChoice(each, capitalized(PLAN_NAMES[each]), inPlans([each]))),
+      planChoice("all", "All", [...inPlans(offered), ...ofNoPlan]),
     ],
     verdicts: [
       { value: "", label: "Any", count: members.length, isCurrent: !wanted },

@@ -2,10 +2,25 @@ import type { FastifyInstance } from "fastify";
 import { RESULTS_PATH, RETURN_PATH, SHOP_RUN, type Shop } from "../demo/shop.js";
 import { baseUrlOf } from "../http/addresses.js";
 import type { Simulator } from "../http/simulator.js";
+import type { Exchange } from "../log/model.js";
+import type { ExplainedCode } from "../protocol/codes.js";
+import { PROTOCOLS } from "../protocol/protocols.js";
 import { type CaseInfo, describeCase } from "../scenarios/catalogue.js";
 import { verdictOf } from "../verdict/attempt.js";
+import { reasonOf } from "../verdict/reason.js";
 import { caseNamed } from "../verdict/selection.js";
 import { filledIn, POLICIES, redirect, showPage, type WithId } from "./page.js";
+
+/** The codes of the issuer's last word on a purchase, in words. */
+function resultCodesOf(exchanges: Exchange[]): ExplainedCode[] {
+  const results = exchanges.flatMap(({ protocol, request, response }) =>
+    [request, response].flatMap((message) =>
+      message && /^(VERes|PARes|ARes|RReq)$/.test(message.name) ? { protocol, message } : [],
+    ),
+  );
+  const last = results.at(-1);
+  return last ? PROTOCOLS[last.protocol].explainCodes(last.message.decoded ?? last.message.body.toString()) : [];
+}
 
 export function shopPages(app: FastifyInstance, simulator: Simulator, shop: Shop): void {
   const cases = (): CaseInfo[] =>
@@ -29,8 +44,12 @@ export function shopPages(app: FastifyInstance, simulator: Simulator, shop: Shop
     if (status.refreshSeconds) reply.header("refresh", status.refreshSeconds);
     // An RReq may have finished the case since the outcome was reported.
     const attempt = status.outcome?.judged && simulator.log.attempts.find(status.outcome.judged.attempt);
-    const verdict = attempt && verdictOf(attempt);
-    return showPage(simulator, reply, "shop-order", { played, ...status, verdict, run: SHOP_RUN }, POLICIES.toAcs);
+    const judged = attempt && {
+      verdict: verdictOf(attempt),
+      verdictReason: reasonOf(attempt),
+      codes: resultCodesOf(simulator.log.exchanges.of(attempt)),
+    };
+    return showPage(simulator, reply, "shop-order", { played, ...status, ...judged, run: SHOP_RUN }, POLICIES.toAcs);
   });
 }
 

@@ -39,7 +39,9 @@ export function advance(dialog: Dialog, form: FormField[]): string {
   };
   const fail = (did: string): string => (++dialog.failures < MOST_TRIES ? did : end("N", `${did} for the last time`));
 
-  if (value("step") !== step) return "posted an earlier page again";
+  // A reload, or the back button, must not use up a try. A script that leaves the count out is always current.
+  const isEarlierTry = value("failures") !== "" && value("failures") !== String(dialog.failures);
+  if (value("step") !== step || (isEarlierTry && !value("action"))) return "posted an earlier page again";
   if (step === "interstitial" || step === "wait") return next("went on");
   if (value("action") === "cancel") return end("N", "cancelled");
   if (value("action") === "decline" && step !== "password") return end("A", "declined to enrol");

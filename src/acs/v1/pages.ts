@@ -13,6 +13,7 @@ import { CARDHOLDER } from "../../scenarios/v1/issuer/issuer-cards.js";
 import { postsTwice } from "../../scenarios/v1/scenario.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import { asOwnSite } from "../own-site.js";
+import { cacheControlOf, FOCUS_SCRIPT } from "../page-conduct.js";
 import { MOST_TRIES } from "./dialog.js";
 import type { Posted } from "./pareq-form.js";
 import type { Written } from "./pares.js";
@@ -20,7 +21,7 @@ import type { Written } from "./pares.js";
 export const CARDHOLDER_PATH = "/PIT/ACS-cardholder";
 
 // Inline, so that the page needs nothing else to go on. Every page also works without it.
-const SCRIPT = `const form=document.forms[0],{after,twice,fill}=form.dataset;
+const SCRIPT = `${FOCUS_SCRIPT}const form=document.forms[0],{after,twice,fill}=form.dataset;
 if(fill)form.PaRes.value=fill;
 if(twice)form.onsubmit=()=>{const{target}=form;form.onsubmit=null;form.target="first-post";
 const again=()=>{if(form.target!==target){form.target=target;form.submit()}};
@@ -49,12 +50,16 @@ function amountToShow(reading: Reading): string | undefined {
   return `${currencyOf(currency)?.code ?? ""} ${signed}`.trim();
 }
 
-function page({ simulator, attempt, posted }: Visit, template: string, name: string, data: object): HttpResponse {
+function page(
+  { simulator, attempt, posted }: Visit,
+  template: string,
+  name: string,
+  data: Record<string, unknown>,
+): HttpResponse {
   const { denyFraming, crossSite, afterPaying } = scenarioOf(attempt).page ?? {};
   const headers: Record<string, string> = {
     "content-type": HTML_CONTENT_TYPE,
-    // A browser cannot go back to a page that it may not store.
-    "cache-control": afterPaying === "back" ? "private, no-cache" : "no-store",
+    "cache-control": cacheControlOf(afterPaying !== "back" && Boolean(data.postsItself || data.step === "wait")),
     "content-security-policy": POLICY,
   };
   if (denyFraming) {
@@ -80,6 +85,7 @@ export function stepPage(visit: Visit, { steps: [step], failures, status }: Dial
     step,
     action: `${basePathOf(simulator.settings)}${CARDHOLDER_PATH}?${REFERENCE}=${attempt.id}`,
     posted,
+    failures,
     triesLeft: failures > 0 ? MOST_TRIES - failures : undefined,
     cardholder: CARDHOLDER,
     hasRightPassword: status !== "N",

@@ -132,7 +132,7 @@ export class Mpi {
     );
     const status = pares?.text("TX.status");
     if (refusal || status === "N")
-      return [{ ...DECLINE, xid }, refusal ?? "The cardholder failed authentication (PARes N)."];
+      return [{ ...DECLINE, xid }, refusal ?? "The cardholder cancelled, or failed authentication (PARes N)."];
     if (status === "U")
       return [{ decision: "authorize", eci: scheme.eci.neither, xid }, "The ACS could not authenticate (PARes U)."];
     const proof = { eci: pares?.text("TX.eci"), cavv: pares?.text("TX.cavv"), xid };

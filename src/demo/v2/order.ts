@@ -1,5 +1,6 @@
 import { randomUUID } from "node:crypto";
 import type { CardRange } from "../../clients/v2/card-ranges.js";
+import { meaningOf } from "../../protocol/v2/codes.js";
 import { type Fields, textOf } from "../../protocol/v2/message.js";
 import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
@@ -88,5 +89,6 @@ export function decideBy(order: Order, message: Fields): Decision {
     return { decision: "authorize", ...proof, reason: `${said} passed every check.` };
   if (status === "I") return { decision: "authorize", ...proof, reason: `The issuer only took note (${said}).` };
   if (status === "U") return unauthenticated(order, `The issuer could not authenticate (${said}).`);
-  return decline(`The cardholder was not authenticated (${said}).`);
+  const cause = meaningOf("challengeCancel", textOf(message, "challengeCancel") ?? "");
+  return decline(`${cause ?? "The cardholder was not authenticated"} (${said}).`);
 }

@@ -13,11 +13,12 @@ import type { Dialog, Purchase } from "../../../purchase/v2/purchase.js";
 import { acceptedOf, issuerOf, versionOf } from "../../../purchase/v2/purchase.js";
 import { CARDHOLDER_PATH } from "../../../purchase/v2/urls.js";
 import { nextDeadlineOf } from "../../../verdict/expectations.js";
+import { cacheControlOf, FOCUS_SCRIPT } from "../../page-conduct.js";
 import { hintFor, plannedMove, problemOf, WORDING } from "../dialog.js";
 import { TRUST_QUESTION } from "../issuer/trust-list.js";
 
 // Inline, so that a page needs nothing else to go on. Every page also works without it.
-const SCRIPT = `const form=document.forms[0],{after,twice}=form?.dataset??{};
+const SCRIPT = `${FOCUS_SCRIPT}const form=document.forms[0],{after,twice}=form?.dataset??{};
 if(twice)form.onsubmit=()=>{form.onsubmit=null;form.target="first-post";
 const again=()=>{if(form.target){form.target="";form.submit()}};
 document.querySelector("iframe").onload=again;setTimeout(again,3000)};
@@ -32,7 +33,6 @@ const SCRIPT_HASH = createHash("sha256").update(SCRIPT).digest("base64");
 
 const HEADERS = {
   "content-type": HTML_CONTENT_TYPE,
-  "cache-control": "no-store",
   "content-security-policy": `default-src 'none'; style-src 'self'; script-src 'sha256-${SCRIPT_HASH}'; frame-src http: https:; base-uri 'none'`,
 };
 
@@ -56,7 +56,7 @@ export function page(
   { simulator, attempt, sessionData }: Visit,
   template: string,
   name: string,
-  data: object,
+  data: Record<string, unknown>,
 ): HttpResponse {
   const body = render(`emv/${template}`, {
     base: basePathOf(simulator.settings),
@@ -69,7 +69,8 @@ export function page(
     script: SCRIPT,
     ...data,
   });
-  return { name, status: 200, headers: HEADERS, body };
+  const goesOnByItself = ["method", "result"].includes(template) || Boolean(data.playsItself);
+  return { name, status: 200, headers: { ...HEADERS, "cache-control": cacheControlOf(goesOnByItself) }, body };
 }
 
 /** Up to 2.2.0 an ACS owes the browser a CRes after a timeout, so the built-in ACS's page asks for it by itself. */
