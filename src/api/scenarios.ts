@@ -3,6 +3,7 @@ import { UserError } from "../common/user-error.js";
 import type { Simulator } from "../http/simulator.js";
 import { describeCase } from "../scenarios/catalogue.js";
 import { parseRunScenarios, runScenariosSchema } from "../scenarios/user-scenarios.js";
+import { SCHEME_RULE_SETTINGS } from "../schemes/rule-settings.js";
 import { PLANS } from "../verdict/case.js";
 import { splitList } from "../verdict/selection.js";
 import * as schemas from "./schemas.js";
@@ -37,12 +38,20 @@ const planList = z
   .transform((list) => (list === "all" ? [...PLANS] : splitList(list)))
   .pipe(z.array(z.enum(PLANS)))
   .describe("Plans, comma-separated, or all");
-const caseList = z.object({ cases: z.array(caseInfo.loose()) });
+const caseList = z.object({
+  cases: z.array(caseInfo.loose()),
+  schemeRules: z.enum(SCHEME_RULE_SETTINGS).describe("What a breach of a card scheme's own rule is in the run"),
+});
 const warnings = z.array(z.string()).describe("The parts of 1.0.2 scenarios that can never be played");
 const response = { 200: caseList.extend({ warnings }) };
 
 export function scenarioRoutes(app: schemas.Api, { tables, log }: Simulator): void {
   const params = schemas.runParams;
+  const ownOf = (run: string): z.input<(typeof response)[200]> => ({
+    cases: tables.ownScenarios(run).map((each) => ({ ...describeCase(each) })),
+    warnings: tables.of(run).v1.warnings(),
+    schemeRules: tables.of(run).schemeRules,
+  });
 
   app.get(
     "/api/v1/cases",
@@ -58,16 +67,14 @@ export function scenarioRoutes(app: schemas.Api, { tables, log }: Simulator): vo
         .casesOf(query.run ?? "")
         .filter(({ plan }) => !plan || query.plan.includes(plan))
         .map((each) => ({ ...describeCase(each) })),
+      schemeRules: tables.of(query.run ?? "").schemeRules,
     }),
   );
 
   app.get(
     "/api/v1/runs/:run/scenarios",
     { schema: { summary: "The run's own scenarios", params, response } },
-    ({ params: { run } }) => ({
-      cases: tables.ownScenarios(log.runs.require(run).name).map((each) => ({ ...describeCase(each) })),
-      warnings: tables.of(run).v1.warnings(),
-    }),
+    ({ params: { run } }) => ownOf(log.runs.require(run).name),
   );
 
   app.put(
@@ -84,9 +91,8 @@ export function scenarioRoutes(app: schemas.Api, { tables, log }: Simulator): vo
     async ({ params: { run }, body }) => {
       if (!Buffer.isBuffer(body) || body.length === 0)
         throw new UserError('The body is empty. To remove the scenarios, send {"scenarios": []}.');
-      const { scenarios, acquirer } = await parseRunScenarios(body);
-      await tables.setOwnScenarios(run, scenarios, acquirer);
-      return { cases: scenarios.map((each) => ({ ...describeCase(each) })), warnings: tables.of(run).v1.warnings() };
+      await tables.setOwnScenarios(run, await parseRunScenarios(body));
+      return ownOf(run);
     },
   );
 }

@@ -30,7 +30,7 @@ const inspections = inspection.extend({
 });
 
 /** The routes that store nothing. */
-export function toolRoutes(app: schemas.Api, { pki, origins, handshakes, settings }: Simulator): void {
+export function toolRoutes(app: schemas.Api, { pki, origins, handshakes, tables }: Simulator): void {
   app.get(
     "/api/v1/server",
     {
@@ -70,7 +70,8 @@ export function toolRoutes(app: schemas.Api, { pki, origins, handshakes, setting
         response: { 200: inspections },
       },
     },
-    async ({ body }) => toJson(await inspectWithOwnRoots(Buffer.isBuffer(body) ? body : "", pki, settings.schemeRules)),
+    async ({ body }) =>
+      toJson(await inspectWithOwnRoots(Buffer.isBuffer(body) ? body : "", pki, tables.shared.schemeRules)),
   );
 
   app.post(

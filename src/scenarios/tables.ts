@@ -1,10 +1,11 @@
 import { LRUCache } from "lru-cache";
 import type { Log } from "../log/log.js";
+import { DEFAULT_SCHEME_RULES, type SchemeRules } from "../schemes/rule-settings.js";
 import type { Case } from "../verdict/case.js";
 import type { AcquirerSettings } from "./acquirer.js";
 import { mergeAcquirerSettings } from "./acquirer.js";
 import { BUILT_IN_ACS_CASE, BUILT_IN_ACS_RUN, isBuiltInEmvCard } from "./built-in-acs.js";
-import type { OwnScenario, UserScenarios } from "./user-scenarios.js";
+import type { OwnScenario, RunScenarios, UserScenarios } from "./user-scenarios.js";
 import { Table } from "./v1/table.js";
 import type { Merchant } from "./v1/user-scenarios.js";
 import { EMV_ACS_CASES } from "./v2/issuer/acs-cases.js";
@@ -16,7 +17,10 @@ export class RunTable {
   readonly v1: Table;
   readonly v2: EmvTable;
 
-  constructor(readonly own: OwnScenario[]) {
+  constructor(
+    readonly own: OwnScenario[],
+    readonly schemeRules: SchemeRules = DEFAULT_SCHEME_RULES,
+  ) {
     const inV1 = own.flatMap((each) => (isEmvScenario(each) ? [] : [each]));
     this.v1 = new Table(inV1);
     this.v2 = new EmvTable(
@@ -50,8 +54,9 @@ export class Tables {
   constructor(
     private readonly log: Log,
     file: UserScenarios,
+    schemeRules: SchemeRules | undefined = file.schemeRules,
   ) {
-    this.shared = new RunTable(file.scenarios);
+    this.shared = new RunTable(file.scenarios, schemeRules);
     this.merchants = file.merchants;
     this.acquirer = file.acquirer ?? {};
   }
@@ -62,8 +67,10 @@ export class Tables {
     const cached = this.byRunId.get(id);
     if (cached) return cached;
     const own = this.ownScenarios(run);
+    const { schemeRules = this.shared.schemeRules } = this.stored(run);
     const inherited = this.shared.own.filter((scenario) => !own.some((mine) => mine.id === scenario.id));
-    const table = own.length > 0 ? new RunTable([...own, ...inherited]) : this.shared;
+    const differs = own.length > 0 || schemeRules !== this.shared.schemeRules;
+    const table = differs ? new RunTable([...own, ...inherited], schemeRules) : this.shared;
 
     this.byRunId.set(id, table);
     return table;
@@ -83,7 +90,7 @@ export class Tables {
   }
 
   /** Earlier releases stored the list of scenarios alone. */
-  private stored(run: string): UserScenarios {
+  private stored(run: string): RunScenarios {
     const stored = JSON.parse(this.log.runs.scenariosOf(run) ?? "[]");
     return Array.isArray(stored) ? { scenarios: stored } : stored;
   }
@@ -96,8 +103,8 @@ export class Tables {
     }));
   }
 
-  async setOwnScenarios(run: string, scenarios: OwnScenario[], acquirer?: AcquirerSettings): Promise<void> {
-    this.log.runs.setScenarios(run, JSON.stringify({ scenarios, acquirer }));
+  async setOwnScenarios(run: string, own: RunScenarios): Promise<void> {
+    this.log.runs.setScenarios(run, JSON.stringify(own));
     try {
       await this.log.committed();
     } finally {

@@ -1,6 +1,7 @@
 import * as z from "zod";
 import { parseConfig, readUserFile } from "../common/config-file.js";
 import { section } from "../common/input.js";
+import { SCHEME_RULE_SETTINGS, type SchemeRules } from "../schemes/rule-settings.js";
 import { PLANS } from "../verdict/case.js";
 import { type AcquirerSettings, acquirerSchema } from "./acquirer.js";
 import { BUILT_IN_ACS_CASE } from "./built-in-acs.js";
@@ -16,6 +17,7 @@ export type OwnScenario = Scenario | EmvScenario;
 
 const LISTS = {
   $schema: z.string().optional(),
+  schemeRules: z.enum(SCHEME_RULE_SETTINGS).optional().describe("What a breach of a card scheme's own rule is"),
   scenarios: scenarioListSchema.default([]),
   emvScenarios: emvScenarioListSchema.default([]).describe("Scenarios for EMV 3-D Secure"),
   acquirer: acquirerSchema.optional(),
@@ -53,22 +55,25 @@ export const scenarioFileSchema = section({
   merchants: z.array(merchantSchema).min(1).optional().describe("If given, the DS serves these merchants only"),
 }).superRefine(checkEmvIds, ONCE_VALID);
 
-export interface UserScenarios {
+export interface RunScenarios {
   scenarios: OwnScenario[];
-  merchants?: Merchant[];
+  schemeRules?: SchemeRules;
   acquirer?: AcquirerSettings;
 }
 
-function resolve({ scenarios, emvScenarios }: Lists): OwnScenario[] {
-  return [...resolveScenarios(scenarios), ...resolveEmvScenarios(emvScenarios)];
+export interface UserScenarios extends RunScenarios {
+  merchants?: Merchant[];
+}
+
+function resolve({ scenarios, emvScenarios, schemeRules, acquirer }: Lists): RunScenarios {
+  return { scenarios: [...resolveScenarios(scenarios), ...resolveEmvScenarios(emvScenarios)], schemeRules, acquirer };
 }
 
 export async function loadScenarioFile(path: string): Promise<UserScenarios> {
-  const { merchants, acquirer, ...lists } = await parseConfig(readUserFile(path), path, scenarioFileSchema);
-  return { scenarios: resolve(lists), merchants, acquirer };
+  const { merchants, ...lists } = await parseConfig(readUserFile(path), path, scenarioFileSchema);
+  return { ...resolve(lists), merchants };
 }
 
-export async function parseRunScenarios(bytes: Buffer): Promise<UserScenarios> {
-  const lists = await parseConfig(bytes, "The request", runScenariosSchema);
-  return { scenarios: resolve(lists), acquirer: lists.acquirer };
+export async function parseRunScenarios(bytes: Buffer): Promise<RunScenarios> {
+  return resolve(await parseConfig(bytes, "The request", runScenariosSchema));
 }

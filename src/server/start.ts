@@ -72,7 +72,7 @@ export async function start(settings: Settings): Promise<Running> {
   const pki = await Pki.open(settings.certsDir, tlsHostsOf(settings));
   await renew(pki, logger);
   const log = new Log(settings, logger, (run) => tables.of(run));
-  const tables: Tables = new Tables(log, file);
+  const tables: Tables = new Tables(log, file, settings.schemeRules);
   const lag = new LagMonitor();
   const clock = new Clock(lag);
   const [connections, holds, origins] = [new Connections(clock, logger), new HeldRequests(), { http: "", https: "" }];

@@ -17,7 +17,7 @@ export function inspectorPages(app: FastifyInstance, simulator: Simulator): void
   app.post("/inspect", async ({ body }, reply) => {
     const { message = "" } = filledIn(body);
     const inspections = message
-      ? (await inspectWithOwnRoots(message, simulator.pki, simulator.settings.schemeRules)).messages
+      ? (await inspectWithOwnRoots(message, simulator.pki, simulator.tables.shared.schemeRules)).messages
       : [];
     return showPage(simulator, reply, "inspector", { message, messages: inspections.map(viewOf) });
   });

@@ -10,7 +10,7 @@ import { rulingSchemeOf, schemeRulesOf } from "./scheme-rules.js";
 
 /** `gatewayCall` is absent for an outcome, which only tells of an authorization and has no field for the version. */
 export function checkSchemeAuthorization(
-  simulator: Pick<Simulator, "tables" | "settings">,
+  simulator: Pick<Simulator, "tables">,
   attempt: Attempt,
   sent: Authorization,
   gatewayCall?: { version?: string },
