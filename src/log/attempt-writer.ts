@@ -2,11 +2,11 @@ import type { Finding } from "../common/finding.js";
 import { isError } from "../common/finding.js";
 import type { Attempt, OutcomeStatus, Verdict } from "../verdict/attempt.js";
 import { verdictOf } from "../verdict/attempt.js";
-import { UNLISTED, UNMATCHED } from "../verdict/case.js";
 import { nextDeadlineOf, waitsOf } from "../verdict/expectations.js";
 import { hasFailedOnOutcome, isReplaceable } from "../verdict/retries.js";
 import type { Cases, Standing } from "./cases.js";
 import type { Connection } from "./connection.js";
+import { clearFailures, restoreFailures } from "./failures.js";
 import type { Runs } from "./runs.js";
 
 interface Stored {
@@ -31,18 +31,6 @@ const PLACEHOLDERS = COLUMNS.replace(/\w+/g, "?");
 
 const INSERT = `INSERT INTO attempts (${COLUMNS}, id, run_id, case_id, started_at) VALUES (${PLACEHOLDERS}, ?, ?, ?, ?)`;
 const UPDATE = `UPDATE attempts SET (${COLUMNS}) = (${PLACEHOLDERS}) WHERE seq = ?`;
-
-const CLEARABLE =
-  "run_id = @runId AND case_id = @caseId AND failing_since <= @startedAt AND failed_on_outcome <= @hasOutcome";
-const CLEAR_CASE = `UPDATE attempts INDEXED BY uncleared_by_case SET failing_since = NULL WHERE ${CLEARABLE}`;
-const CLEAR_CARD = `UPDATE attempts INDEXED BY uncleared_by_card SET failing_since = NULL WHERE ${CLEARABLE} AND card IS @card`;
-
-const RESTORE_FAILURES = `
-  UPDATE attempts AS failure INDEXED BY failures_by_case SET failing_since = updated_at
-  WHERE run_id = ? AND case_id = ? AND verdict = 'failed' AND failing_since IS NULL AND seq < ? AND NOT EXISTS (
-    SELECT 1 FROM attempts INDEXED BY attempts_by_run_and_case
-    WHERE run_id = failure.run_id AND case_id = failure.case_id AND started_at >= failure.started_at
-      AND seq > failure.seq AND verdict = 'passed')`;
 
 const ADD_KEY = "INSERT OR IGNORE INTO attempt_keys (value, started_at, attempt_seq, name) VALUES (?, ?, ?, ?)";
 const DROP_KEY = "DELETE FROM attempt_keys WHERE value = ? AND started_at = ? AND attempt_seq = ? AND name = ?";
@@ -105,7 +93,7 @@ export class AttemptWriter {
     attempt.seq = Number(inserted.lastInsertRowid);
     this.cases.countNew(runId, attempt, standing);
     this.writeKeys(ADD_KEY, attempt, attempt.keys, {});
-    if (standing.verdict === "passed") this.clearFailures(runId, attempt);
+    if (standing.verdict === "passed") clearFailures(this.db, runId, attempt);
   }
 
   private update(attempt: Attempt, stored: Stored): void {
@@ -123,21 +111,8 @@ export class AttemptWriter {
     const storedKeys = JSON.parse(stored.keys);
     this.writeKeys(DROP_KEY, attempt, storedKeys, attempt.keys);
     this.writeKeys(ADD_KEY, attempt, attempt.keys, storedKeys);
-    if (standing.verdict === "passed") this.clearFailures(runId, attempt);
-    // A pass that turns out inconclusive has cleared nothing.
-    else if (stored.verdict === "passed" && standing.verdict === "incomplete")
-      this.db.write(RESTORE_FAILURES, runId, attempt.caseId, attempt.seq);
-  }
-
-  /**
-   * A pass clears the failures that were known before it began. Stray messages are no tries of each other, and nor are
-   * purchases with two unlisted cards.
-   */
-  private clearFailures(runId: number, attempt: Attempt): void {
-    const { caseId, startedAt, card } = attempt;
-    const values = { runId, caseId, startedAt, hasOutcome: Number(attempt.outcome !== "due") };
-    if (caseId === UNLISTED) this.db.write(CLEAR_CARD, { ...values, card });
-    else if (caseId !== UNMATCHED) this.db.write(CLEAR_CASE, values);
+    if (standing.verdict === "passed") clearFailures(this.db, runId, attempt);
+    else if (stored.verdict === "passed") restoreFailures(this.db, runId, attempt);
   }
 
   private writeKeys(sql: string, { startedAt, seq }: Attempt, keys: Attempt["keys"], except: Attempt["keys"]): void {

@@ -10,6 +10,8 @@ const NEW_COLUMNS = `
   ALTER TABLE attempts ADD COLUMN payments TEXT NOT NULL DEFAULT '[]'; -- JSON: the gateway's ledger
   ALTER TABLE attempts ADD COLUMN outbox TEXT;
   ALTER TABLE attempts ADD COLUMN failed_on_outcome INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE attempts ADD COLUMN cleared_by INTEGER; -- the seq of the pass that cleared this failure
+  ALTER TABLE attempts ADD COLUMN failed_at INTEGER; -- its failing_since until then
   ALTER TABLE attempts ADD COLUMN is_replaceable INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE cases ADD COLUMN replaceable INTEGER NOT NULL DEFAULT 0;
   CREATE TABLE certificates (id INTEGER PRIMARY KEY, text TEXT NOT NULL UNIQUE) STRICT;`;
@@ -32,6 +34,7 @@ const CLEAN_UP = `
   ALTER TABLE attempts DROP COLUMN outcome_checked;
   ALTER TABLE attempts DROP COLUMN outcome_inferred;
   CREATE INDEX attempts_with_outbox ON attempts (seq) WHERE outbox IS NOT NULL;
+  CREATE INDEX failures_by_pass ON attempts (cleared_by) WHERE cleared_by IS NOT NULL;
   CREATE INDEX replaceable_by_case ON attempts (run_id, case_id) WHERE is_replaceable;`;
 
 // An id is found in any letter case.
