@@ -11,6 +11,7 @@ export interface AttemptOfSchema2 {
   deadline: number | null;
   outcomeChecked: number;
   outcomeInferred: number;
+  findings: string;
   state: string;
 }
 
@@ -40,6 +41,7 @@ interface OldState {
   waitingSince?: number;
   // An ACS test
   hasSeenPages?: boolean;
+  vcms?: object;
 }
 
 type Stored = { name: string; status: string } & Record<string, unknown>;
@@ -91,16 +93,25 @@ const STILL_TO_COME: Record<string, string[]> = {
   "send-pareq": ["pares"],
 };
 
+function doubtOf({ findings }: AttemptOfSchema2): string {
+  const rules = (JSON.parse(findings) as { rule: string }[]).map(({ rule }) => rule);
+  return rules.includes("timeout.restart") || rules.includes("outcome.restart") ? "restart" : "case-not-played";
+}
+
 function expectationsOf(row: AttemptOfSchema2, old: OldState): Stored[] {
   const { awaits, deadline, verdict, caseId, updatedAt } = row;
   const since = old.waitingSince ?? updatedAt;
   const list: Stored[] = [];
   if (verdict === "passed" || verdict === "incomplete")
     list.push({ name: "earlier-release", status: "met", exchange: 0 });
-  const doubt = (name: string): number => list.push({ name, status: "inconclusive", why: "case-not-played" });
+  const doubt = (name: string): number => list.push({ name, status: "inconclusive", why: doubtOf(row) });
+  if (old.hasSeenPages) list.push({ name: "pages", status: "met", exchange: 0 });
+  if (old.vcms) list.push({ name: "vcms", status: "met", exchange: 0 });
   if (old.expectedErro && awaits !== "erro") list.push({ name: "erro", status: "met", exchange: 0, since });
+  if (verdict === "passed") return list;
   if (old.delivery?.hasFailed && awaits !== "rres") doubt("rres");
-  if (awaits === null) return verdict === "passed" ? list.slice(0, 2) : list;
+  if (awaits === null) return list;
+  if (old.kind === "acs-test" && caseId === "ACS-07") doubt("weak-browser");
   if (old.hasTimedOut) doubt("in-time");
   else if (awaits === "another-try") doubt("planned-pares");
   else if (old.isOffPlan || awaits === "as-planned") doubt("planned-ares");

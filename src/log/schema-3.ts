@@ -27,6 +27,14 @@ const SHARED_OUTCOMES = `
   UPDATE cases SET without_outcome = 0 WHERE (run_id, case_id) IN retried;
   DROP TABLE retried;`;
 
+// Of the attempts that were not played as planned, those that have their outcome or that a restart spoilt.
+const REPLACEABLE = `
+  UPDATE attempts SET is_replaceable = 1 WHERE verdict = 'incomplete' AND awaits IS NULL AND (outcome <> 'due' OR EXISTS (
+    SELECT 1 FROM json_each(expectations) WHERE value ->> 'why' = 'restart'));
+  UPDATE cases SET replaceable = counted.count FROM (
+    SELECT run_id, case_id, count(*) AS count FROM attempts WHERE is_replaceable GROUP BY run_id, case_id) AS counted
+  WHERE cases.run_id = counted.run_id AND cases.case_id = counted.case_id;`;
+
 const CLEAN_UP = `
   UPDATE attempts SET failed_on_outcome = 1 WHERE verdict = 'failed' AND EXISTS (
     SELECT 1 FROM json_each(findings)
@@ -62,7 +70,7 @@ function convertAttempts(db: Database): void {
       outbox = @outbox, state = @state WHERE seq = @seq`);
   const select = `
     SELECT seq, case_id AS caseId, verdict, started_at AS startedAt, updated_at AS updatedAt, awaits, deadline,
-      outcome_checked AS outcomeChecked, outcome_inferred AS outcomeInferred, state
+      outcome_checked AS outcomeChecked, outcome_inferred AS outcomeInferred, findings, state
     FROM attempts WHERE seq > ?`;
   forEachRow<AttemptOfSchema2>(db, select, (row) => update.run({ ...convertAttempt(row), seq: row.seq }));
 }
@@ -95,6 +103,6 @@ function separateExchanges(db: Database): void {
 export function toSchema3(db: Database): void {
   db.exec(NEW_COLUMNS);
   convertAttempts(db);
-  db.exec(SHARED_OUTCOMES + CLEAN_UP + KEYS);
+  db.exec(SHARED_OUTCOMES + REPLACEABLE + CLEAN_UP + KEYS);
   separateExchanges(db);
 }

@@ -3,11 +3,12 @@ import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
 import { MIGRATIONS, migrate, versionOf } from "../../dist/log/migrations.js";
+import { convertAttempt } from "../../dist/log/schema-3-attempts.js";
 import { http, postForm } from "../support/client.js";
 import { until } from "../support/emv.js";
 import { decode, encode, field, pareq, TERM_URL } from "../support/messages.js";
 import { ownSimulator } from "../support/simulator.js";
-import { AS_JSON, fromField, resultsServer, rresFor } from "../support/three-ds-server.js";
+import { AS_JSON, EmvTester, fromField, resultsServer, rresFor } from "../support/three-ds-server.js";
 import { newFolder } from "../support/tools.js";
 
 const LOG = readFileSync("test/releases/schema-2-log.sql", "utf8");
@@ -15,17 +16,17 @@ const ATTEMPTS = JSON.parse(readFileSync("test/releases/schema-2-attempts.json",
 const storedAttempt = (id) => ATTEMPTS.findLast((each) => each.case === id);
 
 /** The stored log, as if it had been stopped just now, with its 3DS Server at an address that answers. */
-async function opened() {
+async function opened(change = "") {
   const [dataDir, results] = [newFolder(), await resultsServer()];
   onTestFinished(results.close);
   const server = { rreqs: [], onRreq: (rreq) => rresFor(rreq) };
-  const db = new Sqlite(join(dataDir, "pit.sqlite")).exec(LOG);
+  const db = new Sqlite(join(dataDir, "pit.sqlite")).exec(LOG + change);
   db.prepare(
     `UPDATE attempts SET deadline = @now + 600000,
        state = json_set(state, '$.waitingSince', @now, '$.threeDSServerURL', @url) WHERE deadline IS NOT NULL`,
   ).run({ now: BigInt(Date.now()), url: results.urlFor(server) });
   db.close();
-  return { tester: (await ownSimulator({ dataDir })).tester("stored"), server };
+  return { tester: (await ownSimulator({ dataDir })).tester("stored"), server, results };
 }
 
 test("a log of schema 2 opens whole, and its finished attempts keep their verdicts", async () => {
@@ -77,6 +78,33 @@ test("a failure on an outcome in a log of schema 2 is cleared by no pass that la
   const { tester } = await opened();
   await tester.purchase("4012001036853337");
   expect((await tester.case("MPI-07")).verdict).toBe("failed");
+});
+
+test.each([
+  ["has its outcome", "outcome_checked = 1"],
+  ["met a restart", `findings = '[{"severity": "warning", "rule": "timeout.restart"}]'`],
+])("an attempt of schema 2 that was not played as planned, and %s, is replaced by a later pass", async (_, change) => {
+  const { tester, results } = await opened(`UPDATE attempts SET ${change} WHERE case_id = 'EMV-11';`);
+  expect((await tester.case("EMV-11")).unfinishedAttempts).toBe(1);
+  await Object.assign(new EmvTester(tester.url, results), { emvDsUrl: `${tester.url}/3DS2/DS/stored` }).buy(11);
+  expect(await tester.case("EMV-11")).toMatchObject({ attempts: 2, unfinishedAttempts: 0 });
+});
+
+test.each([
+  ["ACS-16", null, { vcms: { cavvResult: "2" } }, "vcms", "met"],
+  ["XA-10", "patransreq", { hasSeenPages: true }, "pages", "met"],
+  ["ACS-07", "pares", {}, "weak-browser", "inconclusive"],
+])("%s of schema 2 keeps what its tester had shown, and no more", (caseId, awaits, state, name, status) => {
+  const row = {
+    caseId,
+    awaits,
+    verdict: awaits ? "incomplete" : "passed",
+    updatedAt: 1,
+    deadline: null,
+    findings: "[]",
+  };
+  const { expectations } = convertAttempt({ ...row, state: JSON.stringify({ kind: "acs-test", ...state }) });
+  expect(JSON.parse(expectations)).toContainEqual(expect.objectContaining({ name, status }));
 });
 
 test("the step from schema 2 applies whole or not at all", () => {
