@@ -29,7 +29,8 @@ const COLUMNS = `updated_at, verdict, failing_since, failed_on_outcome, is_repla
   findings, state`;
 const PLACEHOLDERS = COLUMNS.replace(/\w+/g, "?");
 
-const INSERT = `INSERT INTO attempts (${COLUMNS}, id, run_id, case_id, started_at) VALUES (${PLACEHOLDERS}, ?, ?, ?, ?)`;
+const INSERT = `INSERT INTO attempts (${COLUMNS}, id, run_id, case_id, started_at, has_no_run)
+  VALUES (${PLACEHOLDERS}, ?, ?, ?, ?, ?)`;
 const UPDATE = `UPDATE attempts SET (${COLUMNS}) = (${PLACEHOLDERS}) WHERE seq = ?`;
 
 const ADD_KEY = "INSERT OR IGNORE INTO attempt_keys (value, started_at, attempt_seq, name) VALUES (?, ?, ?, ?)";
@@ -89,7 +90,8 @@ export class AttemptWriter {
   private insert(attempt: Attempt): void {
     const { id, caseId, startedAt, updatedAt } = attempt;
     const [runId, standing] = [this.runs.use(attempt.run), standingOf(attempt)];
-    const inserted = this.db.write(INSERT, valuesOf(attempt, standing, updatedAt), id, runId, caseId, startedAt);
+    const fixed = [id, runId, caseId, startedAt, Number(attempt.hasNoRun ?? false)];
+    const inserted = this.db.write(INSERT, valuesOf(attempt, standing, updatedAt), fixed);
     attempt.seq = Number(inserted.lastInsertRowid);
     this.cases.countNew(runId, attempt, standing);
     this.writeKeys(ADD_KEY, attempt, attempt.keys, {});

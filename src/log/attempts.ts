@@ -3,14 +3,15 @@ import type { ExpectationName } from "../verdict/expectation-names.js";
 import type { Connection } from "./connection.js";
 
 type JsonColumn = "keys" | "expectations" | "notProved" | "payments" | "findings" | "state";
-type Row = Omit<Attempt, JsonColumn | "outbox"> & Record<JsonColumn, string> & { outbox: string | null };
+type Row = Omit<Attempt, JsonColumn | "outbox" | "hasNoRun"> &
+  Record<JsonColumn, string> & { outbox: string | null; hasNoRun: number };
 
 // A CROSS JOIN keeps SQLite from starting at the runs.
 const SELECT = `
   SELECT a.id, a.seq, r.name AS run, a.case_id AS caseId, a.started_at AS startedAt, a.updated_at AS updatedAt, a.card,
     a.merchant_id AS merchantId, a.merchant_name AS merchantName, a.subject, a.keys, a.expectations,
     a.not_proved AS notProved, a.outcome, a.payments, a.outbox, a.skip_reason AS skipReason, a.findings,
-    a.exchange_count AS exchangeCount, a.state
+    a.exchange_count AS exchangeCount, a.state, a.has_no_run AS hasNoRun
   FROM attempts a CROSS JOIN runs r ON r.id = a.run_id AND r.name IS NOT NULL`;
 
 const WITH_KEY = `
@@ -33,6 +34,7 @@ function fromRow(row: Row): Attempt {
     outbox: row.outbox === null ? null : JSON.parse(row.outbox),
     findings: JSON.parse(row.findings),
     state: JSON.parse(row.state),
+    hasNoRun: row.hasNoRun === 1 || undefined,
   };
 }
 

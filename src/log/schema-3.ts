@@ -13,6 +13,7 @@ const NEW_COLUMNS = `
   ALTER TABLE attempts ADD COLUMN cleared_by INTEGER; -- the seq of the pass that cleared this failure
   ALTER TABLE attempts ADD COLUMN failed_at INTEGER; -- its failing_since until then
   ALTER TABLE attempts ADD COLUMN is_replaceable INTEGER NOT NULL DEFAULT 0;
+  ALTER TABLE attempts ADD COLUMN has_no_run INTEGER NOT NULL DEFAULT 0;
   ALTER TABLE cases ADD COLUMN replaceable INTEGER NOT NULL DEFAULT 0;
   CREATE TABLE certificates (id INTEGER PRIMARY KEY, text TEXT NOT NULL UNIQUE) STRICT;`;
 

@@ -2,6 +2,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import Sqlite from "better-sqlite3";
 import { expect, onTestFinished, test } from "vitest";
+import { warning } from "../../dist/common/finding.js";
 import { MIGRATIONS, migrate, versionOf } from "../../dist/log/migrations.js";
 import { convertAttempt } from "../../dist/log/schema-3-attempts.js";
 import { http, postForm } from "../support/client.js";
@@ -13,6 +14,7 @@ import { newFolder } from "../support/tools.js";
 
 const LOG = readFileSync("test/releases/schema-2-log.sql", "utf8");
 const ATTEMPTS = JSON.parse(readFileSync("test/releases/schema-2-attempts.json", "utf8"));
+const RESTART = warning("timeout.restart", "Time", { message: "Restarted.", actual: "", expected: "", fix: "" });
 const storedAttempt = (id) => ATTEMPTS.findLast((each) => each.case === id);
 
 /** The stored log, as if it had been stopped just now, with its 3DS Server at an address that answers. */
@@ -82,7 +84,7 @@ test("a failure on an outcome in a log of schema 2 is cleared by no pass that la
 
 test.each([
   ["has its outcome", "outcome_checked = 1"],
-  ["met a restart", `findings = '[{"severity": "warning", "rule": "timeout.restart"}]'`],
+  ["met a restart", `findings = '${JSON.stringify([RESTART])}'`],
 ])("an attempt of schema 2 that was not played as planned, and %s, is replaced by a later pass", async (_, change) => {
   const { tester, results } = await opened(`UPDATE attempts SET ${change} WHERE case_id = 'EMV-11';`);
   expect((await tester.case("EMV-11")).unfinishedAttempts).toBe(1);

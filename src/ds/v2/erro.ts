@@ -8,12 +8,17 @@ import { checkPeerErro, endChallengeAfterFault } from "../../purchase/v2/peer-er
 import { challengeOf, isEmvPurchase } from "../../purchase/v2/purchase.js";
 import { hasPeerTimedOut, setResult } from "../../purchase/v2/transitions.js";
 import type { Attempt } from "../../verdict/attempt.js";
+import { UNMATCHED } from "../../verdict/case.js";
 import { isWaitingFor } from "../../verdict/expectations.js";
 import { meetInTime } from "../../verdict/timeouts.js";
 import type { Request } from "./request.js";
 
 function attemptOf({ simulator, call, reading: { fields } }: Request): Attempt | undefined {
-  const withId = (name: string, run?: string): Attempt[] => attemptsWithId(simulator, name, textOf(fields, name), run);
+  // An earlier Erro that matched nothing has the same ids, and is no transaction.
+  const isLoneErro = (each: Attempt): boolean =>
+    each.caseId === UNMATCHED && simulator.log.exchanges.of(each)[0]?.request.name === "Erro";
+  const withId = (name: string, run?: string): Attempt[] =>
+    attemptsWithId(simulator, name, textOf(fields, name), run).filter((each) => !isLoneErro(each));
   // The simulator's own ids are unique. A 3DS Server's may be those of a file that is sent again and again.
   const [byOurs] = [...withId("dsTransID"), ...withId("acsTransID")];
   const byTheirs = withId("threeDSServerTransID", call.run);
