@@ -98,7 +98,7 @@ export function endHold(
     if (end === "listening")
       exchange.note = `The ${timer.peer} had half-closed, and was still listening after ${showSeconds(LEAST_WAIT_SEEN)}.`;
     if (hold.isSilent) noteNotProved(attempt, "own-timer");
-    // The timer of the hold runs before the sockets are read, so a hang-up during a lag is not seen yet.
+    // A hang-up during a lag can look like a half-close, so only the time before the lag counts.
     const { earliestAt } = clock.sight();
     const wasSeenWaiting = end === "listening" || earliestAt - call.at >= Math.min(LEAST_WAIT_SEEN, hold.seconds * 500);
     if (hold.isSilent && !wasSeenWaiting) exchange.findings.push(...judgeGiveUp(attempt, timer, "lag", ""));

@@ -25,7 +25,9 @@ export class HeldRequests {
         resolve(end);
       };
       const hangUp = (): void => finish("hung-up");
-      const timer = setTimeout(finish, milliseconds, "elapsed");
+      // After a lag, timers run before sockets are read. A hang-up that lies unread came first, so it is read first.
+      const elapse = (): void => finish(socket.destroyed || socket.writableEnded ? "hung-up" : "elapsed");
+      const timer = setTimeout(() => setImmediate(elapse), milliseconds);
       socket.once("close", hangUp);
       this.waiting.add(finish);
     });

@@ -39,6 +39,14 @@ export function timeOut(attempt: Attempt, name: ExpectationName, outage: Outage 
   return violateUnlessOutage(attempt, name, outage, outage ? { ...finding, rule: `timeout.${outage}` } : finding);
 }
 
+/** For a result that rests on a message's absence. A message that was sent during an outage must not go unseen into a pass. */
+export function doubtAbsence(attempt: Attempt, name: ExpectationName, outage: Outage | undefined): Finding[] {
+  if (!outage) return [];
+  const message = "The simulator saw no message, and cannot tell that none was sent.";
+  const why = { message, actual: NOTHING, expected: EXPECTATIONS[name].what, fix: "" };
+  return [excuse(attempt, name, outage, warning(`timeout.${outage}`, "Time", why))];
+}
+
 /** For an awaited message that was seen at `at`. It meets its expectation only if it was surely in time. */
 export function meetInTime(clock: Clock, attempt: Attempt, name: ExpectationName, at: number): Finding[] {
   const wait = waitsOf(attempt).find((each) => each.name === name);

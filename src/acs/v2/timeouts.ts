@@ -7,7 +7,7 @@ import { setResult } from "../../purchase/v2/transitions.js";
 import { addFindings } from "../../verdict/attempt.js";
 import type { ExpectationName } from "../../verdict/expectation-names.js";
 import type { Outage } from "../../verdict/expectations.js";
-import { timeOut } from "../../verdict/timeouts.js";
+import { doubtAbsence, timeOut } from "../../verdict/timeouts.js";
 
 /** Has each of the EMV ACS's waits end as the protocol says. */
 export function watchDeadlines(deadlines: Deadlines): void {
@@ -23,8 +23,7 @@ export function watchDeadlines(deadlines: Deadlines): void {
     setResult(attempt, neverStarted(attempt));
   });
   on("no-creq", (attempt, outage) => {
-    // A CReq that was sent during an outage must not go unseen into a pass.
-    if (outage) addFindings(attempt, [timeOut(attempt, "no-creq", outage)]);
+    addFindings(attempt, doubtAbsence(attempt, "no-creq", outage));
     setResult(attempt, neverStarted(attempt));
   });
   on("challenge", (attempt, outage) => setResult(attempt, abandoned(attempt), outage));

@@ -1,5 +1,6 @@
 // The steps of an EMV purchase that several roles take.
 
+import { goesOn } from "../../scenarios/v2/scenario.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import type { Outage } from "../../verdict/expectations.js";
 import { expectationOf, isOpen, leaveInconclusive, meetIfPlayed, waitFor } from "../../verdict/expectations.js";
@@ -27,8 +28,10 @@ export function setResult(attempt: Purchase, result: Result, outage?: Outage): v
 export function abandonHold(attempt: Purchase): void {
   if (attempt.state.phase !== "held") return;
   attempt.state = { ...attempt.state, phase: "no-ares" };
-  const { fault, error, delaySeconds = 0 } = scenarioOf(attempt).ares ?? {};
-  meetIfPlayed(attempt, "planned-ares", fault === "silent" || (delaySeconds >= TIMER_SECONDS && !fault && !error));
+  const scenario = scenarioOf(attempt);
+  const { fault, error, delaySeconds = 0 } = scenario.ares ?? {};
+  const isAboutTheDelay = delaySeconds >= TIMER_SECONDS && !fault && !error && !goesOn(scenario);
+  meetIfPlayed(attempt, "planned-ares", fault === "silent" || isAboutTheDelay);
 }
 
 /** For a peer that sent Erro 402. The delay may have been the simulator's or the network's, so it is no fault. */

@@ -9,7 +9,7 @@ import type { Purchase } from "../../../purchase/v2/purchase.js";
 import { challengeOf } from "../../../purchase/v2/purchase.js";
 import { setResult } from "../../../purchase/v2/transitions.js";
 import { isWaitingFor, meetIfPlayed } from "../../../verdict/expectations.js";
-import { meetInTime } from "../../../verdict/timeouts.js";
+import { doubtAbsence, meetInTime } from "../../../verdict/timeouts.js";
 import { cardholderLeaves } from "../dialog.js";
 
 /** The Erro is stored until its RReq leaves, and its free text may quote a card. */
@@ -35,8 +35,10 @@ export function takeSdkErro(
     if (!challengeOf(attempt)?.dialog) return findings;
     findings.push(...meetInTime(simulator.clock, attempt, "erro", call.at));
     endChallengeAfterFault(attempt, passedOn);
-  } else if (isWaitingFor(attempt, "no-creq")) setResult(attempt, broken(attempt, true, passedOn));
-  else if (isWaitingFor(attempt, "creq", "challenge")) {
+  } else if (isWaitingFor(attempt, "no-creq")) {
+    findings.push(...doubtAbsence(attempt, "no-creq", simulator.clock.outageSince(attempt.startedAt)));
+    setResult(attempt, broken(attempt, true, passedOn));
+  } else if (isWaitingFor(attempt, "creq", "challenge")) {
     // A challenge that never began has not shown that the SDK can send a CReq.
     meetIfPlayed(attempt, "creq", false);
     setResult(attempt, isTimeoutErro(erro) ? sdkTimedOut(attempt, passedOn) : broken(attempt, false, passedOn));

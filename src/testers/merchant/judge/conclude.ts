@@ -12,7 +12,7 @@ import { waitsOf } from "../../../verdict/expectations.js";
 import { shareOutcome } from "../../../verdict/retries.js";
 import { caseNamed } from "../../../verdict/selection.js";
 import { endOrder } from "../../../verdict/shown.js";
-import { violateUnlessOutage } from "../../../verdict/timeouts.js";
+import { doubtAbsence, violateUnlessOutage } from "../../../verdict/timeouts.js";
 import type { Conclusion } from "../driver-report.js";
 import { attemptElsewhere, attemptsCaused, strayAuthorization } from "./attempts.js";
 import { judgeBrowser } from "./browser.js";
@@ -154,6 +154,11 @@ class Judging {
     const { simulator, told } = this;
     const doubts = outcomeNotLast(told);
     if (doubts.length > 0) return this.note(purchase, doubts);
+    const outage = simulator.clock.outageSince(purchase.startedAt);
+    if (outage)
+      return simulator.log.change(purchase, (current) =>
+        addFindings(current, doubtAbsence(current, "outcome", outage)),
+      );
     const result = await inferDecline(simulator, purchase, this.url);
     return result?.verdict === "failed" && this.note(purchase, explainSilence(told, told.settleSeconds));
   }
