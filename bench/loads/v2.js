@@ -22,6 +22,7 @@ const BROWSER = {
   browserScreenHeight: "1080",
   browserScreenWidth: "1920",
   browserTZ: "0",
+  browserIP: "192.0.2.1",
 };
 
 export const areq = (threeDSServerTransID, acctNumber, threeDSServerURL, channel = BROWSER) =>
@@ -43,6 +44,8 @@ export const areq = (threeDSServerTransID, acctNumber, threeDSServerURL, channel
     merchantName: "Bench",
     acctNumber,
     cardExpiryDate: "4912",
+    cardholderName: "Pat Example",
+    email: "pat@shop.example",
     purchaseAmount: "1250",
     purchaseCurrency: "840",
     purchaseExponent: "2",
