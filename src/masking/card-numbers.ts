@@ -57,14 +57,16 @@ function isPartOfId(text: string, start: number, end: number): boolean {
 
 /** Every number that could be someone's card. */
 export function findAnyCard(text: string, isTestCard: (card: string) => boolean): Edit[] {
-  return matchesIn(text, CARD_SHAPE).flatMap(({ 0: number, index }) => {
+  const edits: Edit[] = [];
+  for (const { 0: number, index } of matchesIn(text, CARD_SHAPE)) {
     const digits = digitsOf(number);
     // After a %, the first two digits may be an escape.
-    if (isTestCard(digits) || (text[index - 1] === "%" && isTestCard(digits.slice(2)))) return [];
-    if (NO_ISSUER.test(digits) || OTHER_FIELD.test(text.slice(Math.max(0, index - 20), index))) return [];
+    if (isTestCard(digits) || (text[index - 1] === "%" && isTestCard(digits.slice(2)))) continue;
+    if (NO_ISSUER.test(digits) || OTHER_FIELD.test(text.slice(Math.max(0, index - 20), index))) continue;
     // A number of 19 digits may be printed as four groups and a fifth.
     const longer = /^[ +.-]\d{3}(?!\d)/.exec(text.slice(index + number.length, index + number.length + 5))?.[0];
     const card = [number, number + (longer ?? "")].find((each) => passesLuhn(digitsOf(each)));
-    return card && !isPartOfId(text, index, index + number.length) ? starsOver(card, index) : [];
-  });
+    if (card && !isPartOfId(text, index, index + number.length)) edits.push(...starsOver(card, index));
+  }
+  return edits;
 }

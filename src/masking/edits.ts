@@ -9,6 +9,7 @@ export interface Edit {
 
 /** Of edits that overlap, the one that starts first gives the text, and nothing that either covers is kept. */
 export function applyEdits(text: string, edits: Edit[]): string {
+  if (edits.length === 0) return text;
   let result = "";
   let done = 0;
   for (const edit of edits.toSorted((a, b) => a.start - b.start || b.end - a.end)) {

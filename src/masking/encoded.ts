@@ -16,14 +16,16 @@ export type MaskBytes = (bytes: Buffer) => Buffer;
 export const isUuid = (text: string): boolean => UUID.test(text);
 
 export function findInBase64(text: string, mask: MaskBytes): Edit[] {
-  return matchesIn(text, BASE64).flatMap(({ 0: run, index }) => {
-    if (UUID.test(run)) return [];
+  const edits: Edit[] = [];
+  for (const { 0: run, index } of matchesIn(text, BASE64)) {
+    if (UUID.test(run)) continue;
     const bytes = Buffer.from(run, "base64");
     const masked = mask(bytes);
-    if (masked === bytes) return [];
+    if (masked === bytes) continue;
     const alphabet = /[+/=]/.test(run) || (run.length % 4 === 0 && !/[_-]/.test(run)) ? "base64" : "base64url";
-    return [{ start: index, end: index + run.length, text: masked.toString(alphabet) }];
-  });
+    edits.push({ start: index, end: index + run.length, text: masked.toString(alphabet) });
+  }
+  return edits;
 }
 
 /** What may still be inflated for one text, so that many small bombs cost no more than one. */

@@ -19,6 +19,7 @@ function undo(escaped: string): string {
 
 /** Undefined where the text has no escape. */
 export function unescapeOnce(source: string): Unescaped | undefined {
+  if (source.search(ESCAPE) < 0) return undefined;
   const { text, sourceOffset } = replaceTracked(source, ESCAPE, undo);
   if (text.length === source.length) return undefined;
   return {

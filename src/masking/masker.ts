@@ -16,8 +16,11 @@ export { HIDDEN };
 /** How many layers of escapes and encodings are looked through. */
 const MOST_LAYERS = 6;
 const SHORTEST_CARD = 12;
-/** Such as a header's name: no digit, no escape, no sign that gives a name a value, and too short for base64 of a secret. */
-const PLAIN_WORDS = /^[a-z_-]{0,17}$/i;
+/**
+ * Such as a header's name, a length or an address with its port: no escape, no name with a value, too few digits for a
+ * card, and too short for base64 of a secret.
+ */
+const PLAIN_WORDS = /^(?:[a-z_-]{0,17}|[\d.]{1,11}(?::\d{1,5})?)$/i;
 
 const maskCard = (text: string): string => applyEdits(text, starsOver(text, 0));
 const newBudget = (): InflateBudget => ({ bytes: LIMITS.inflatedBytes });
@@ -47,6 +50,8 @@ export class Masker {
   /** Whether the attempt's own card is in a table. */
   readonly hasTestCard: boolean;
   private readonly ownCard: string | undefined;
+  /** A message that travels encoded comes twice, in its body and as text. It is searched once. */
+  private readonly searched = new Map<string, string>();
 
   /** `ownCard` is the attempt's, whole or masked. It is hidden wherever it stands, even if it fails the Luhn check. */
   constructor(
@@ -72,7 +77,9 @@ export class Masker {
   text(text: string): string {
     if (PLAIN_WORDS.test(text)) return text;
     if (isUuid(text)) return this.identifier(text);
-    return this.secrets(this.hasTestCard ? text : maskPersonalData(text));
+    const masked = this.searched.get(text) ?? this.secrets(this.hasTestCard ? text : maskPersonalData(text));
+    this.searched.set(text, masked);
+    return masked;
   }
 
   /** Returns the same buffer where there is nothing to hide. */
@@ -113,17 +120,21 @@ export class Masker {
     const inner = layers > 0 ? unescapeOnce(text) : undefined;
     const found = this.plainSecretsIn(text, !inner);
     if (inner) return found.concat(this.secretsIn(inner.text, layers - 1, budget).map(inner.toSource));
-    return layers > 0 ? found.concat(findInBase64(text, (bytes) => this.decoded(bytes, layers - 1, budget))) : found;
+    if (layers === 0) return found;
+    const encoded = findInBase64(text, (bytes) => this.decoded(bytes, layers - 1, budget));
+    return encoded.length > 0 ? found.concat(encoded) : found;
   }
 
   /** Until the last escape is undone, the digits in a card's field may be those of an escape. */
   private plainSecretsIn(text: string, isUnescaped: boolean): Edit[] {
-    const named = namedSecrets(text).flatMap(({ start, end, isCard }): Edit[] => {
+    const edits: Edit[] = [];
+    for (const { start, end, isCard } of namedSecrets(text)) {
       const value = text.slice(start, end);
-      if (!isCard) return value.trim() && value !== HIDDEN ? [{ start, end, text: HIDDEN }] : [];
-      return isUnescaped && !this.mayShow(value) ? starsOver(value, start) : [];
-    });
-    return named.concat(findAnyCard(text, this.isTestCard), this.ownCard ? findCard(text, this.ownCard) : []);
+      if (!isCard && value.trim() && value !== HIDDEN) edits.push({ start, end, text: HIDDEN });
+      if (isCard && isUnescaped && !this.mayShow(value)) for (const edit of starsOver(value, start)) edits.push(edit);
+    }
+    for (const edit of findAnyCard(text, this.isTestCard)) edits.push(edit);
+    return this.ownCard ? edits.concat(findCard(text, this.ownCard)) : edits;
   }
 
   private decoded(bytes: Buffer, layers: number, budget: InflateBudget): Buffer {

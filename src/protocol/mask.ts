@@ -1,3 +1,4 @@
+import { matchesIn } from "../masking/edits.js";
 import { HIDDEN, type Masker } from "../masking/masker.js";
 import { parseForm } from "./form.js";
 import type { HttpMessage } from "./protocol.js";
@@ -21,7 +22,7 @@ function maskText(text: string, masker: Masker): string {
   let result = "";
   let done = 0;
   let count = 0;
-  for (const { 0: all, 2: inForm, 4: elsewhere = "", index } of text.matchAll(ENCODED)) {
+  for (const { 0: all, 2: inForm, 4: elsewhere = "", index } of matchesIn(text, ENCODED)) {
     const raw = inForm ?? elsewhere;
     result += masker.text(text.slice(done, index + all.length - raw.length));
     done = index + all.length;
