@@ -49,23 +49,25 @@ export function textOf(fields: Fields, path: string): string | undefined {
   return typeof value === "string" ? value : undefined;
 }
 
+const itemsOf = (value: Json | undefined): (Json | undefined)[] => (Array.isArray(value) ? value : [value]);
+
 /** For a field that is one string in some versions, and an array of them in others. */
 export function textsOf(fields: Fields, path: string): string[] {
-  return [valueAt(fields, path)].flat().filter((item) => typeof item === "string");
+  return itemsOf(valueAt(fields, path)).filter((item) => typeof item === "string");
 }
 
 export function objectsOf(fields: Fields, path: string): Fields[] {
-  return [valueAt(fields, path)].flat().filter(isFields);
+  return itemsOf(valueAt(fields, path)).filter(isFields);
 }
 
 /** The transaction ids that are well formed, and so may be repeated in a reply. */
 export function idsOf(fields: Fields): Ids {
-  return Object.fromEntries(
-    ID_FIELDS.flatMap((name) => {
-      const id = textOf(fields, name);
-      return id && isUuid(id) ? [[name, id]] : [];
-    }),
-  );
+  const ids: Ids = {};
+  for (const name of ID_FIELDS) {
+    const id = textOf(fields, name);
+    if (id && isUuid(id)) ids[name] = id;
+  }
+  return ids;
 }
 
 /** The path by which a finding names a field, such as `messageExtension[0].id`. */

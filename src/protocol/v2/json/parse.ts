@@ -90,7 +90,10 @@ export function parseJson(text: string, mostValues: number = LIMITS.elements): P
         onArrayBegin: () => begin([]),
         onObjectEnd: () => void stack.pop(),
         onArrayEnd: () => void stack.pop(),
-        onObjectProperty: (key) => void Object.assign(stack.at(-1) ?? {}, { key }),
+        onObjectProperty: (key) => {
+          const open = stack.at(-1);
+          if (open) open.key = key;
+        },
         onLiteralValue: add,
         onError: (code, offset, _length, line, column) => {
           const problem = printParseErrorCode(code);
