@@ -50,7 +50,7 @@ export function beginExchange(
     at,
     method: raw.method ?? "POST",
     url,
-    request: { ...request, headers: raw.rawHeaders, body },
+    request: { name: request.name, headers: raw.rawHeaders, body, decoded: request.decoded },
     findings,
   };
 }
@@ -58,7 +58,8 @@ export function beginExchange(
 /** Completes an exchange with the answer that is about to leave. */
 export function withAnswer(exchange: Exchange, { name, status, headers, body, decoded }: HttpResponse): Exchange {
   exchange.status = status;
-  exchange.response = { name, headers: Object.entries(headers).flat(), body, decoded };
+  exchange.response = { name, headers: [], body, decoded };
+  for (const header of Object.entries(headers)) exchange.response.headers.push(...header);
   exchange.durationMs = Date.now() - exchange.at;
   return exchange;
 }

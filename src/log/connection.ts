@@ -113,8 +113,11 @@ export class Connection {
 
   /** Without this cache, saving a request takes 170 µs and not 70. */
   private prepare(sql: string): Statement {
-    const statement = this.statements.get(sql) ?? this.db.prepare(sql);
-    this.statements.set(sql, statement);
+    let statement = this.statements.get(sql);
+    if (!statement) {
+      statement = this.db.prepare(sql);
+      this.statements.set(sql, statement);
+    }
     return statement;
   }
 

@@ -73,7 +73,7 @@ export class Exchanges {
       typeof body === "string" && !decoded ? this.certificates.takeOut(body) : { text: body, cuts: undefined };
     const request = packHttpMessage({ ...exchange.request, body: text });
     const response = exchange.response && packHttpMessage(exchange.response);
-    const details: Details = { ...exchange, seq: undefined, request: request.head, response: response?.head, cuts };
+    const details: Details = { cuts, ...exchange, seq: undefined, request: request.head, response: response?.head };
     const bodies = [request.body, request.decoded, response?.body ?? null, response?.decoded ?? null];
     const written = this.db.write(WRITE, exchange.seq ?? null, attempt.seq, JSON.stringify(details), bodies);
     exchange.seq = Number(written.lastInsertRowid);

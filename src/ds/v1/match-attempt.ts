@@ -63,5 +63,5 @@ export function fileRequest(simulator: Simulator, request: Request): Filed {
     attempt.state.acqBIN = reading.message.text("Merchant.acqBIN");
     attempt.state.merID = masker.identifier(reading.message.text("Merchant.merID") ?? "");
   }
-  return { ...request, attempt };
+  return { attempt, ...request };
 }

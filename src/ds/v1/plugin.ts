@@ -47,15 +47,14 @@ async function serveLive(simulator: Simulator, call: Call): Promise<Response> {
   if (peekType(reading) === "Error")
     return receiveError(simulator, call, reading, exchange, attemptRefusedAtDs(simulator, reading, call.run));
 
-  const { attempt, fallbackCase } = attemptAtLiveUrl(simulator, fileRequest(simulator, request));
-  const filed = { ...request, attempt };
+  const own = fileRequest(simulator, request);
+  const { attempt, fallbackCase } = attemptAtLiveUrl(simulator, own);
+  const filed = { ...own, attempt };
   const { response, hold } = answer(simulator, filed);
 
   if (!hold && typeof response !== "string") withAnswer(exchange, response);
-  await Promise.all([
-    simulator.log.record(attempt, exchange),
-    fallbackCase && passFallbackCase(simulator, fallbackCase, filed),
-  ]);
+  const recorded = simulator.log.record(attempt, exchange);
+  await (fallbackCase ? Promise.all([recorded, passFallbackCase(simulator, fallbackCase, filed)]) : recorded);
   return hold && isPurchase(attempt) ? answerLate(simulator, { ...filed, attempt }, response, hold) : response;
 }
 
