@@ -6,7 +6,7 @@ import { measureAreq, measureVereq, measureWireMock } from "./rows/answers.js";
 import { measureGrowth } from "./rows/growth.js";
 import { measureApp, measureChallenges, measurePurchases, measureWaiting } from "./rows/purchases.js";
 import { measureStart } from "./rows/start.js";
-import { PIT } from "./servers.js";
+import { BASELINE, PIT } from "./servers.js";
 import { IS_QUICK } from "./sizes.js";
 
 const GIVE_UP_MINUTES = 40;
@@ -34,13 +34,16 @@ const named = process.argv.slice(2).filter((word) => word !== "--quick");
 const chosen = named.length > 0 ? named : Object.keys(ROWS);
 if (!chosen.every((name) => Object.hasOwn(ROWS, name))) giveUp(`The rows are ${Object.keys(ROWS).join(", ")}.`);
 if (process.platform !== "linux") giveUp("The benchmark needs Linux, as it reads /proc.");
-if (!existsSync(PIT)) giveUp(`There is no ${PIT}. Build that checkout first.`);
+for (const command of [PIT, BASELINE]) {
+  if (command && !existsSync(command)) giveUp(`There is no ${command}. Build that checkout first.`);
+}
 for (const name of chosen) {
   const missing = ROWS[name].needs?.find((command) => spawnSync(command, ["--version"]).error);
   if (missing) giveUp(`The row ${name} needs ${missing} on PATH.`);
 }
 
 console.log(`${PIT} on ${cpus().length} cores of ${cpus()[0].model}, Node ${process.version}`);
+console.log(BASELINE ? `The baseline is ${BASELINE}` : "With no BENCH_BASELINE, no rate is judged.");
 if (IS_QUICK) console.log("A quick run shows that the rows work. Its figures mean little, and no target is judged.");
 for (const name of chosen) {
   console.log(`\n# ${name}, from ${process.uptime().toFixed()} s`);

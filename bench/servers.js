@@ -7,8 +7,11 @@ import { tmpdir } from "node:os";
 import { join, resolve } from "node:path";
 import { setTimeout as sleep } from "node:timers/promises";
 
+const commandOf = (checkout) => resolve(checkout, "dist/pit.cjs");
 /** BENCH_BUILD names another checkout, already built, to measure in place of this one. */
-export const PIT = resolve(process.env.BENCH_BUILD || ".", "dist/pit.cjs");
+export const PIT = commandOf(process.env.BENCH_BUILD || ".");
+/** BENCH_BASELINE names a checkout, already built, to compare with. */
+export const BASELINE = process.env.BENCH_BASELINE && commandOf(process.env.BENCH_BASELINE);
 const PEERS = { wiremock: "3.13.2", mountebank: "2.9.1" };
 const HOST = "127.0.0.1";
 
@@ -60,19 +63,28 @@ async function launch(command, argsFor, readyPath, folder = newFolder()) {
   return { url, folder, pid: child.pid, startMs: performance.now() - began, stop };
 }
 
-/** Its log is in `data` under its folder. All share one set of certificates, unless the flags name another. */
-export async function startPit(flags = [], folder = undefined) {
-  const own = ["--tls-port", "0", "--certs-dir", join(scratch, "certs"), ...flags];
-  const pit = await launch(process.execPath, (port) => [PIT, "serve", "--port", port, ...own], "/healthz", folder);
+async function serve(command, flags, folder) {
+  const argsFor = (port) => [command, "serve", "--port", port, "--tls-port", "0", ...flags];
+  const pit = await launch(process.execPath, argsFor, "/healthz", folder);
   const data = join(pit.folder, "data");
   const logBytes = () => readdirSync(data).reduce((sum, file) => sum + statSync(join(data, file)).size, 0);
-  return { ...pit, data, logBytes, hasEmv: (await fetch(`${pit.url}/certs/ds-root.pem`)).ok };
+  return { ...pit, data, logBytes };
 }
 
-export function skipEmv(pit) {
-  console.log("Skipped: this build has no EMV.");
-  return pit.stop();
+/** Its log is in `data` under its folder. All share one set of certificates, unless the flags name another. */
+export const startPit = (flags = [], folder = undefined) =>
+  serve(PIT, ["--certs-dir", join(scratch, "certs"), ...flags], folder);
+
+/** The simulator as `pit`, and as `baseline` the build to compare it with, if one is named. */
+export async function startBuilds() {
+  if (!BASELINE) return { pit: await startPit() };
+  // Another release may keep other certificates.
+  const flags = ["--certs-dir", join(scratch, "baseline-certs")];
+  const [pit, baseline] = await Promise.all([startPit(), serve(BASELINE, flags)]);
+  return { pit, baseline };
 }
+
+export const stopAll = (servers) => Promise.all(Object.values(servers).map(({ stop }) => stop()));
 
 export function startBareFastify() {
   return launch(process.execPath, (port) => [join(import.meta.dirname, "bare-fastify.js"), port], "/");

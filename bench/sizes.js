@@ -3,9 +3,12 @@ export const IS_QUICK = process.argv.includes("--quick");
 const FULL = {
   rounds: 5,
   roundSeconds: 2,
+  /** Node compiles the simulator's hot paths over the first few thousand requests. */
+  warmUpSeconds: 4,
+  warmUpPurchases: 2000,
   /** Java needs about this much load to compile its hot paths. */
-  warmUpSeconds: 80,
-  purchasesPerRound: 2000,
+  javaWarmUpSeconds: 80,
+  purchasesPerRound: 1500,
   challengesPerRound: 1000,
   waitingRequests: 1000,
   smallLog: 20_000,
@@ -17,7 +20,9 @@ const FULL = {
 const QUICK = {
   rounds: 1,
   roundSeconds: 1,
-  warmUpSeconds: 2,
+  warmUpSeconds: 1,
+  warmUpPurchases: 50,
+  javaWarmUpSeconds: 2,
   purchasesPerRound: 200,
   challengesPerRound: 100,
   waitingRequests: 100,

@@ -59,3 +59,10 @@ export async function expectPassed(origin, run, count) {
 export async function expectNone(origin, run, verdict) {
   expectIn(await get(`${origin}/api/v1/attempts?run=${run}&verdict=${verdict}&limit=1`), '"attempts":[]');
 }
+
+/** A load that draws a warning would measure the warning's cost too. All its purchases are alike, so one is read. */
+export async function expectNoFindings(origin, run) {
+  const [{ id }] = JSON.parse(await get(`${origin}/api/v1/attempts?run=${run}&limit=1`)).attempts;
+  const { findings } = JSON.parse(await get(`${origin}/api/v1/attempts/${id}`));
+  if (findings.length > 0) throw new Error(`The load draws findings: ${JSON.stringify(findings)}`);
+}

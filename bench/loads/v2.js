@@ -44,6 +44,7 @@ export const areq = (threeDSServerTransID, acctNumber, threeDSServerURL, channel
     merchantName: "Bench",
     acctNumber,
     cardExpiryDate: "4912",
+    // The schemes require the name, a contact and the browser's address.
     cardholderName: "Pat Example",
     email: "pat@shop.example",
     purchaseAmount: "1250",

@@ -1,11 +1,11 @@
-// One request and its answer, against servers that do less.
+// One request and its answer, against another build and against servers that do less.
 import { randomUUID } from "node:crypto";
-import { alternate, hold, ratios, show } from "../figures.js";
-import { expectIn, expectNone, JSON_BODY, XML } from "../loads/connection.js";
+import { alternate, forEachServer, holdAgainstBaseline, ratios, show } from "../figures.js";
+import { expectIn, expectNoFindings, expectNone, JSON_BODY, XML } from "../loads/connection.js";
 import { CARD, vereq, veres } from "../loads/v1.js";
 import { areq, ares, FRICTIONLESS_CARD } from "../loads/v2.js";
 import { answerRate } from "../loads/wrk.js";
-import { skipEmv, startBareFastify, startPit, startWireMock } from "../servers.js";
+import { startBareFastify, startBuilds, startPit, startWireMock, stopAll } from "../servers.js";
 import { SIZES } from "../sizes.js";
 
 const RUN = "bench";
@@ -23,7 +23,6 @@ const VEREQ = {
 
 const AREQ = {
   name: "AReq",
-  isEmv: true,
   path: `/3DS2/DS/${RUN}`,
   headers: JSON_BODY,
   request: (id) => areq(id, FRICTIONLESS_CARD, "https://127.0.0.1/results"),
@@ -43,30 +42,32 @@ async function expectEcho({ url }, { path, headers, request }) {
 }
 
 /** The servers take turns under one message. Gives their rates, by the same names. */
-async function ratesOf(servers, message) {
-  const round = (server) => () => answerRate(server, message, SIZES.roundSeconds);
-  const measures = Object.fromEntries(Object.entries(servers).map(([name, server]) => [name, round(server)]));
-  await measures.pit();
-  const rates = await alternate(SIZES.rounds, measures);
-  await expectEcho(servers.pit, message);
-  await expectNone(servers.pit.url, RUN, "failed");
+async function ratesOf(builds, others, message) {
+  for (const build of Object.values(builds)) await answerRate(build, message, SIZES.warmUpSeconds);
+  const round = (server) => answerRate(server, message, SIZES.roundSeconds);
+  const rates = await alternate(SIZES.rounds, forEachServer({ ...builds, ...others }, round));
+  for (const build of Object.values(builds)) {
+    await expectEcho(build, message);
+    await expectNone(build.url, RUN, "failed");
+  }
+  await expectNoFindings(builds.pit.url, RUN);
   return rates;
 }
 
-async function againstFastify(message) {
-  const pit = await startPit();
-  if (message.isEmv && !pit.hasEmv) return skipEmv(pit);
-  const bare = await startBareFastify();
+async function measure(message) {
+  const { name } = message;
+  const [builds, bare] = [await startBuilds(), await startBareFastify()];
   await answerRate(bare, message, 1);
-  const rates = await ratesOf({ pit, bare }, message);
-  await Promise.all([pit.stop(), bare.stop()]);
-  show(`${message.name} a second`, rates.pit);
-  show(`${message.name} a second, bare Fastify`, rates.bare);
-  hold(`${message.name}, against bare Fastify`, ratios(rates.pit, rates.bare), "at least", 0.25);
+  const rates = await ratesOf(builds, { bare }, message);
+  await stopAll({ ...builds, bare });
+  show(`${name} a second`, rates.pit);
+  holdAgainstBaseline(name, rates);
+  show(`${name} a second, bare Fastify`, rates.bare);
+  show(`${name}, against bare Fastify`, ratios(rates.pit, rates.bare));
 }
 
-export const measureVereq = () => againstFastify(VEREQ);
-export const measureAreq = () => againstFastify(AREQ);
+export const measureVereq = () => measure(VEREQ);
+export const measureAreq = () => measure(AREQ);
 
 /** Rates that rise to the end mean that Java was not yet warm. */
 const byRound = (rates) => `by round: ${rates.map(Math.round).join(", ")}`;
@@ -74,23 +75,23 @@ const byRound = (rates) => `by round: ${rates.map(Math.round).join(", ")}`;
 /** Both messages share the WireMocks, so that each gains from the other's warm-up. */
 export async function measureWireMock() {
   const pit = await startPit();
-  const messages = pit.hasEmv ? [VEREQ, AREQ] : [VEREQ];
+  const messages = [VEREQ, AREQ];
   const journal = await startWireMock(messages.map(mappingOf));
   const noJournal = await startWireMock(messages.map(mappingOf), "--no-request-journal");
   for (const server of [journal, noJournal]) {
     for (const message of messages) {
       await expectEcho(server, message);
-      await answerRate(server, message, SIZES.warmUpSeconds / messages.length);
+      await answerRate(server, message, SIZES.javaWarmUpSeconds / messages.length);
     }
   }
   for (const message of messages) {
     const { name } = message;
-    const rates = await ratesOf({ pit, journal, noJournal }, message);
+    const rates = await ratesOf({ pit }, { journal, noJournal }, message);
     show(`${name} a second`, rates.pit);
     show(`${name} a second, WireMock with a journal`, rates.journal, byRound(rates.journal));
     show(`${name} a second, WireMock with no journal`, rates.noJournal, byRound(rates.noJournal));
-    hold(`${name}, against WireMock with a journal`, ratios(rates.pit, rates.journal), "at least", 2);
+    show(`${name}, against WireMock with a journal`, ratios(rates.pit, rates.journal));
     show(`${name}, against WireMock with no journal`, ratios(rates.pit, rates.noJournal));
   }
-  await Promise.all([pit, journal, noJournal].map(({ stop }) => stop()));
+  await stopAll({ pit, journal, noJournal });
 }

@@ -6,7 +6,7 @@ import { alternate, hold, median, ratios, show } from "../figures.js";
 import { expectIn, expectPassed, get, rateOf } from "../loads/connection.js";
 import { CARD, MERCHANT, purchase, signedPurchase } from "../loads/v1.js";
 import { memoryOf } from "../machine.js";
-import { newFolder, startPit } from "../servers.js";
+import { newFolder, startPit, stopAll } from "../servers.js";
 import { SIZES } from "../sizes.js";
 
 const RUN = "bench";
@@ -90,5 +90,5 @@ export async function measureGrowth() {
     const both = [times.before, times.after].map((values) => median(values).toFixed(1)).join(" to ");
     hold(`${name}, ${both} ms`, [median(ratios(times.after, times.before))], "at most", 2);
   }
-  await Promise.all(servers.map(({ stop }) => stop()));
+  await stopAll(servers);
 }

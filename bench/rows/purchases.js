@@ -1,54 +1,59 @@
-// Whole purchases, against what one core can sign.
+// Whole purchases, against another build and against what one core can sign.
 import { randomUUID } from "node:crypto";
 import { setTimeout as sleep } from "node:timers/promises";
-import { alternate, hold, median, ratios, show } from "../figures.js";
+import { alternate, forEachServer, hold, holdAgainstBaseline, median, ratios, show } from "../figures.js";
 import { appChallenge } from "../loads/app.js";
-import { expectPassed, get, openConnection, rateOf, XML } from "../loads/connection.js";
+import { expectNoFindings, expectPassed, get, openConnection, rateOf, XML } from "../loads/connection.js";
 import { signedPurchase, vereq } from "../loads/v1.js";
 import { browserChallenge, listenForResults } from "../loads/v2.js";
 import { coresUsedBy, signingRate } from "../machine.js";
-import { skipEmv, startPit } from "../servers.js";
+import { startBuilds, startPit, stopAll } from "../servers.js";
 import { SIZES } from "../sizes.js";
 
 const RUN = "bench";
 const SILENT_CARD = "4012001036275556";
 
-/** Stops `pit`. Gives the rates against the signing rate, and the kB of log for each purchase. */
-async function measure(name, pit, count, play) {
-  const round = () => coresUsedBy(pit.pid, () => rateOf(pit.url, count, play));
-  await round();
-  const { rounds, signing } = await alternate(SIZES.rounds, { rounds: round, signing: signingRate });
-  const total = count * (SIZES.rounds + 1);
-  await expectPassed(pit.url, RUN, total);
-  await pit.stop();
+/** The builds take turns, and are then stopped. Gives the kB of log for each purchase. */
+async function measure(name, builds, count, play) {
+  for (const { url } of Object.values(builds)) await rateOf(url, SIZES.warmUpPurchases, play);
+  const round = ({ pid, url }) => coresUsedBy(pid, () => rateOf(url, count, play));
+  const rounds = await alternate(SIZES.rounds, { ...forEachServer(builds, round), signing: signingRate });
+  const total = SIZES.warmUpPurchases + count * SIZES.rounds;
+  for (const { url } of Object.values(builds)) await expectPassed(url, RUN, total);
+  await expectNoFindings(builds.pit.url, RUN);
+  await stopAll(builds);
 
-  const rates = rounds.map(({ result }) => result);
-  const coresOf = (part) => median(rounds.map(({ cores }) => cores[part])).toFixed(2);
-  const cores = Object.keys(rounds[0].cores).map((part) => `${part} ${coresOf(part)}`);
-  show(`${name} a second`, rates, `cores busy: ${cores.join(", ")}`);
-  show("RSA-2048 signatures a second, on one core", signing);
-  return { againstSigning: ratios(rates, signing), kB: [pit.logBytes() / total / 1000] };
+  const [pit, baseline] = [rounds.pit, rounds.baseline].map((each) => each?.map(({ result }) => result));
+  const coresOf = (part) => median(rounds.pit.map(({ cores }) => cores[part])).toFixed(2);
+  const cores = Object.keys(rounds.pit[0].cores).map((part) => `${part} ${coresOf(part)}`);
+  show(`${name} a second`, pit, `cores busy: ${cores.join(", ")}`);
+  holdAgainstBaseline(name, { pit, baseline });
+  show("RSA-2048 signatures a second, on one core", rounds.signing);
+  show(`${name}, against the signing rate`, ratios(pit, rounds.signing));
+  return builds.pit.logBytes() / total / 1000;
 }
 
 export async function measurePurchases() {
   const name = "Signed 1.0.2 purchases";
-  const { againstSigning, kB } = await measure(name, await startPit(), SIZES.purchasesPerRound, signedPurchase(RUN));
-  hold(`${name}, against the signing rate`, againstSigning, "at least", 0.5);
-  hold(`${name}, kB of log for each`, kB, "at most", 12);
+  const kB = await measure(name, await startBuilds(), SIZES.purchasesPerRound, signedPurchase(RUN));
+  hold(`${name}, kB of log for each`, [kB], "at most", 12);
 }
 
-async function measureEmv(name, playerFor) {
-  const pit = await startPit();
-  if (!pit.hasEmv) return skipEmv(pit);
+async function measureEmv(name, builds, playerFor) {
   const results = await listenForResults();
-  const { againstSigning, kB } = await measure(name, pit, SIZES.challengesPerRound, await playerFor(pit, results));
+  const kB = await measure(name, builds, SIZES.challengesPerRound, await playerFor(results));
   results.close();
-  show(`${name}, against the signing rate`, againstSigning);
-  show(`${name}, kB of log for each`, kB);
+  show(`${name}, kB of log for each`, [kB]);
 }
 
-export const measureChallenges = () => measureEmv("EMV challenges", (_pit, results) => browserChallenge(RUN, results));
-export const measureApp = () => measureEmv("App challenges", ({ url }, results) => appChallenge(url, RUN, results));
+export async function measureChallenges() {
+  await measureEmv("EMV challenges", await startBuilds(), (results) => browserChallenge(RUN, results));
+}
+
+export async function measureApp() {
+  const pit = await startPit();
+  await measureEmv("App challenges", { pit }, (results) => appChallenge(pit.url, RUN, results));
+}
 
 /** Leaves requests waiting on the silent DS of MPI-03 while `work` runs. */
 async function besideWaiting(url, count, work) {

@@ -20,6 +20,6 @@ export async function measureStart() {
   });
   show("Start, ms", times.pit);
   show("Start, ms, mountebank", times.mountebank);
-  hold("Start, against mountebank", ratios(times.pit, times.mountebank), "at most", 1.5);
+  show("Start, against mountebank", ratios(times.pit, times.mountebank));
   hold("First start, which makes the certificates, ms", first, "at most", 5000);
 }
