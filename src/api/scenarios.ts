@@ -3,6 +3,7 @@ import { UserError } from "../common/user-error.js";
 import type { Simulator } from "../http/simulator.js";
 import { describeCase } from "../scenarios/catalogue.js";
 import { parseRunScenarios, runScenariosSchema } from "../scenarios/user-scenarios.js";
+import { browserPartsSchema } from "../scenarios/v2/browser-parts.js";
 import { SCHEME_RULE_SETTINGS } from "../schemes/rule-settings.js";
 import { PLANS } from "../verdict/case.js";
 import { splitList } from "../verdict/selection.js";
@@ -26,6 +27,8 @@ const caseInfo = schemas.caseFields.extend({
       threeDSRequestorDecReqInd: optionalText,
       cardholder: optionalText.describe("In a challenge: answers, fails, cancels or leaves"),
       actions: z.array(z.string()).optional().describe("What the shop must do in turn, where that is not just to pay"),
+      browser: browserPartsSchema.optional().describe("Set where only pit test-merchant --profile can play the case"),
+      needsHttps: z.boolean().optional().describe("The case is skipped unless threeDSServerURL is HTTPS"),
       publishedCards: z.array(z.string()).optional().describe("Other cards that play the case"),
     })
     .optional()

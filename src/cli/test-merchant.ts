@@ -22,11 +22,12 @@ import {
   withRemote,
   withSettings,
 } from "./options.js";
+import { requireSchemeRules } from "./scheme-rules.js";
 import { givenSettings, isPortInUse, serveDefaults, startOwnServer, USE_URL } from "./simulator.js";
 
 const OWN_SERVER = [
   ...["host", "port", "tlsPort", "publicUrl", "tlsNames", "certsDir", "dataDir"],
-  ...["scenarios", "signature", "acsPage", "allowCallbacks", "callbackCa"],
+  ...["scenarios", "signature", "acsPage", "allowCallbacks", "callbackCa", "schemeRules"],
 ] as const satisfies OptionName[];
 
 interface Options extends RemoteOptions, Pick<SettingsInput, (typeof OWN_SERVER)[number]> {
@@ -85,6 +86,7 @@ async function startDriver(
 
 async function testShop(session: Session, options: Options, profile: ShopProfile | undefined): Promise<JudgedReport> {
   const { api, run, progress } = session;
+  await requireSchemeRules(api, run, options);
   const { parallel, settleSeconds } = options;
   const { cases: all } = await api.json<{ cases: CaseInfo[] }>(`/cases?plan=all&run=${run}`);
   const merchants = all.filter(({ side, isUnplayable }) => side === "mpi" && !isUnplayable);

@@ -1,6 +1,6 @@
 // What a scenario can have happen in the cardholder's browser. Only the Chromium of `pit test-merchant` can play these.
 import * as z from "zod";
-import { section, textMatching } from "../../common/input.js";
+import { section } from "../../common/input.js";
 import type { Problem } from "../common-fields.js";
 import type { Behaviour } from "./scenario.js";
 
@@ -28,7 +28,9 @@ export const browserPartsSchema = section({
   crossSite: z.boolean().describe("The CRes comes from another site, so with no SameSite=Lax cookie"),
   newOrigin: z.boolean().describe("The Method and the challenge are on an origin that the shop has never seen"),
   colorDepth: z.int().min(1).max(99).nullable().describe("The browser's colour depth"),
-  language: textMatching(/^[a-z]{2,3}(-[A-Za-z\d]{2,8}){0,4}$/, "a language tag, such as de-CH")
+  language: z
+    .string()
+    .regex(/^[a-z]{2,3}(-[A-Za-z\d]{2,8}){0,4}$/, "must be a language tag, such as de-CH.")
     .nullable()
     .describe("The browser's language"),
   timeZone: z
@@ -96,10 +98,4 @@ export function browserConflicts({ browser = {}, pres, ares, challenge }: Behavi
         "needs a shop that must show a result.",
     ],
   ];
-}
-
-declare module "./scenario.js" {
-  interface Behaviour {
-    browser?: BrowserParts;
-  }
 }

@@ -6,6 +6,8 @@ import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
 import type { Case } from "../../verdict/case.js";
 import type { GatewayPart } from "../gateway-part.js";
+import type { BrowserParts } from "./browser-parts.js";
+import { needsBrowser } from "./browser-parts.js";
 import {
   ARES_FAULTS,
   type AresFault,
@@ -67,6 +69,7 @@ export interface Behaviour {
   /** In place of the run's setting. */
   schemeRules?: SchemeRules;
   gateway?: GatewayPart;
+  browser?: BrowserParts;
   /** Where it differs from what the parts imply. */
   must?: AllowedOutcome[];
 }
@@ -124,7 +127,9 @@ export function plannedResult({ ares, challenge }: Behaviour): ResultStatus {
 /** The one channel in which the case can be played, if there is just one. */
 export function channelOf(behaviour: Behaviour): ChannelName | undefined {
   const byParts = aresFaultOf(behaviour)?.channel ?? challengeFaultOf(behaviour)?.channel;
-  return behaviour.needs?.channel ?? byParts ?? (behaviour.pres?.method ? "browser" : undefined);
+  return (
+    behaviour.needs?.channel ?? byParts ?? (behaviour.pres?.method || needsBrowser(behaviour) ? "browser" : undefined)
+  );
 }
 
 /** What the merchant may do after a purchase that went as planned. */
