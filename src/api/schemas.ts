@@ -73,6 +73,7 @@ export const report = runFields.extend({
       latestAttempt: maybeText.describe(
         "The one that gives the verdict: a failure that no later pass cleared, or the latest",
       ),
+      seconds: z.number().describe("From that attempt's first message to its last change"),
       reason: maybeText,
       findings,
       notProved: z.array(text).describe("What a pass of this case leaves open"),

@@ -54,6 +54,7 @@ export function reportCase(defined: Case, required: boolean, tried: TriedCase | 
     unfinishedAttempts: unfinished,
     attemptsWithoutOutcome: defined.hasOutcome ? withoutOutcome : 0,
     latestAttempt: deciding?.id ?? null,
+    seconds: deciding ? (deciding.updatedAt - deciding.startedAt) / 1000 : 0,
     reason: deciding ? reasonOf(deciding) : null,
     findings: [...(deciding?.findings ?? []), ...pruned],
     notProved: deciding && ownVerdict === "passed" ? notProvedBy(deciding, defined, failed) : [],

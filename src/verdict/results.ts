@@ -26,6 +26,8 @@ export interface CaseReport extends Omit<Case, "isRequiredIn"> {
   attemptsWithoutOutcome: number;
   /** The attempt that gives the verdict: a failure that no later pass has cleared, or else the latest. */
   latestAttempt: string | null;
+  /** From that attempt's first message to its last change. */
+  seconds: number;
   /** Why an incomplete case has not passed, or why a skipped one cannot be tried. */
   reason: string | null;
   findings: Finding[];

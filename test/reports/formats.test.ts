@@ -45,6 +45,18 @@ test("a JUnit failure has its reason in the body too", async () => {
     expect(await xpath(junit, path)).toBe("It is required, and was not run.");
 });
 
+test("JUnit has the time of each attempt, and only the cases that were played or required", async () => {
+  const tester = simulator.tester();
+  await completePurchase(tester);
+  const { startedAt, updatedAt } = (
+    await tester.api(`/attempts/${(await tester.case("MPI-09")).latestAttempt}`)
+  ).json();
+  const time = ((Date.parse(updatedAt) - Date.parse(startedAt)) / 1000).toFixed(3);
+  const junit = await reportAs(tester, "junit", "require=MPI-09,MPI-04");
+  const path = "concat(/*/@tests, ' ', /*/@skipped, ' ', /*/@time, ' ', //testcase[not(failure)]/@time)";
+  expect([await xpath(junit, path), Number(time) > 0]).toEqual([`2 0 ${time} ${time}`, true]);
+});
+
 test("an inferred outcome and the ACS that was tested are named in every format, as text", async () => {
   const tester = simulator.tester();
   await completePurchase(tester, NOT_ENROLLED);
