@@ -2,11 +2,18 @@
 // It opens the shop for that purchase, or uses the one that is open at SHOP_URL.
 import { once } from "node:events";
 import { text } from "node:stream/consumers";
-import { loadRanges } from "./card-ranges.js";
+import { refreshRanges } from "./card-ranges.js";
+import { chargeSavedCard } from "./orders.js";
 import { settings } from "./settings.js";
 
-const { PIT_CASE, PIT_CARD, PIT_EXPIRY, PIT_DEAD_DS_URL, SHOP_URL } = process.env;
+const { PIT_ACTION = "pay", PIT_CASE, PIT_CARD, PIT_EXPIRY, PIT_DEAD_DS_URL, SHOP_URL } = process.env;
 const FORM_TYPE = "application/x-www-form-urlencoded";
+const CARDHOLDER = {
+  name: "Ada Example",
+  email: "ada@example.com",
+  address: "1 Example Street",
+  browser: "1280,720,24,0,en-US",
+};
 let cookie = "";
 
 /** This script starts anew for each case, and to load fetch would double its time. */
@@ -52,32 +59,37 @@ async function follow(page) {
 }
 
 const rreqAnswered = (server) =>
-  new Promise((resolve) =>
-    server.on("request", ({ url }, response) => url === "/rreq" && response.on("close", resolve)),
-  );
+  new Promise((resolve) => server.on("request", (_, response) => response.on("close", resolve)));
 
-async function buy() {
-  const server = SHOP_URL ? undefined : await (await import("./shop.js")).openShop(0);
-  const rreq = server && rreqAnswered(server);
+async function buy(more) {
+  const shop = SHOP_URL ? undefined : await (await import("./shop.js")).openShop(0);
+  const rreq = shop && rreqAnswered(shop.rreqServer);
   if (SHOP_URL) settings.url = SHOP_URL;
   const expiry = `${PIT_EXPIRY.slice(2)}/${PIT_EXPIRY.slice(0, 2)}`;
-  const page = await follow(await postToShop("/pay", { card: PIT_CARD, expiry, screen: "1280,720,24,0" }));
+  const page = await follow(await postToShop("/pay", { card: PIT_CARD, expiry, ...CARDHOLDER, ...more }));
   // In these cases an RReq follows the shop's Erro, and the shop must still be there to answer it.
   if (["EMV-39", "EMV-43"].includes(PIT_CASE)) await rreq;
-  server?.close();
+  shop?.server.close();
+  shop?.rreqServer.close();
   return { shown: page.includes('id="paid"') ? "success" : page.includes('id="failed"') ? "failure" : undefined };
 }
+
+const ACTIONS = {
+  pay: buy,
+  save: () => buy({ save: "on" }),
+  charge: async () => ({ shown: (await chargeSavedCard(PIT_CARD, PIT_EXPIRY)) === "paid" ? "success" : "failure" }),
+  // This process has no ranges yet: it loads them all, and then asks for the changes.
+  ranges: () =>
+    refreshRanges()
+      .then(refreshRanges)
+      .catch((problem) => console.error(problem.message)),
+};
 
 async function play() {
   if (PIT_CASE === "MPI-01") return { skip: "The shop keeps no 1.0.2 card ranges." };
   if (PIT_CASE === "MPI-02" && SHOP_URL) return { skip: "The open shop has one DS URL." };
   if (PIT_CASE === "MPI-02") settings.dsUrls.unshift(PIT_DEAD_DS_URL);
-  if (PIT_CARD) return buy();
-  // The cases with no card are about card ranges: load them all, then ask for the changes.
-  await loadRanges()
-    .then(() => loadRanges())
-    .catch((problem) => console.error(problem.message));
-  return {};
+  return (await ACTIONS[PIT_ACTION]()) ?? {};
 }
 
 console.log(JSON.stringify(await play()));

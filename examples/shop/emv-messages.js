@@ -53,7 +53,8 @@ export async function askDs(request, checkAnswer) {
   let answer = {};
   try {
     answer = parseMessage(text);
-    if (answer.messageType === "Erro") throw new Error(`the DS sent Erro ${answer.errorCode}`);
+    if (answer.messageType === "Erro")
+      throw Object.assign(new Error(`the DS sent Erro ${answer.errorCode}`), { erro: answer });
     checkAnswer(answer, text);
     return answer;
   } catch (problem) {

@@ -1,9 +1,10 @@
 // EMV 3-D Secure, in a browser. An order's id is also its threeDSServerTransID.
 import { askDs, BadMessage, check, erro, parseMessage } from "./emv-messages.js";
-import { DECLINE, orders, UNAUTHENTICATED } from "./orders.js";
+import { DECLINE, orders } from "./orders.js";
 import { MERCHANT, PRICE, settings } from "./settings.js";
 
 const NOT_ENROLLED = "13";
+const INDICATORS = { challenge: "04", lowRisk: "05" };
 
 const encode = (value) => Buffer.from(JSON.stringify(value)).toString("base64url");
 export const decode = (text) => parseMessage(Buffer.from(text, "base64url").toString());
@@ -14,18 +15,21 @@ export function methodForm({ id, range }) {
   return range.threeDSMethodURL && { url: range.threeDSMethodURL, fields: { threeDSMethodData: encode(data) } };
 }
 
-function areqFor({ id, card, expiry, browser, range, isMethodDone }) {
+function areqFor({ id, card, expiry, cardholder, browser, range, isMethodDone, wantsChallenge }) {
   const messageVersion = range.acsEndProtocolVersion === "2.1.0" ? "2.1.0" : "2.2.0";
+  // One book is a low risk, so the shop asks for an exemption. 2.1.0 has no way to.
+  const exemption = messageVersion === "2.1.0" ? undefined : INDICATORS.lowRisk;
   return {
     messageType: "AReq",
     messageVersion,
     threeDSServerTransID: id,
-    threeDSServerURL: `${settings.url}/rreq`,
+    threeDSServerURL: settings.rreqUrl,
     notificationURL: `${settings.url}/cres`,
     threeDSCompInd: range.threeDSMethodURL ? (isMethodDone ? "Y" : "N") : "U",
     deviceChannel: "02",
     messageCategory: "01",
     threeDSRequestorAuthenticationInd: "01",
+    threeDSRequestorChallengeInd: wantsChallenge ? INDICATORS.challenge : exemption,
     threeDSRequestorID: MERCHANT.merID,
     threeDSRequestorName: MERCHANT.name,
     threeDSRequestorURL: MERCHANT.url,
@@ -40,15 +44,15 @@ function areqFor({ id, card, expiry, browser, range, isMethodDone }) {
     purchaseCurrency: PRICE.currency,
     purchaseExponent: PRICE.exponent,
     purchaseDate: new Date().toISOString().replace(/\D/g, "").slice(0, 14),
+    ...cardholder,
     ...browser,
     browserJavascriptEnabled: messageVersion === "2.1.0" ? undefined : true,
   };
 }
 
-function resultOf({ transStatus, authenticationValue, dsTransID }) {
-  const level = { Y: "authenticated", A: "attempted" }[transStatus];
-  if (level) return { level, authenticationValue, dsTransID };
-  return transStatus === "U" ? UNAUTHENTICATED : DECLINE;
+function resultOf({ transStatus, authenticationValue, dsTransID, messageVersion }) {
+  const level = { Y: "authenticated", A: "attempted", I: "exempted", U: "unauthenticated" }[transStatus];
+  return level ? { level, authenticationValue, dsTransID, version: messageVersion } : DECLINE;
 }
 
 /** Gives a `result`, or a `challenge` for the browser to post to the ACS, or neither where 1.0.2 must take over. */
@@ -59,10 +63,12 @@ export async function begin(order) {
   const ares = await askDs(areq, (answer, text) => {
     const required = ["dsTransID", "acsTransID", "transStatus", ...(answer.transStatus === "C" ? ["acsURL"] : [])];
     check(answer, text, { messageType: "ARes", ...order.ids }, required);
-    if (!/^[YANURC]$/.test(answer.transStatus)) throw new BadMessage("203", "transStatus");
+    if (!/^[YANURIC]$/.test(answer.transStatus)) throw new BadMessage("203", "transStatus");
     if (answer.transStatus === "C" && !/^https?:\/\//.test(answer.acsURL)) throw new BadMessage("203", "acsURL");
   }).catch((problem) => console.error(`No ARes: ${problem.message}`));
   if (!ares) return { result: DECLINE };
+  // The issuer's own words for the cardholder, such as whom to call.
+  order.issuerSays = ares.cardholderInfo;
   if (ares.transStatus === "U" && ares.transStatusReason === NOT_ENROLLED) return {};
   if (ares.transStatus !== "C") return { result: resultOf(ares) };
 

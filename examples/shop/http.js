@@ -1,8 +1,8 @@
-/** 1.0.2 asks a merchant to wait for the DS for at least 10 s. */
-const ANSWER_SECONDS = 11;
+/** A DS may take 10 s, and its answer still has to travel. */
+const ANSWER_SECONDS = 12;
 
-export async function post(url, contentType, body) {
-  const headers = { "content-type": `${contentType}; charset=utf-8` };
+export async function post(url, contentType, body, moreHeaders) {
+  const headers = { "content-type": `${contentType}; charset=utf-8`, ...moreHeaders };
   const response = await fetch(url, {
     method: "POST",
     headers,
@@ -14,4 +14,4 @@ export async function post(url, contentType, body) {
 }
 
 /** For XML and HTML alike. */
-export const escapeMarkup = (text) => String(text).replace(/[&<>"]/g, (character) => `&#${character.charCodeAt(0)};`);
+export const escapeMarkup = (text) => String(text).replace(/[&<>"']/g, (character) => `&#${character.charCodeAt(0)};`);

@@ -20,8 +20,13 @@ export const checkoutPage = () =>
 <form method="post" action="/pay">
 <p><label>Card number <input name="card" required></label></p>
 <p><label>Expiry <input name="expiry" placeholder="MM/YY" required></label></p>
-<input type="hidden" name="screen"><button>Pay</button></form>`,
-    `document.forms[0].screen.value = [screen.width, screen.height, screen.colorDepth, new Date().getTimezoneOffset()];`,
+<p><label>Name <input name="name" value="Ada Example" required></label></p>
+<p><label>E-mail <input name="email" type="email" value="ada@example.com" required></label></p>
+<p><label>Billing address <input name="address" value="1 Example Street" required></label></p>
+<p><label><input type="checkbox" name="save"> Save the card, and send me a book each month</label></p>
+<input type="hidden" name="browser"><button>Pay</button></form>`,
+    `document.forms[0].browser.value =
+  [screen.width, screen.height, screen.colorDepth, new Date().getTimezoneOffset(), navigator.language];`,
   );
 
 /** Sends the whole window on. */
@@ -40,12 +45,11 @@ const timer = setTimeout(goOn, 10000); ${SUBMIT}`,
 
 export const methodDonePage = () => page("", "parent.goOn();");
 
-export const resultPage = (payment) =>
+export const resultPage = (payment, issuerSays = "") =>
   page(
-    payment === "paid" ? `<p id="paid">Thank you. Your order is paid.</p>` : `<p id="failed">The payment failed.</p>`,
+    payment === "paid"
+      ? `<p id="paid">Thank you. Your order is paid.</p>`
+      : `<p id="failed">The payment failed. ${escapeMarkup(issuerSays)}</p>`,
   );
-
-export const adminPage = () =>
-  page(`<form method="post" action="/admin"><button>Reload the card ranges</button></form>`);
 
 export const messagePage = (text) => page(`<p id="message">${escapeMarkup(text)}</p>`);

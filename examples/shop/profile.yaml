@@ -10,9 +10,3 @@ checkout:
 
 success: "#paid"
 failure: "#failed"
-
-# For EMV-01.
-cardRanges:
-  - goto: http://127.0.0.1:3000/admin
-  - click: button:has-text("Reload")
-  - wait: "#message"

@@ -1,4 +1,4 @@
-// All that changes between production and a test: the URLs, and the roots to trust.
+// All that changes between production and a test: the URLs, and the certificates.
 const { env } = process;
 const simulator = "http://127.0.0.1:9080";
 
@@ -8,8 +8,13 @@ export const settings = {
   emvDsUrl: env.PIT_EMV_DS_URL ?? `${simulator}/3DS2/DS`,
   gatewayUrl: env.PIT_ACQUIRER_URL ?? `${simulator}/PIT/Acquirer`,
   signingRoots: env.PIT_SIGNING_ROOTS ?? "certs/signing-roots.pem",
-  /** Where browsers and the DS reach the shop. Known once it listens. */
+  /** The shop's own certificate and key, in one PEM file. With none, RReqs come over HTTP. */
+  tlsCertificate: env.PIT_TLS_CERT,
+  /** The CA of the DS's client certificate. */
+  tlsCa: env.PIT_TLS_CA ?? "certs/tls-ca.pem",
+  /** Where browsers reach the shop, and where the DS does. Known once it listens. */
   url: "",
+  rreqUrl: "",
 };
 
 export const MERCHANT = {

@@ -2,26 +2,19 @@
 import { once } from "node:events";
 import { createServer } from "node:http";
 import { text } from "node:stream/consumers";
-import { rangeOf, reloadRanges } from "./card-ranges.js";
+import { browserOf } from "./browser-data.js";
+import { rangeOf } from "./card-ranges.js";
 import * as emv from "./emv.js";
 import * as mpi from "./mpi.js";
 import { newOrder, orders, settle } from "./orders.js";
 import * as pages from "./pages.js";
+import { listenForRreqs } from "./rreq-listener.js";
 import { settings } from "./settings.js";
 
-function browserOf(headers, screen) {
-  const [browserScreenWidth, browserScreenHeight, browserColorDepth, browserTZ] = screen.split(",");
-  return {
-    browserAcceptHeader: headers.accept,
-    browserUserAgent: headers["user-agent"],
-    browserLanguage: /^[a-z]{2}(-[A-Z]{2})?/.exec(headers["accept-language"])?.[0] ?? "en",
-    browserJavaEnabled: false,
-    ...{ browserScreenWidth, browserScreenHeight, browserColorDepth, browserTZ },
-  };
-}
-
-async function finish(order, result) {
-  return pages.resultPage(order ? await settle(order, result(order)) : "failed");
+async function begin(order) {
+  order.range = await rangeOf(order.card);
+  const method = order.range && emv.methodForm(order);
+  return method ? pages.methodPage(method, { url: "/authenticate", fields: { order: order.id } }) : authenticate(order);
 }
 
 /** EMV where the card can do it, and 1.0.2 otherwise. */
@@ -32,16 +25,34 @@ async function authenticate(order) {
   return step.form ? pages.redirectPage(step.form) : finish(order, () => step.result);
 }
 
+async function finish(order, result) {
+  if (order) settle(order, result(order));
+  return nextPage(order);
+}
+
+/** After a soft decline the cardholder is authenticated once more, with a challenge. Only EMV can ask for one. */
+async function nextPage(order) {
+  const payment = await order?.payment;
+  if (payment !== "soft-declined" || !order.range || order.wantsChallenge)
+    return pages.resultPage(payment, order?.issuerSays);
+  order.stepUp ??= begin(newOrder({ ...order, wantsChallenge: true }));
+  return order.stepUp;
+}
+
 const ROUTES = {
   "GET /": () => pages.checkoutPage(),
 
-  async "POST /pay"({ form, request, response }) {
+  "POST /pay"({ form, request }) {
     const [month, year] = form.expiry.split("/");
-    const order = newOrder(form.card.replace(/\D/g, ""), year + month, browserOf(request.headers, form.screen));
-    response.setHeader("set-cookie", `order=${order.id}; HttpOnly; SameSite=Lax`);
-    order.range = await rangeOf(order.card);
-    const method = order.range && emv.methodForm(order);
-    return method ? pages.methodPage(method, { url: "/authenticate", fields: {} }) : authenticate(order);
+    const order = newOrder({
+      card: form.card.replace(/\D/g, ""),
+      expiry: year + month,
+      cardholder: { cardholderName: form.name, email: form.email, billAddrLine1: form.address },
+      browser: browserOf(request, form.browser),
+      // A card is saved only after a challenge.
+      wantsChallenge: form.save === "on",
+    });
+    return begin(order);
   },
 
   "POST /method-done"({ form }) {
@@ -50,9 +61,10 @@ const ROUTES = {
     return pages.methodDonePage();
   },
 
-  "POST /authenticate"({ session }) {
-    session.nextPage ??= authenticate(session);
-    return session.nextPage;
+  "POST /authenticate"({ form }) {
+    const order = orders.get(form.order);
+    order.afterMethod ??= authenticate(order);
+    return order.afterMethod;
   },
 
   // The ACS is another site, so its posts come with no cookie. The order is found by what the form brings back.
@@ -65,28 +77,18 @@ const ROUTES = {
     return pages.redirectPage({ url: "/result", fields: { order: form.threeDSSessionData } });
   },
 
-  "POST /result": async ({ form }) => pages.resultPage(await orders.get(form.order)?.payment),
-
-  // A real shop takes this only from a caller with the DS's client certificate.
-  "POST /rreq"({ body, response }) {
-    response.setHeader("content-type", "application/json; charset=utf-8");
-    return JSON.stringify(emv.receiveRreq(body));
-  },
-
-  "GET /admin": () => pages.adminPage(),
-
-  "POST /admin": () => reloadRanges().then(() => pages.messagePage("The card ranges are loaded.")),
+  "POST /result": ({ form }) => nextPage(orders.get(form.order)),
 };
 
 async function serve(request, response) {
-  const route = ROUTES[`${request.method} ${request.url}`];
+  const route = ROUTES[`${request.method} ${request.url.split("?")[0]}`];
   response.setHeader("content-type", "text/html; charset=utf-8");
+  // The back button must not bring a payment page back, and with it a form that posts itself.
+  response.setHeader("cache-control", "no-store");
   if (!route) return response.writeHead(404).end(pages.messagePage("There is no such page."));
   try {
-    const body = await text(request);
-    const form = Object.fromEntries(new URLSearchParams(body));
-    const session = orders.get(/\border=([\w-]+)/.exec(request.headers.cookie)?.[1]);
-    response.end(await route({ request, response, body, form, session }));
+    const form = Object.fromEntries(new URLSearchParams(await text(request)));
+    response.end(await route({ request, form }));
   } catch (problem) {
     console.error(problem);
     response.writeHead(500).end(pages.messagePage("Something went wrong."));
@@ -97,5 +99,5 @@ export async function openShop(port) {
   const server = createServer(serve).listen(port, "127.0.0.1");
   await once(server, "listening");
   settings.url = `http://127.0.0.1:${server.address().port}`;
-  return server;
+  return { server, rreqServer: await listenForRreqs() };
 }

@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
 import { http } from "../../support/client.js";
 import { pit } from "../../support/command.js";
-import { openExampleShop } from "../../support/example-shop.js";
+import { openExampleShop, WITH_COOKIE } from "../../support/example-shop.js";
 import { sample } from "../../support/full.js";
 import { useSimulator } from "../../support/simulator.js";
 
@@ -31,16 +31,28 @@ const MISTAKES = {
     fails: { "MPI-12": /has ECI 05.*liability shift/, "EMV-11": /has ECI 05.*liability shift/ },
   },
   "charges twice": {
-    patches: [["orders.js", "order.payment ??=", "order.payment ="]],
+    patches: [
+      ["orders.js", "order.payment ??=", "order.payment ="],
+      ["gateway.js", '{ "idempotency-key": key }', "{}"],
+    ],
     fails: Object.fromEntries(["XF-05", "XF-06", "XF-07", "EMV-27"].map((id) => [id, /authorized twice/])),
   },
   "loses its session on the return": {
-    patches: [["shop.js", "({ form }) => finish(orders.get(form.MD),", "({ form, session }) => finish(session,"]],
+    patches: [
+      ...WITH_COOKIE,
+      ["shop.js", "({ form }) => finish(orders.get(form.MD),", "({ form, session }) => finish(session,"],
+    ],
     fails: { "XF-08": /declined a purchase that it should authorize[\s\S]*cookie/ },
     sound: "MPI-09",
   },
   "cancels a paid order on a second post": {
-    patches: [["orders.js", "order.payment ??=", 'if (order.payment) return "failed";\n  order.payment =']],
+    patches: [
+      [
+        "orders.js",
+        "order.payment ??= authorize(order, result);",
+        'order.payment = order.payment ? "failed" : authorize(order, result);',
+      ],
+    ],
     fails: { "X-41": /authorized the purchase.*showed failure/, "XF-06": /authorized the purchase.*showed failure/ },
   },
 };
