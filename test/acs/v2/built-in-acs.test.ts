@@ -94,9 +94,8 @@ describe.each(["2.2.0", "2.3.1"])("in %s", (messageVersion) => {
   });
 });
 
-it("refuses a DS with no client certificate", async () => {
-  const answer = await post(areqFor(cards.frictionless), { ca });
-  expect([answer.status, answer.json().errorCode]).toEqual([403, "303"]);
+it("drops a DS with no client certificate", async () => {
+  await expect(post(areqFor(cards.frictionless), { ca })).rejects.toThrow("socket hang up");
 });
 
 it.each([

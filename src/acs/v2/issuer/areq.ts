@@ -5,7 +5,7 @@ import type { Finding } from "../../../common/finding.js";
 import { error, isError } from "../../../common/finding.js";
 import { baseUrlOf } from "../../../http/addresses.js";
 import type { Call } from "../../../http/call.js";
-import { queryValue, withAnswer } from "../../../http/call.js";
+import { queryValue, type Response, withAnswer } from "../../../http/call.js";
 import { requireClientCertificate } from "../../../http/caller.js";
 import type { Simulator } from "../../../http/simulator.js";
 import type { Exchange } from "../../../log/model.js";
@@ -99,17 +99,22 @@ async function takeErro(simulator: Simulator, { fields }: Reading, exchange: Exc
   return EMPTY_ANSWER;
 }
 
-export async function serveDs(simulator: Simulator, call: Call): Promise<HttpResponse> {
+export async function serveDs(simulator: Simulator, call: Call): Promise<Response> {
   call.run = BUILT_IN_ACS_RUN;
   const reading = readJson(call, { types: ["AReq", "Erro"], link: "ds-acs" });
-  const ofCertificate = requireClientCertificate(call);
-  reading.findings.push(...ofCertificate);
+  const [untrusted] = requireClientCertificate(call);
   const exchange = exchangeOf(call, "DS", "ACS", reading);
-  if (reading.type === "Erro" && ofCertificate.length === 0) return takeErro(simulator, reading, exchange);
+  if (reading.type === "Erro" && !untrusted) return takeErro(simulator, reading, exchange);
   const attempt = newIssuerAttempt();
   label(simulator, attempt, reading.fields, /^\d{13,19}$/.exec(textOf(reading.fields, "acctNumber") ?? "")?.[0]);
-  const response =
-    ofCertificate.length > 0 ? { ...refuse(reading), status: 403 } : await answer(simulator, call, reading, attempt);
+  // The port's handshake lets every caller through, so a dropped connection stands for a refused one.
+  if (untrusted) {
+    exchange.findings.push(untrusted);
+    exchange.note = "The ACS dropped the connection.";
+    await simulator.log.record(attempt, exchange);
+    return "drop";
+  }
+  const response = await answer(simulator, call, reading, attempt);
   await simulator.log.record(attempt, withAnswer(exchange, response));
   return response;
 }

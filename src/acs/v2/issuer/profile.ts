@@ -1,5 +1,6 @@
 // The built-in EMV ACS as a tester must know it.
-import { fileURLToPath } from "node:url";
+import { join } from "node:path";
+import { VIEWS_DIR } from "../../../common/views.js";
 import type { ApiClient } from "../../../http/api-client.js";
 import { BUILT_IN_EMV_CARDS } from "../../../scenarios/built-in-acs.js";
 import { CHALLENGE_CODE, MOST_TRIES } from "../../../scenarios/v2/faults.js";
@@ -22,7 +23,8 @@ const quoted = (path: string): string =>
 
 /** Runs this Node on a script of ours, so it needs no other program. */
 function approveCommand({ url, tls }: Pick<ApiClient, "url" | "tls">): string {
-  const script = fileURLToPath(new URL("./approve-command.js", import.meta.url));
+  // The command is a bundle, in which this module has no URL of its own.
+  const script = join(VIEWS_DIR, "../dist/acs/v2/issuer/approve-command.js");
   const target = Buffer.from(JSON.stringify({ url: url + APPROVAL_PATH, tls })).toString("base64url");
   return `${quoted(process.execPath)} ${quoted(script)} ${target}`;
 }
