@@ -113,19 +113,28 @@ test("one click copies the link, an id, a message's bytes or its curl command", 
   expect(await selected(".xml")).not.toContain(await page.locator(".why").first().textContent());
 });
 
-test("QA enters an outcome on the attempt page, which shows the chain and the CAVV's parts", async ({ page, pit }) => {
+test("QA enters and corrects an outcome on the attempt page, which shows the chain and the CAVV's parts", async ({
+  page,
+  pit,
+}) => {
   const { acctID, pares, xid } = await pit.tester().purchase();
   await page.goto(`${pit.url}/attempts/${acctID}`);
   await expect(page.locator("main")).toContainText(/Not checked.*ACS Signer.*trusted root.*Tracking number/s);
   await page.getByText("Report what the merchant did").click();
+  await page.getByLabel("Decision").selectOption("authorize");
   for (const [label, value] of [
-    ["ECI", "5"],
+    ["ECI", "6"],
     ["CAVV, base64", field(pares, "cavv")],
     ["XID, base64", xid],
   ])
     await page.getByRole("textbox", { name: label }).fill(value);
   await press(page, "Check the outcome");
-  await expect(page.locator("#result")).toContainText(/passed.*Checked/s);
+  await expect(page.locator("h1")).toContainText("failed");
+  await page.getByText("Correct the outcome that was typed").click();
+  await page.getByRole("textbox", { name: "ECI" }).fill("5");
+  await press(page, "Correct the outcome");
+  await expect(page.locator("#result")).toContainText(/passed.*corrected by hand.*ECI 06.*Checked/s);
+  await expectUsable(page);
 });
 
 test("a search keeps its filter in the URL and in its pages", async ({ page, pit }) => {

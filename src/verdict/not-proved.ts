@@ -18,6 +18,8 @@ export const NOT_PROVED = {
   "masked-card": "A later pass cleared a failure with the same masked number, which may be another card.",
   amount: "The authorization's amount or currency was not checked against the authenticated one.",
   card: "The authorization had a token in place of the card, so the card was not checked.",
+  corrected:
+    "The outcome was typed on the page and then corrected by hand, so only that person saw what the merchant did.",
   "non-payment": "The request was a non-payment, so nothing shows how the merchant would authorize a payment.",
 };
 

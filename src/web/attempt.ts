@@ -1,9 +1,6 @@
 import { createHash } from "node:crypto";
 import type { FastifyInstance, FastifyReply } from "fastify";
-import { reportOutcome } from "../acquirer/outcome.js";
-import { outcomeSchema } from "../acquirer/outcome-schema.js";
 import { takesOutcome } from "../acquirer/purchase.js";
-import { parseInput } from "../common/input.js";
 import { UserError } from "../common/user-error.js";
 import { HTML_CONTENT_TYPE } from "../common/views.js";
 import type { Simulator } from "../http/simulator.js";
@@ -23,7 +20,9 @@ import { appScreenOf } from "./app-screen.js";
 import { caseOf } from "./attempt-case.js";
 import { layOutDiagram } from "./diagram.js";
 import { viewOfExchange } from "./message-view.js";
+import { outcomeFormOf, submitOutcomeForm } from "./outcome-form.js";
 import { filledIn, orRetry, POLICIES, redirect, showPage, type WithId } from "./page.js";
+import { paymentRowsOf } from "./payments.js";
 
 type WithIndex = { Params: { id: string; index: string } };
 
@@ -47,6 +46,7 @@ async function showAttempt(
   const roots = { v1: [...pki.signingRoots, ...acs.roots], v2: [...emvRootsOf(pki), ...acs.roots] };
   const defined = caseOf(simulator, attempt);
   const [latest] = log.attempts.ofCase(attempt.run, attempt.caseId, 1);
+  const hasOutcome = takesOutcome(attempt) && defined?.hasOutcome;
   const obstacle = obstacleOf(attempt);
   return showPage(simulator, reply, "attempt", {
     attempt,
@@ -59,7 +59,9 @@ async function showAttempt(
     deadline: nextDeadlineOf(attempt),
     keys: Object.entries(attempt.keys).map(([name, values]) => [KEYS[name] ?? name, values]),
     laterId: latest?.id === attempt.id ? undefined : latest?.id,
-    takesOutcome: takesOutcome(attempt) && defined?.hasOutcome,
+    hasOutcome,
+    outcomeForm: hasOutcome && outcomeFormOf(attempt, exchanges),
+    payments: paymentRowsOf(attempt),
     isEmv: isEmvPurchase(attempt),
     acsFacts: acs.facts,
     acsSteps: acs.steps,
@@ -76,15 +78,15 @@ export function addAttemptForm(
   app: FastifyInstance,
   simulator: Simulator,
   name: string,
-  submit: (attempt: Attempt, typed: Record<string, string>, url: string) => Promise<unknown>,
+  submit: (attempt: Attempt, typed: Record<string, string>) => Promise<unknown>,
 ): void {
-  app.post<WithId>(`/attempts/:id/${name}`, ({ params, body, originalUrl }, reply) => {
+  app.post<WithId>(`/attempts/:id/${name}`, ({ params, body }, reply) => {
     const attempt = simulator.log.requireAttempt(params.id);
     const typed = filledIn(body);
     return orRetry(
       reply,
       async () => {
-        await submit(attempt, typed, originalUrl);
+        await submit(attempt, typed);
         return redirect(simulator, reply, `/attempts/${attempt.id}`);
       },
       (problem) =>
@@ -117,12 +119,5 @@ export function attemptPages(app: FastifyInstance, simulator: Simulator): void {
     return reply.type("image/png").send(screenshot.png);
   });
 
-  addAttemptForm(app, simulator, "outcome", (attempt, typed, url) => {
-    return reportOutcome(
-      simulator,
-      { purchase: attempt },
-      parseInput(outcomeSchema, { pan: attempt.card, ...typed }),
-      url,
-    );
-  });
+  addAttemptForm(app, simulator, "outcome", (attempt, typed) => submitOutcomeForm(simulator, attempt, typed));
 }

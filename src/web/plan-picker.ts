@@ -20,8 +20,9 @@ interface Choice {
 export interface Picked {
   plans: Choice[];
   verdicts: Choice[];
-  /** The plans that are listed, and those of their cases that have the chosen verdict. */
+  /** The plans that are listed, all of their cases, and those that have the chosen verdict. */
   shown: Plan[];
+  members: CaseReport[];
   cases: CaseReport[];
 }
 
@@ -69,6 +70,7 @@ export function pickCases(all: CaseReport[], { plan = "", verdict = "", shown = 
       })),
     ],
     shown: listed,
+    members,
     cases: members.filter((each) => !wanted || each.verdict === wanted),
   };
 }

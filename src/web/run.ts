@@ -44,7 +44,7 @@ export function runPages(app: FastifyInstance, simulator: Simulator): void {
       progress: touchedPlans(report.cases).length > 0 ? planProgress(report.cases) : [],
       gate: gateViewOf(report, query),
       picked,
-      groups: checklistOf(simulator, run, picked.cases, report.cases),
+      groups: checklistOf(simulator, run, picked.cases, picked.members),
       shopRun: SHOP_RUN,
     });
   });

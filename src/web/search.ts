@@ -1,4 +1,5 @@
 import type { FastifyInstance } from "fastify";
+import { termsOf } from "../acquirer/purchase.js";
 import { filterOf, filterSchema } from "../api/filter.js";
 import { parseInput } from "../common/input.js";
 import type { Simulator } from "../http/simulator.js";
@@ -6,6 +7,7 @@ import { KEYS } from "../protocol/protocols.js";
 import { summarizeAttempt } from "../reports/attempt.js";
 import type { Attempt } from "../verdict/attempt.js";
 import { latestKey, VERDICTS } from "../verdict/attempt.js";
+import { formatAmount } from "../verdict/money.js";
 import { splitList } from "../verdict/selection.js";
 import { filledIn, orRetry, showPage } from "./page.js";
 
@@ -18,7 +20,9 @@ const ROW_KEYS = ["threeDSServerTransID", "xid", "messageId"];
 
 function rowOf(attempt: Attempt): object {
   const transactionId = ROW_KEYS.map((name) => latestKey(attempt, name)).find(Boolean);
-  return { ...summarizeAttempt(attempt), transactionId };
+  const { money } = termsOf(attempt);
+  const amount = money && formatAmount(money.amount, money.exponent, money.currency);
+  return { ...summarizeAttempt(attempt), transactionId, amount };
 }
 
 /** `trail` holds the `before` of each page between the first and this one, so that Newer can go back by one. */

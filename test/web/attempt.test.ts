@@ -23,7 +23,7 @@ test.each([
   const page = await pageOf(tester, "UNLISTED");
   expect(page).toContain(`The DS answers with ARes Y. The merchant must Authorize with ECI ${eci} and the auth`);
   expect(await purchase.authorize({ eci })).toMatchObject({ verdict: "passed" });
-  expect((await get(tester.runPath)).text).not.toMatch(/UNLISTED.*ECI 06/s);
+  expect((await get(tester.runPath)).text).not.toMatch(/id="case-UNLISTED".*ECI 06/s);
 });
 
 test("an attempt lists its expectations with their evidence, and each code in words", async () => {
