@@ -9,6 +9,7 @@ import { DS_FAULTS, PARES_FAULTS, SIGNERS } from "../dist/scenarios/v1/faults.js
 import { ARES_FAULTS, CHALLENGE_FAULTS } from "../dist/scenarios/v2/faults.js";
 import { defaultOf, flagOf, OPTIONS, variableOf } from "../dist/server/settings.js";
 import { profileSchema } from "../dist/testers/acs/v1/unattended/profile.js";
+import { emvProfileSchema } from "../dist/testers/acs/v2/unattended/profile.js";
 import { shopProfileSchema } from "../dist/testers/merchant/profile.js";
 
 const code = (text) => (String(text ?? "") === "" ? "" : `\`${text}\``);
@@ -119,6 +120,8 @@ function filesPage() {
     keys(shopProfileSchema),
     "## ACS profile",
     keys(profileSchema),
+    "## EMV ACS profile",
+    keys(emvProfileSchema),
     "## Page steps",
     "Each step of a list has one verb. Its selector is looked for in every frame.",
     keys(shopProfileSchema.shape.checkout.element),
@@ -132,6 +135,7 @@ const FILES = {
   "docs/files.md": filesPage(),
   "schemas/scenarios.schema.json": schemaFile(scenarioFileSchema),
   "schemas/acs-profile.schema.json": schemaFile(profileSchema),
+  "schemas/emv-acs-profile.schema.json": schemaFile(emvProfileSchema),
   "schemas/shop-profile.schema.json": schemaFile(shopProfileSchema),
 };
 

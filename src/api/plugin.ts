@@ -7,6 +7,7 @@ import { UserError } from "../common/user-error.js";
 import type { Simulator } from "../http/simulator.js";
 import { acsTestRoutes } from "./acs-tests.js";
 import { attemptRoutes } from "./attempts.js";
+import { emvAcsTestRoutes } from "./emv-acs-tests.js";
 import { merchantTestRoutes } from "./merchant-tests.js";
 import { describeApi } from "./openapi.js";
 import { runRoutes } from "./runs.js";
@@ -45,7 +46,15 @@ export function api(simulator: Simulator): FastifyPluginAsync {
       }
     });
     await describeApi(app, simulator.settings);
-    for (const add of [runRoutes, attemptRoutes, scenarioRoutes, acsTestRoutes, merchantTestRoutes, toolRoutes])
+    for (const add of [
+      runRoutes,
+      attemptRoutes,
+      scenarioRoutes,
+      acsTestRoutes,
+      emvAcsTestRoutes,
+      merchantTestRoutes,
+      toolRoutes,
+    ])
       add(app, simulator);
   };
 }

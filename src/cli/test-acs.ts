@@ -1,44 +1,20 @@
-import type { Command } from "commander";
-import { hostOf } from "../common/urls.js";
+import { type Command, Option } from "commander";
+import * as z from "zod";
+import { parseConfig, readUserFile } from "../common/config-file.js";
 import type { ApiClient } from "../http/api-client.js";
 import type { AcsCase } from "../scenarios/v1/issuer/acs-case.js";
 import { ACS_CASES } from "../scenarios/v1/issuer/acs-cases.js";
 import { STRICT } from "../scenarios/v1/issuer/issuer-cards.js";
 import { type Issuer, isRequiredOf } from "../scenarios/v1/issuer/need.js";
-import type { OptionName, SettingsInput } from "../server/settings.js";
 import { findChromium } from "../testers/browser/chromium.js";
 import type { ProcessContext } from "../testers/runner/context.js";
 import { freshRunName, type OwnServer, runTester } from "../testers/runner/runner.js";
 import { splitList } from "../verdict/selection.js";
 import type { BindAction } from "./exit.js";
-import {
-  chromiumOption,
-  httpUrl,
-  mergeLists,
-  printReport,
-  type RemoteOptions,
-  selectCases,
-  withRemote,
-  withSettings,
-} from "./options.js";
-import { givenSettings, serveDefaults, startOwnServer } from "./simulator.js";
-
-const OWN_SERVER = ["host", "port", "tlsPort", "publicUrl", "tlsNames", "certsDir", "dataDir"] satisfies OptionName[];
-
-interface Options extends RemoteOptions, Pick<SettingsInput, (typeof OWN_SERVER)[number]> {
-  acsUrl?: string;
-  profile?: string;
-  cases?: string;
-  chromium?: string;
-}
-
-/** Another party's ACS is set up beforehand with the AHS's port and the CA to trust, so both keep the defaults of `pit serve`. */
-function settingsFor(options: Options, acsUrl: string | undefined, cases: AcsCase[]): SettingsInput {
-  const given = givenSettings(options, [...OWN_SERVER, "token"]);
-  if (!acsUrl) return given;
-  const ports = cases.some(({ judges }) => judges === "PARes") ? serveDefaults("port", "tlsPort") : {};
-  return { ...ports, ...serveDefaults("certsDir"), ...given, allowAcs: [hostOf(acsUrl)] };
-}
+import { chromiumOption, httpUrl, mergeLists, printReport, selectCases, withRemote, withSettings } from "./options.js";
+import { startOwnServer } from "./simulator.js";
+import type { ProfileFile, TestAcsOptions } from "./test-acs-options.js";
+import { OWN_SERVER, settingsFor } from "./test-acs-options.js";
 
 /** `required` selects the cases that this issuer must pass, by its region and features. */
 function choose(list: string, issuer: Issuer | undefined): { cases: AcsCase[]; named: AcsCase[] } {
@@ -54,16 +30,22 @@ async function builtInAcsUrl(api: ApiClient, cases: AcsCase[]): Promise<string> 
   return cases.some(({ plan }) => plan === "acs-extra") ? url + STRICT : url;
 }
 
-async function testAcs(options: Options, context: ProcessContext): Promise<number> {
+async function testV1Acs(
+  options: TestAcsOptions,
+  file: ProfileFile | undefined,
+  context: ProcessContext,
+): Promise<number> {
   const [{ builtInProfile, issuerIn, loadProfile }, { needsBrowser, runAcsCases }] = await Promise.all([
     import("../testers/acs/v1/unattended/profile.js"),
     import("../testers/acs/v1/unattended/run-cases.js"),
   ]);
   const { run = freshRunName("acs"), chromium, format } = options;
-  const loaded = options.profile === undefined ? undefined : await loadProfile(options.profile);
+  const loaded = file && (await loadProfile(file.path, file.bytes));
   const { cases, named } = choose(options.cases ?? "all", loaded && issuerIn(loaded));
   const givenUrl = options.acsUrl ?? loaded?.acsUrl;
-  const startServer = (): Promise<OwnServer> => startOwnServer(settingsFor(options, givenUrl, cases));
+  const callsBack = cases.some(({ judges }) => judges === "PARes");
+  const startServer = (): Promise<OwnServer> =>
+    startOwnServer(settingsFor(options, givenUrl ? [givenUrl] : [], callsBack));
   const report = await runTester(context, { ...options, run, startServer }, async (session) => {
     const { api, ownServer, progress } = session;
     if (ownServer && givenUrl)
@@ -88,15 +70,32 @@ async function testAcs(options: Options, context: ProcessContext): Promise<numbe
   return printReport(report, format, context.stdout);
 }
 
+/** A file that cannot be read is left to the 1.0.2 reader, which says why. */
+async function namesProtocol({ path, bytes }: ProfileFile): Promise<boolean> {
+  const content = await parseConfig(bytes, path, z.looseObject({})).catch(() => ({}));
+  return "protocol" in content;
+}
+
+async function testAcs(options: TestAcsOptions, context: ProcessContext): Promise<number> {
+  const { profile: path, protocol } = options;
+  const file = path === undefined ? undefined : { path, bytes: readUserFile(path) };
+  const isEmv = protocol ? protocol === "emv" : file !== undefined && (await namesProtocol(file));
+  if (!isEmv) return testV1Acs(options, file, context);
+  return (await import("./test-emv-acs.js")).testEmvAcs(options, file, context);
+}
+
 export function addTestAcs(program: Command, bind: BindAction): void {
   const command = program
     .command("test-acs")
     .description("Run the ACS cases unattended; with neither --acs-url nor --profile, against the built-in ACS")
-    .option("--acs-url <url>", "Where the ACS takes a VEReq", httpUrl)
+    .addOption(
+      new Option("--protocol <protocol>", "The ACS's (default: the profile's, or 1.0.2)").choices(["1.0.2", "emv"]),
+    )
+    .option("--acs-url <url>", "Where the ACS takes a VEReq or an AReq", httpUrl)
     .option("--profile <file>", "YAML or JSON: the ACS's URL, cards, roots, features, pages and commands")
     .option(
       "--cases <cases>",
-      "all, required, a plan (acs, acs-extra) or ids, comma-separated (default: all, of the plan acs)",
+      "all, required, a plan (acs, acs-extra, emv-acs, emv-acs-browser, emv-acs-app, emv-acs-timers) or ids, comma-separated (default: all, of the plan acs or of the first three EMV plans)",
       mergeLists,
     )
     .addOption(chromiumOption());

@@ -11,6 +11,7 @@ import { emvDirectoryServer } from "../ds/v2/plugin.js";
 import { basePathOf } from "../http/addresses.js";
 import type { Simulator } from "../http/simulator.js";
 import { termUrl } from "../testers/acs/v1/term-url.js";
+import { emvAcsTester } from "../testers/acs/v2/plugin.js";
 import { openPages, web } from "../web/plugin.js";
 import { guard } from "./access.js";
 import { certificates } from "./certificates.js";
@@ -26,6 +27,7 @@ const ROLES = [
   termUrl,
   emvDirectoryServer,
   emvAccessControlServer,
+  emvAcsTester,
   paymentGateway,
 ];
 

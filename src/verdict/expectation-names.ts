@@ -201,6 +201,27 @@ export const OF_THE_ORDER = {
   },
 } satisfies Record<string, ExpectationInfo>;
 
+const OF_AN_EMV_ACS = {
+  "acs-method": { what: "the ACS's 3DS Method to notify the merchant", causes: [] },
+  "acs-answer": {
+    what: "the ACS's answer to each AReq of the case, in each version",
+    causes: ["Not every AReq of the case has been sent, or one was edited."],
+  },
+  "acs-steps": {
+    what: "the cardholder to play each challenge as the case says",
+    causes: ["A challenge is still open, or was never opened.", "The case can be played only by pit test-acs."],
+  },
+  "acs-rreq": {
+    what: "the ACS's RReq",
+    causes: ["The ACS cannot reach the AReq's dsURL, or does not trust the simulator's TLS CA."],
+  },
+  "acs-cres": {
+    what: "the ACS's final CRes",
+    causes: ["The cardholder has not finished, or the browser cannot reach the AReq's notificationURL."],
+  },
+  "acs-erro": { what: "the ACS's Erro about a faulty or missing message", causes: [] },
+} satisfies Record<string, ExpectationInfo>;
+
 const IN_BOTH = {
   ...OF_THE_ORDER,
   outcome: {
@@ -213,6 +234,12 @@ const IN_BOTH = {
   "earlier-release": { what: "what the earlier release that logged this attempt had checked", causes: [] },
 } satisfies Record<string, ExpectationInfo>;
 
-export type ExpectationName = keyof typeof IN_V1 | keyof typeof IN_EMV | keyof typeof IN_BOTH;
+export type ExpectationName =
+  keyof typeof IN_V1 | keyof typeof IN_EMV | keyof typeof OF_AN_EMV_ACS | keyof typeof IN_BOTH;
 
-export const EXPECTATIONS: Record<ExpectationName, ExpectationInfo> = { ...IN_V1, ...IN_EMV, ...IN_BOTH };
+export const EXPECTATIONS: Record<ExpectationName, ExpectationInfo> = {
+  ...IN_V1,
+  ...IN_EMV,
+  ...OF_AN_EMV_ACS,
+  ...IN_BOTH,
+};

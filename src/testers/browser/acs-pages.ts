@@ -50,7 +50,11 @@ export class AcsPages {
     });
   }
 
-  static async create(browser: Browser, protocol: ChallengeProtocol, pageSeconds: number): Promise<AcsPages> {
+  static async create(
+    browser: Pick<Browser, "newContext">,
+    protocol: ChallengeProtocol,
+    pageSeconds: number,
+  ): Promise<AcsPages> {
     const { width, height } = protocol.frame;
     // A test browser has no way to take the user's roots. One case checks the pages' certificates apart from it.
     const context = await browser.newContext({ ignoreHTTPSErrors: true, viewport: { width, height } });
@@ -84,6 +88,12 @@ export class AcsPages {
   }
 
   async open(form: ChallengeForm, keepsResponses: boolean): Promise<void> {
+    await this.prepare(form, keepsResponses);
+    await this.post(form, form.framePageUrl ? this.protocol.frame.name : "");
+  }
+
+  /** The first half of `open`: no cookies, and the page from which the form is posted. */
+  async prepare(form: ChallengeForm, keepsResponses: boolean): Promise<void> {
     const context = this.page.context();
     // A page that the last case left anywhere but at its return URL may still move by itself.
     if (this.returnUrl && !this.isReturnUrl(this.page.url())) {
@@ -98,7 +108,10 @@ export class AcsPages {
       framePageUrl ? this.page.goto(framePageUrl) : this.page.waitForLoadState("domcontentloaded"),
     ]);
     this.traffic.begin(keepsResponses);
-    await this.post(form, framePageUrl ? this.protocol.frame.name : "");
+  }
+
+  postInFrame(form: ChallengeForm): Promise<void> {
+    return this.post(form, this.protocol.frame.name);
   }
 
   /** Posts the form again, as when a cardholder goes back to the shop's page and forward again. */
@@ -163,7 +176,9 @@ export class AcsPages {
         const form = Object.assign(document.body.appendChild(document.createElement("form")), attributes);
         for (const [name, value] of values)
           form.append(Object.assign(document.createElement("input"), { type: "hidden", name, value }));
-        setTimeout(() => form.submit());
+        // A post in the window would end this script before it returns. With JavaScript off, no timer fires.
+        if (attributes.target) form.submit();
+        else setTimeout(() => form.submit());
       },
       [{ action: url, method: "post", target }, Object.entries(fields)] as const,
     );

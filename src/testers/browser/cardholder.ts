@@ -20,7 +20,11 @@ export class Cardholder {
     readonly profile: CardholderProfile,
   ) {}
 
-  static async start(browser: Browser, protocol: ChallengeProtocol, profile: CardholderProfile): Promise<Cardholder> {
+  static async start(
+    browser: Pick<Browser, "newContext">,
+    protocol: ChallengeProtocol,
+    profile: CardholderProfile,
+  ): Promise<Cardholder> {
     const pages = await AcsPages.create(browser, protocol, profile.pageSeconds);
     for (const selector of [...Object.values(profile.selectors), ...Object.keys(profile.identity)]) {
       const fault = await faultInSelector(pages.page, selector);

@@ -1,13 +1,11 @@
 import * as z from "zod";
-import { cardNumber, section, textMatching } from "../../../common/input.js";
+import { cardNumber, section } from "../../../common/input.js";
 import { FEATURES, type Feature, REGIONS } from "../../../scenarios/v1/issuer/acs-case.js";
-import { currencySchema, expirySchema, merchantSchema } from "./purchase.js";
+import { acsNameSchema, currencySchema, expirySchema, merchantSchema } from "../terms.js";
 
 /** What a profile and a request to the API both say of the ACS. */
 export const ABOUT_THE_ACS = {
-  name: textMatching(/^.{1,100}$/, "one line of up to 100 characters")
-    .optional()
-    .describe("What reports call the ACS"),
+  name: acsNameSchema,
   features: z
     .array(z.enum(Object.keys(FEATURES) as Feature[]))
     .default([])

@@ -1,0 +1,115 @@
+// Judges how a challenge ends: the RReq, an Erro to the DS, and the final CRes.
+
+import type { Finding } from "../../../common/finding.js";
+import { error, NOTHING, warning } from "../../../common/finding.js";
+import type { Fields } from "../../../protocol/v2/message.js";
+import { textOf } from "../../../protocol/v2/message.js";
+import type { AcsPurchase, ExpectedErro, ExpectedResult } from "../../../scenarios/v2/issuer/acs-case.js";
+import { NEVER_PASSED } from "../../../scenarios/v2/issuer/purchases.js";
+import type { Sighting } from "../../../verdict/clock.js";
+import { checkErro, checkValues, describeErro, listOfStatuses } from "./check-outcome.js";
+import type { PurchaseJudge } from "./purchase-judge.js";
+
+/** A timer's RReq may come this much before its time. */
+const TIMER_TOLERANCE = 1000;
+
+export const expectedResultOf = ({ result }: AcsPurchase): ExpectedResult => result ?? NEVER_PASSED;
+
+function checkTimer(judge: PurchaseJudge, timer: NonNullable<ExpectedResult["timer"]>, came: Sighting): Finding[] {
+  const { sent, opened } = judge.transaction;
+  const [start, seconds] = [timer === "stepSeconds" ? opened : sent, judge.attempt.state.timers[timer]];
+  const ruling = start ? judge.clock.atLeast(start, seconds * 1000 - TIMER_TOLERANCE, came) : "violated";
+  if (ruling === "met") return [];
+  const early = error("acs.timer-early", "Time", {
+    message: `The ACS ended the challenge before its ${seconds} s were up.`,
+    actual: `${((came.at - (start ?? came).at) / 1000).toFixed(1)} s`,
+    expected: `${seconds} s`,
+    fix: `Wait the whole time. If this ACS has a shorter timer on purpose, give it as timers.${timer}.`,
+  });
+  return ruling === "violated" ? judge.behaviour("acs-rreq", [early]) : judge.timed("acs-rreq", early, ruling);
+}
+
+/** The ACS waited its whole time for a CReq that the case meant to send sooner. */
+function wasCreqLate({ transaction, attempt, purchase }: PurchaseJudge, rreq: Fields, { at }: Sighting): boolean {
+  const waited = at - (transaction.sent?.earliestAt ?? at);
+  const isPlanned = purchase.steps && !purchase.result?.timer && !purchase.result?.isOptional;
+  return Boolean(isPlanned) && rreq.challengeCancel === "05" && waited >= attempt.state.timers.firstCreqSeconds * 1000;
+}
+
+/** Holds a transaction's first RReq against what the case expects. */
+export function judgeRreq(judge: PurchaseJudge, rreq: Fields, came: Sighting): Finding[] {
+  const { statuses, must, should, timer } = expectedResultOf(judge.purchase);
+  const status = textOf(rreq, "transStatus");
+  const wrongStatus = error("acs.result", "transStatus", {
+    message: `The RReq has ${status}, not ${listOfStatuses(statuses)}.`,
+    actual: status ?? NOTHING,
+    expected: listOfStatuses(statuses),
+    fix: statuses === "Y" ? "Authenticate the cardholder who answers rightly." : "Give Y only for the right answer.",
+  });
+  if (wasCreqLate(judge, rreq, came)) {
+    const message = "The first CReq had not reached the ACS when its timer ran out.";
+    return judge.timed("acs-rreq", { ...wrongStatus, message }, "lag");
+  }
+  // The field rules demand a status of a payment.
+  if (status && !(status.length === 1 && statuses.includes(status))) return judge.behaviour("acs-rreq", [wrongStatus]);
+  const ofValues = [...checkValues("RReq", rreq, must, error), ...checkValues("RReq", rreq, should, warning)];
+  return [...judge.behaviour("acs-rreq", ofValues), ...(timer ? checkTimer(judge, timer, came) : [])];
+}
+
+const ERRO_AFTER: Record<string, ExpectedErro> = { wrong: { codes: ["201", "203"] }, silence: { codes: ["402"] } };
+
+/** For an Erro that the ACS posts to the DS. */
+export function judgeErroToDs(judge: PurchaseJudge, erro: Fields): Finding[] {
+  const { rres = "" } = judge.purchase;
+  const expected = judge.transaction.rreq && ERRO_AFTER[rres];
+  if (expected) {
+    judge.see("acs-erro");
+    return judge.behaviour("acs-erro", checkErro(erro, expected));
+  }
+  const why = {
+    message: `The ACS posted ${describeErro(erro)} to the DS.`,
+    actual: describeErro(erro),
+    expected: "no Erro",
+    fix: "Post an Erro only about an RRes that is faulty, or that has not come after 5 s.",
+  };
+  // Only an Erro about a correct RRes is wrong for certain.
+  const isAboutGoodRres = judge.transaction.rreq && rres !== "erro" && !judge.transaction.hasFailed;
+  return isAboutGoodRres
+    ? judge.timed("acs-rreq", error("acs.erro", "Erro", why))
+    : judge.behaviour("acs-rreq", [warning("acs.erro", "Erro", why)]);
+}
+
+function checkOrder(judge: PurchaseJudge, status: string | undefined): Finding[] {
+  const { transaction, purchase } = judge;
+  const { rreq } = transaction;
+  // A CRes with N is also a way to refuse a CReq.
+  const followsResult = purchase.result?.cres === "required" || (status === "Y" && transaction.status !== "Y");
+  if (!followsResult || rreq?.answeredAt || (rreq && purchase.rres === "silence")) return [];
+  const actual = rreq ? "before the RRes" : "before any RReq";
+  return judge.timed(
+    "acs-cres",
+    error("acs.cres-early", "CRes", {
+      message: `The final CRes came ${actual}.`,
+      actual,
+      expected: "after the RRes",
+      fix: "Post the RReq to the AReq's dsURL, wait up to 5 s for its answer, and only then send the CRes.",
+    }),
+  );
+}
+
+/** For the final CRes, of a browser or of an app. */
+export function judgeFinalCres(judge: PurchaseJudge, cres: Fields): Finding[] {
+  const [status, result = ""] = [textOf(cres, "transStatus"), judge.transaction.rreq?.status];
+  const findings = checkOrder(judge, status);
+  judge.see("acs-cres");
+  // After a bad RRes the merchant has no result, so the ACS may say N.
+  const lacksRres = judge.purchase.rres !== undefined && judge.purchase.rres !== "late";
+  const expected = /^[NUR]$/.test(result) ? "N" : result === "Y" && !lacksRres ? "Y" : status;
+  if (!status || !expected || status === expected) return findings;
+  const why = { actual: status, expected, fix: "Give Y in the CRes after an RReq with Y, and N after any failure." };
+  const differs = error("acs.cres-status", "transStatus", {
+    ...why,
+    message: `The CRes has ${status}, and the RReq had ${result}.`,
+  });
+  return [...findings, ...judge.message("acs-cres", "CRes", [differs])];
+}

@@ -1,0 +1,197 @@
+import type { BrowserContext } from "playwright-core";
+import { runPath } from "../../../../http/api-client.js";
+import { rootsOf } from "../../../../http/client-context.js";
+import { VERSIONS } from "../../../../protocol/v2/versions.js";
+import type { AttemptSummary } from "../../../../reports/attempt.js";
+import type { AcsPurchase, EmvAcsCase, EmvCardRole } from "../../../../scenarios/v2/issuer/acs-case.js";
+import { versionsOf, whySkipped } from "../../../../scenarios/v2/issuer/acs-cases.js";
+import type { Screenshot } from "../../../browser/page-snapshots.js";
+import type { TrafficEvidence } from "../../../browser/traffic-checks.js";
+import type { Session } from "../../../runner/runner.js";
+import { trustFor } from "../../connection.js";
+import { ProfileCommands } from "../../profile-commands.js";
+import type { PurchaseProgress } from "../plan.js";
+import { sampleAreq } from "../valid-areq.js";
+import { playWithoutBrowser } from "./app-player.js";
+import { BrowserPlayer } from "./browser-player.js";
+import { playMethod } from "./method-player.js";
+import type { EmvProfile } from "./profile.js";
+import { emvIssuerIn } from "./profile.js";
+import type { EmvAccount, ListedPurchase } from "./remote-purchase.js";
+import { RemotePurchase } from "./remote-purchase.js";
+import { openShopWindow } from "./shop-window.js";
+
+export interface EmvPlayerSetup extends Pick<Session, "api" | "run" | "shell" | "browser"> {
+  profile: EmvProfile;
+}
+
+/** A case whose cardholder has finished. The ACS may still owe something for those of its purchases that are `open`. */
+export interface PlayedCase {
+  attempt: AttemptSummary;
+  open: RemotePurchase[];
+  /** Whether the ACS gave a message for any AReq, and whether a cardholder did anything. */
+  wasAnswered: boolean;
+  hadSteps: boolean;
+  screenshots: Screenshot[];
+}
+
+/** The case's purchases in the profile's versions, as far as they can be known before it begins. */
+export function previewOf(acsCase: EmvAcsCase, profile: EmvProfile): AcsPurchase[] {
+  const issuer = emvIssuerIn(profile);
+  if (whySkipped(acsCase, issuer)) return [];
+  return versionsOf(acsCase, issuer).flatMap((version) =>
+    acsCase.purchases({ version, issuer, nonce: "", validAreq: (channel) => sampleAreq(version, channel) }),
+  );
+}
+
+export const needsBrowserFor = ({
+  runsMethod,
+  channel = "browser",
+  steps,
+  card,
+}: Omit<AcsPurchase, "answer">): boolean =>
+  runsMethod === true || (channel === "browser" && steps !== undefined && card !== "decoupled");
+
+/** A case's own card stands for that of its last purchase, since any before it only prepare the way. */
+export function emvAccountFor(
+  { id }: EmvAcsCase,
+  role: EmvCardRole,
+  mainRole: EmvCardRole | undefined,
+  profile: EmvProfile,
+): EmvAccount {
+  const { cards, expiries, cases, cardholder } = profile;
+  const own = (role === mainRole && cases[id]) || {};
+  const card = own.card ?? cards[role] ?? "";
+  const expiry = own.expiry ?? (card === cards[role] ? expiries[role] : undefined);
+  return { card, expiry, password: own.password ?? cardholder.password };
+}
+
+/** Plays the purchases of EMV ACS cases, and keeps track of the cards that they may have locked. */
+export class EmvCasePlayer {
+  private readonly resets = new Map<string, Promise<unknown>>();
+  private readonly mayBeLocked = new Set<string>();
+
+  constructor(private readonly setup: EmvPlayerSetup) {}
+
+  async play(acsCase: EmvAcsCase): Promise<PlayedCase> {
+    const { api, run, profile, shell } = this.setup;
+    const { acsUrl, name, dsUrl, timers, merchant, currency, deviceInfo, tlsRoots, signingRoots } = profile;
+    const acs = {
+      acsUrl,
+      name,
+      dsUrl,
+      timers,
+      merchant,
+      currency,
+      deviceInfo,
+      tlsRoots,
+      signingRoots,
+      ...emvIssuerIn(profile),
+    };
+    const { purchases: listed, ...attempt } = await api.json<AttemptSummary & { purchases: ListedPurchase[] }>(
+      `${runPath(run)}/emv-acs-tests`,
+      { ...acs, case: acsCase.id, unattended: true },
+    );
+    const purchases = listed.map((each) => {
+      const account = emvAccountFor(acsCase, each.card, listed.at(-1)?.card, profile);
+      const { card, password } = account;
+      const env = { PIT_CASE: acsCase.id, PIT_CARD: card };
+      const commands = new ProfileCommands(shell, profile.commands, profile.folder, env, {
+        testCards: [],
+        card,
+        values: [password],
+      });
+      return new RemotePurchase(api, attempt.id, each, account, commands);
+    });
+    const played: PlayedCase = { attempt, open: [], wasAnswered: false, hadSteps: false, screenshots: [] };
+    const byVersion = VERSIONS.map((version) => purchases.filter((each) => each.listed.version === version)).filter(
+      ({ length }) => length > 0,
+    );
+    if (acsCase.plan === "emv-acs-timers")
+      await Promise.all(byVersion.map((each) => this.playVersion(acsCase, each, played)));
+    else {
+      for (const each of byVersion) {
+        await this.playVersion(acsCase, each, played);
+        if (!played.wasAnswered) break;
+      }
+    }
+    return played;
+  }
+
+  private async playVersion({ overlaps }: EmvAcsCase, purchases: RemotePurchase[], played: PlayedCase): Promise<void> {
+    if (overlaps === "areqs") await Promise.all(purchases.map((each) => this.sendAreq(each, played)));
+    else if (overlaps === "challenges") {
+      for (const each of purchases) if (!(await this.sendAreq(each, played)).canGoOn) return;
+      await this.playInBrowser(purchases, played);
+    } else {
+      for (const [index, each] of purchases.entries()) {
+        const { canGoOn, wasAnswered } = await this.playPurchase(each, played);
+        // One wrong answer to an AReq says nothing of the next, and the tester wants them all.
+        if (!canGoOn && (index === 0 || !wasAnswered || each.listed.steps)) return;
+      }
+    }
+  }
+
+  private async sendAreq(purchase: RemotePurchase, played: PlayedCase): Promise<PurchaseProgress> {
+    const { account, commands, listed } = purchase;
+    // An earlier test may have been interrupted before it reset the card.
+    if (listed.card !== "unknown" && !this.resets.has(account.card))
+      this.resets.set(account.card, commands.run("resetCard"));
+    await this.resets.get(account.card);
+    const progress = await purchase.sendAreq(this.mayBeLocked.has(account.card), this.setup.profile.timers.aresSeconds);
+    played.wasAnswered ||= progress.wasAnswered;
+    if (progress.status === "C" || progress.status === "D") played.open.push(purchase);
+    return progress;
+  }
+
+  private async playPurchase(purchase: RemotePurchase, played: PlayedCase): Promise<PurchaseProgress> {
+    const { profile, browser } = this.setup;
+    const { listed, commands, account } = purchase;
+    if (listed.runsMethod) {
+      const window = await openShopWindow(await browser(), profile);
+      const progress = await purchase.report(await playMethod(window, purchase).finally(() => window.pages.close()));
+      played.wasAnswered = true;
+      if (!progress.canGoOn) return progress;
+    }
+    const answered = await this.sendAreq(purchase, played);
+    if (!answered.canGoOn || !listed.steps) return answered;
+    played.hadSteps = true;
+    if (needsBrowserFor(listed)) await this.playInBrowser([purchase], played);
+    else await purchase.report(await playWithoutBrowser(purchase, profile));
+    // The card is free for the next purchase only once this one has ended.
+    if (listed.result && !listed.result.isOptional) await purchase.awaitResult();
+    if (listed.mayLockCard && commands.has("resetCard")) await commands.run("resetCard");
+    else if (listed.mayLockCard) this.mayBeLocked.add(account.card);
+    return purchase.progress();
+  }
+
+  /** Each purchase has a tab of one browser. All challenges are open before the first is answered. */
+  private async playInBrowser(purchases: RemotePurchase[], played: PlayedCase): Promise<void> {
+    const { api, profile, browser } = this.setup;
+    const players: BrowserPlayer[] = [];
+    let context: BrowserContext | undefined;
+    try {
+      for (const purchase of purchases) {
+        const window = await openShopWindow(await browser(), profile, purchase.listed.browser, context);
+        context = window.pages.page.context();
+        const player = new BrowserPlayer(window, purchase, await purchase.form("creq"), profile);
+        await player.prepare();
+        players.push(player);
+      }
+      for (const player of players) await player.play(1);
+      for (const player of players) await player.play();
+      const rootsFor: TrafficEvidence["rootsFor"] = async (origin) =>
+        rootsOf(await api.text("/certs/tls-ca.pem"), trustFor(origin, profile.tlsRoots));
+      for (const player of players) {
+        const { purchase, challenge } = player;
+        const where = [purchase.listed.version, purchase.listed.title].filter(Boolean).join(", ");
+        await purchase.report(await player.report(rootsFor));
+        played.screenshots.push(
+          ...challenge.snapshots.screenshots.map(({ caption, png }) => ({ caption: `${where}. ${caption}`, png })),
+        );
+      }
+    } finally {
+      await context?.close();
+    }
+  }
+}
