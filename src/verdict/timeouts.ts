@@ -1,5 +1,5 @@
 // What the clock's rulings mean for an expectation.
-import { error, type Finding, NOTHING, warning } from "../common/finding.js";
+import { error, type Finding, isError, NOTHING, warning } from "../common/finding.js";
 import type { Attempt } from "./attempt.js";
 import type { Clock } from "./clock.js";
 import { EXPECTATIONS, type ExpectationName } from "./expectation-names.js";
@@ -54,6 +54,25 @@ export function meetInTime(clock: Clock, attempt: Attempt, name: ExpectationName
   if (ruling !== "met") return [timeOut(attempt, name, ruling === "violated" ? undefined : ruling)];
   meet(attempt, name);
   return [];
+}
+
+/**
+ * For the answer to a call of the simulator's own, which had `seconds`. Gives the call's findings, with its errors
+ * excused after an outage in the attempt. The expectation stays open only if the answer was sound and surely in time.
+ */
+export function judgeAnswer(
+  clock: Clock,
+  attempt: Attempt,
+  name: ExpectationName,
+  { at, durationMs = 0, findings }: { at: number; durationMs?: number; findings: Finding[] },
+  seconds: number,
+): Finding[] {
+  const [fault, outage] = [findings.find(isError), clock.outageSince(attempt.startedAt)];
+  if (fault && outage) return findings.map((each) => (isError(each) ? excuse(attempt, name, outage, each) : each));
+  if (fault) violate(attempt, name, fault);
+  const ruling = clock.within(at, seconds * 1000, at + durationMs);
+  if (fault || ruling === "met") return findings;
+  return [...findings, timeOut(attempt, name, ruling === "violated" ? undefined : ruling)];
 }
 
 /** A wait of the attempt whose time is up, if it has one. */

@@ -1,5 +1,4 @@
 import { setMaxListeners } from "node:events";
-import { isError } from "../../common/finding.js";
 import { UserError } from "../../common/user-error.js";
 import type { Simulator } from "../../http/simulator.js";
 import type { Exchange } from "../../log/model.js";
@@ -8,8 +7,8 @@ import type { Purchase } from "../../purchase/v2/purchase.js";
 import { isEmvPurchase, issuerOf } from "../../purchase/v2/purchase.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import { addKey } from "../../verdict/attempt.js";
-import { meet, violate } from "../../verdict/expectations.js";
-import { excuse, timeOut } from "../../verdict/timeouts.js";
+import { meet } from "../../verdict/expectations.js";
+import { judgeAnswer } from "../../verdict/timeouts.js";
 import { judgeForgery } from "./forged-rreq.js";
 import { exchangeWithDs, postToDs } from "./issuer/rreq.js";
 import { beginCallback, callBack, rresSecondsOf } from "./post-rreq.js";
@@ -105,19 +104,8 @@ export class RreqSender {
   }
 
   private judgeAnswer(attempt: Purchase, exchange: Exchange): void {
-    const { clock } = this.simulator;
     // After an outage the 3DS Server may have closed the transaction, or may get this RReq for the second time.
-    const outage = clock.outageSince(attempt.startedAt);
-    const fault = exchange.findings.find(isError);
-    const answeredAt = exchange.at + (exchange.durationMs ?? 0);
-    const ruling = clock.within(exchange.at, rresSecondsOf(attempt) * 1000, answeredAt);
-    if (fault && outage)
-      exchange.findings = exchange.findings.map((each) =>
-        isError(each) ? excuse(attempt, "rres", outage, each) : each,
-      );
-    else if (fault) violate(attempt, "rres", fault);
-    else if (ruling !== "met")
-      exchange.findings.push(timeOut(attempt, "rres", ruling === "violated" ? undefined : ruling));
+    exchange.findings = judgeAnswer(this.simulator.clock, attempt, "rres", exchange, rresSecondsOf(attempt));
   }
 
   private async end(attempt: Purchase, exchange: Exchange): Promise<Purchase> {
