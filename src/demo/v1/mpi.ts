@@ -18,6 +18,7 @@ import { fromPaths, newMessageId, writeMessage } from "../../protocol/v1/write.j
 import { TIMER_SECONDS } from "../../purchase/ds-timer.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import { SCHEMES, type Scheme, schemeOf } from "../../schemes/schemes.js";
+import { authorizeAtGateway, DEMO_PRICE, reportGatewayResult } from "../gateway.js";
 
 /** The product enables every check. Its tests leave some out, to show that the cases catch an MPI without them. */
 export interface EnabledChecks {
@@ -40,6 +41,8 @@ export interface Order {
   card: string;
   scheme: Scheme;
   messageId: string;
+  /** Set where the order is paid at the gateway, and not just reported. */
+  gateway?: CaseInfo["gateway"];
   /** After a VERes Y: what the browser must post, and where. */
   challenge?: { url: string; pareq: string; sent: Sent };
   outcome?: Promise<MpiOutcome>;
@@ -51,6 +54,10 @@ function describeRefusal(name: string, message: Message | undefined, findings: F
   const fault = findings.find(isError);
   if (fault || !message) return `The ${name} was refused. ${fault?.message}`;
   return message.type === "Error" ? `Error ${message.text("errorCode")} came in place of the ${name}.` : undefined;
+}
+
+function priceOf({ fields }: Sent): typeof DEMO_PRICE {
+  return { ...DEMO_PRICE, amount: (Number(fields["Purchase.purchAmount"]) / 100).toFixed(2) };
 }
 
 /** Our own MPI. It reaches the simulator over HTTP, as any other does. */
@@ -83,9 +90,10 @@ export class Mpi {
     card = "",
     flow,
     scheme = schemeOf(card),
-  }: Pick<CaseInfo, "card" | "flow" | "scheme">): Promise<Order> {
+    gateway,
+  }: Pick<CaseInfo, "card" | "flow" | "scheme" | "gateway">): Promise<Order> {
     const sent = { messageId: newMessageId(), fields: vereqFields(card) };
-    const order: Order = { card, scheme: SCHEMES[scheme], messageId: sent.messageId };
+    const order: Order = { card, scheme: SCHEMES[scheme], messageId: sent.messageId, gateway };
     const unauthenticated: Authorization = { decision: "authorize", eci: order.scheme.eci.neither };
     const askLive = (): Promise<Reading> => this.ask("DS", "VEReq", sent, "VERes");
     let reading: Reading;
@@ -148,11 +156,21 @@ export class Mpi {
     return order;
   }
 
-  private async report({ card, messageId }: Order, authorization: Authorization, reason: string): Promise<MpiOutcome> {
+  private async report(
+    { card, messageId, gateway, challenge }: Order,
+    authorization: Authorization,
+    reason: string,
+  ): Promise<MpiOutcome> {
+    const price = challenge ? priceOf(challenge.sent) : DEMO_PRICE;
+    if (gateway && authorization.decision === "authorize") {
+      const code = await authorizeAtGateway(this.api, this.run, this.tls, { pan: card, ...authorization, ...price });
+      return reportGatewayResult(this.api, this.run, { pan: card, messageId }, { ...authorization, reason }, code);
+    }
     const judged = await this.api.json<OutcomeResult>(`${runPath(this.run)}/outcomes`, {
       pan: card,
       messageId,
       ...authorization,
+      ...price,
     });
     return { ...authorization, reason, judged };
   }

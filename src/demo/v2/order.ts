@@ -21,6 +21,10 @@ export interface Order {
   version: Version;
   /** The notificationURL, to which the browser brings the CRes. */
   returnUrl: string;
+  /** Set where the order is paid at the gateway, and not just reported. */
+  gateway?: CaseInfo["gateway"];
+  /** Further fields for the AReq. */
+  areq?: Fields;
   isInRange: boolean;
   /** Whether the merchant goes on with 1.0.2 if EMV cannot authenticate the card. */
   canFallBack: boolean;
@@ -43,7 +47,7 @@ export interface Order {
 
 /** `ownVersion` is the highest that the 3DS Server speaks. */
 export function newOrder(
-  each: CaseInfo,
+  each: Partial<CaseInfo>,
   returnUrl: string,
   range: CardRange | undefined,
   ownVersion: Version,
@@ -60,6 +64,7 @@ export function newOrder(
     play,
     version: (checks.includes("versions of the card's range") && shared) || highest,
     returnUrl,
+    gateway: each.gateway,
     isInRange: range !== undefined,
     canFallBack: afterEmv !== undefined,
     methodUrl: play.deviceChannel === "02" && checks.includes("3DS Method") ? range?.methodUrl : undefined,

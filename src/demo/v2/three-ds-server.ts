@@ -15,8 +15,10 @@ import { type Fields, idsOf, textOf } from "../../protocol/v2/message.js";
 import { LATEST, type Version } from "../../protocol/v2/versions.js";
 import type { CaseInfo } from "../../scenarios/catalogue.js";
 import type { EmvPlay } from "../../scenarios/v2/describe.js";
+import { DEMO_PRICE } from "../gateway.js";
 import type { Decision, OrderOutcome } from "../outcome.js";
 import { ALL_CHECKS, type EnabledChecks, errorsNoticed } from "./enabled-checks.js";
+import { payAtGateway } from "./gateway-flow.js";
 import { decideBy, decline, newOrder, type Order, unauthenticated } from "./order.js";
 import { answerRreq } from "./results.js";
 
@@ -85,7 +87,7 @@ export class ThreeDSServer {
     return ranges === "large" ? `${loaded} ${await cache.refresh()}` : loaded;
   }
 
-  open(each: CaseInfo, returnUrl: string): Order {
+  open(each: Partial<CaseInfo>, returnUrl: string): Order {
     const order = newOrder(each, returnUrl, this.cache.find(each.card ?? ""), this.version, this.enabled);
     this.orders.set(order.id, order);
     return order;
@@ -104,7 +106,10 @@ export class ThreeDSServer {
     if (order.isTurnedAway) return;
     const { id, card, version, play } = order;
     const threeDSServerURL = (play.needsHttps && this.setup.secureResultsUrl) || this.setup.resultsUrl;
-    const areq = areqFields({ ...play, threeDSServerTransID: id, card, version, threeDSServerURL }, device);
+    const areq = areqFields(
+      { ...play, threeDSServerTransID: id, card, version, threeDSServerURL },
+      { ...device, ...order.areq },
+    );
     const { fields, problem, isRefused } = await this.ds.ask(areq, "ARes");
     order.ares = fields;
     order.transaction = { ...idsOf(fields), acsDecConInd: fields.acsDecConInd, ...areq };
@@ -150,10 +155,12 @@ export class ThreeDSServer {
     return order.outcome;
   }
 
-  private async report({ id, card, play }: Order, decided: Decision): Promise<OrderOutcome> {
+  private async report(order: Order, decided: Decision): Promise<OrderOutcome> {
+    const { id, card, play } = order;
     if (play.messageCategory !== "01") return decided;
     const { decision, eci, cavv } = decided;
-    const outcome = { pan: card, threeDSServerTransID: id, decision, eci, authenticationValue: cavv };
+    if (order.gateway && decision === "authorize") return payAtGateway(this, order, decided);
+    const outcome = { pan: card, threeDSServerTransID: id, decision, eci, authenticationValue: cavv, ...DEMO_PRICE };
     return {
       ...decided,
       judged: await this.setup.api.json<OutcomeResult>(`${runPath(this.setup.run)}/outcomes`, outcome),
