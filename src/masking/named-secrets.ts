@@ -36,6 +36,9 @@ const BY_PLACE = [
   /authorization["']?\s{0,3}[:=]\s{0,3}["']?(?:bearer|basic) ([^\s"'\\]+)/dgi,
   /\bx-[\w-]{0,30}(?:key|token|secret): ([^\s"'\\]+)/dgi,
   / --[a-z-]{0,20}(?:token|password|secret|api-key) ["']?([^\s"'\\-][^\s"'\\]{4,})/dg,
+  // With no quotes, as a log line or YAML has them. "pass" and a plain "token" are left out, since prose has those too.
+  /(?:cv[vcn]2?|security[-_ ]?code)'?[ \t]{0,20}(?:=>|[:=])[ \t]{0,20}(\d{3,4})\b/dgi,
+  /(?:pas+w\w{0,10}|pass(?:phrase|code)|pwd|secret|(?:api|secret|private|access)[-_ ]?key|(?:^[ \t]{0,20}|[a-z][-_]?)token)(?::|[ \t]{1,20}(?:=>|[:=]))[ \t]{1,20}([^\s"'<{[\\*](?:[^\r\n"',}<\\]{0,200}[^\s"',}<\\])?)/dgim,
 ];
 
 interface Tag {

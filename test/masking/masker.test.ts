@@ -35,6 +35,12 @@ test.each([
   ["/runs?token=abc&run=1", "/runs?token=********&run=1"],
   ["PIT_TOKEN=abc\nSECRET_KEY=def\nprivateKey='ghi'", "PIT_TOKEN=********\nSECRET_KEY=********\nprivateKey='********'"],
   ['{"refresh_token":"abc","payTokenInd":true}', '{"refresh_token":"********","payTokenInd":true}'],
+  ["paying with cvv: 123 and CVC = 4567", "paying with cvv: ******** and CVC = ********"],
+  ["{ user: bob, password: hunter2, 'cvv': 123 }", "{ user: bob, password: ********, 'cvv': ******** }"],
+  [
+    "db:\n  password: correct horse\n  token: abc\nAPI key = k1",
+    "db:\n  password: ********\n  token: ********\nAPI key = ********",
+  ],
   ["pit report --token s3cret --run 1", "pit report --token ******** --run 1"],
   ["-H 'Authorization: Bearer a.b' -H 'X-Api-Key: k'", "-H 'Authorization: Bearer ********' -H 'X-Api-Key: ********'"],
 ])("%s is masked, and only once", (text, masked) => {
@@ -48,6 +54,7 @@ test.each([
   `<pan>${SUCCESS}</pan> %22${SUCCESS} <pan>0000000000001486</pan> pan=4012%200010%203714%201112`,
   `<merID>${CARD}</merID><begin>${CARD}</begin>{"startRange":"${CARD}"}`,
   `20261220150554 1797778800002 m3f${CARD}ab12cd34ef56ab`,
+  "The certificate did not pass: it has expired. Unexpected token: x",
   '<pasword> is not defined here. Did you mean "password"?',
   "<password/><password></password><span>12345678901234</span> bypass=1 http://host:80?to=a@b",
 ])("%s stays as it is", (text) => expect(masker().text(text)).toBe(text));
