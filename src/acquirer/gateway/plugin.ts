@@ -6,6 +6,8 @@ import { protocolPlugin } from "../../http/routes.js";
 import type { Simulator } from "../../http/simulator.js";
 import type { AcquirerSettings } from "../../scenarios/acquirer.js";
 import { UNMATCHED } from "../../verdict/case.js";
+import { gaveValue } from "../match-purchase.js";
+import { authorizationOf } from "../outcome-schema.js";
 import { authorize, namesPaymentOnly } from "./authorize.js";
 import type { Field, Format } from "./fields.js";
 import { notWellFormed, Unreadable } from "./fields.js";
@@ -26,11 +28,14 @@ import type { GatewayRequest } from "./request.js";
 import { answerWith, turnAway } from "./request.js";
 
 /** `capture` with a card is a sale at many a gateway, and `credit` beside an ECI is the kind of card. */
-function isSale({ operation, values }: GatewayRequest, place: PaymentPlace | undefined): boolean {
-  const hasProof = Boolean(values.cavv || values.eci);
-  if (operation === "refund") return hasProof && !place;
-  const isApproved = place?.payment.result !== "unavailable" && place?.attempt.caseId !== UNMATCHED;
-  return operation === "capture" && (hasProof || Boolean(values.pan)) && !(place && isApproved);
+function isSale({ operation, values, segments, fields }: GatewayRequest, place: PaymentPlace | undefined): boolean {
+  const { pan = "", cavv, eci } = values;
+  const words = [...segments, ...fieldsMeaning(fields, "operation").map(({ value }) => value)];
+  if (operation === "refund") return Boolean(cavv || eci) && words.some((word) => word.toLowerCase() === "credit");
+  if (operation !== "capture" || !(pan || cavv || eci)) return false;
+  if (!place || place.payment.result === "unavailable" || place.attempt.caseId === UNMATCHED) return true;
+  // The order reference is known, but a new value is that of a new authentication.
+  return Boolean(cavv) && !gaveValue(place.attempt, authorizationOf({ pan, cavv, decision: "authorize" }));
 }
 
 function serveOperation(request: GatewayRequest): Promise<Response> {
