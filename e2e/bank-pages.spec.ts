@@ -62,6 +62,8 @@ test("a reload of the 1.0.2 password page uses up no try, and each page fits 250
   await open("4999000000000001");
   await answer("last four digits", "0");
   await answer("last four digits", "1234");
+  await page.goBack();
+  await expect(page.getByLabel("last four digits")).toBeVisible();
 });
 
 test("a cancelled order says so, and marks the case's text as its plan", async ({ page, pit }) => {

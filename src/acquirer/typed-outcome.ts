@@ -47,7 +47,7 @@ function withdraw({ log }: Simulator, purchase: Attempt, number: number): Promis
     ]);
     await log.record(attempt, {
       ...typed,
-      request: { ...typed.request, name: `${typed.request.name} (withdrawn)` },
+      request: { ...typed.request, name: "Withdrawn outcome" },
       note: `This outcome was typed by hand, and then corrected. ${found}`,
       findings: typed.findings.filter((finding) => !withdrawn.includes(finding)),
     });

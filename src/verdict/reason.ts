@@ -7,7 +7,7 @@ import { type Doubt, type Expectation, waitsOf } from "./expectations.js";
 const DOUBTS: Record<Doubt, string> = {
   restart: "The simulator was restarted while it waited for",
   lag: "The simulator fell behind while it waited for",
-  "case-not-played": "The case was not played as planned: the simulator never saw",
+  "case-not-played": "The case was not played as planned: the simulator waited in vain for",
   "ambiguous-match": "The outcome fits several purchases, so the simulator lacks",
 };
 

@@ -50,7 +50,7 @@ test("a typed outcome can be corrected either way, and every report says so", as
   expect((await result()).verdict).toBe("failed");
   await correct();
   expect(await result()).toMatchObject({ verdict: "passed", findings: [{ rule: "outcome.corrected" }] });
-  expect(await page()).toMatch(/has ECI 06.*Request: Outcome: authorize \(withdrawn\).*Request: Outcome: authorize</s);
+  expect(await page()).toMatch(/has ECI 06.*Request: Withdrawn outcome.*Request: Outcome: authorize</s);
   for (const format of ["text", "json", "junit", "html"])
     expect((await tester.api(`${tester.runPath}?format=${format}`)).text).toContain("corrected by hand");
   expect((await type({ corrects: "3" })).status).toBe(409);
