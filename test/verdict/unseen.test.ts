@@ -1,14 +1,20 @@
 // A case that passes on a message's absence, or on an answer that left, must not pass on what the simulator missed.
+import { createServer } from "node:http";
 import { setImmediate } from "node:timers/promises";
-import { expect, onTestFinished, test } from "vitest";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { LIMITS } from "../../dist/common/limits.js";
+import { postXml, summaryOf } from "../support/client.js";
 import { until, useEmv } from "../support/emv.js";
 import { loadDsKeys, Sdk } from "../support/sdk.js";
 import { ownSimulator } from "../support/simulator.js";
 import { EmvTester, resultsServer } from "../support/three-ds-server.js";
-import { freePort, newFolder } from "../support/tools.js";
+import { freePort, listen, newFolder } from "../support/tools.js";
 
 const emv = useEmv();
 const doubtsOf = ({ expectations }) => expectations.flatMap(({ why }) => why ?? []);
+
+/** The simulator runs in this thread, so it stops too. */
+const lag = (milliseconds) => Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, milliseconds);
 
 async function restartable() {
   const [options, results] = [{ dataDir: newFolder(), port: await freePort() }, await resultsServer()];
@@ -59,7 +65,7 @@ test("a 3DS Server that hangs up during a lag has not got the ARes whose delay e
   // From here the event loop comes to its timers before it reads a socket.
   await setImmediate();
   hangUp();
-  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 1500);
+  lag(1500);
   await until(async () => expect((await tester.attempt("OWN")).awaits).not.toBe("late-ares"));
   expect((await tester.case("OWN")).verdict).toBe("incomplete");
 });
@@ -76,4 +82,21 @@ test("giving up on a long delay leaves a challenge unplayed, which a later pass 
   await repeat.challenge();
   await repeat.authorize();
   expect((await tester.report("require=OWN&strict=true")).gate.problems).toEqual([]);
+});
+
+test.each([
+  ["comes after its time limit", 1200, (response, veres) => response.end(veres)],
+  ["is lost", 3100, (response) => response.destroy()],
+])("a VERes that %s during a lag neither passes nor fails the ACS", async (_, milliseconds, answer) => {
+  const limit = vi.spyOn(LIMITS, "answerSeconds", "get").mockReturnValue(1);
+  const acs = createServer(async (request, response) => {
+    const text = await postXml(`${emv.simulator.url}/PIT/ACS/VEReq`, Buffer.concat(await request.toArray()));
+    lag(milliseconds);
+    answer(response.setHeader("content-type", 'application/xml; charset="utf-8"'), text);
+  });
+  onTestFinished(() => [limit.mockRestore(), acs.close()]);
+  const [tester, acsUrl] = [emv.tester(), `http://127.0.0.1:${await listen(acs)}/`];
+  await tester.api(`${tester.runPath}/acs-tests`, { case: "ACS-02", acsUrl });
+  const attempt = await tester.attempt("ACS-02");
+  expect([attempt.verdict, ...doubtsOf(attempt)], summaryOf(attempt.findings).join()).toEqual(["incomplete", "lag"]);
 });

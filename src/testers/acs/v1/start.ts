@@ -1,5 +1,5 @@
 import { CHECKS, runChecks, type Sent } from "../../../clients/v1/checks.js";
-import { isError } from "../../../common/finding.js";
+import { LIMITS } from "../../../common/limits.js";
 import { UserError } from "../../../common/user-error.js";
 import { checkDestination } from "../../../http/allowed-hosts.js";
 import type { Simulator } from "../../../http/simulator.js";
@@ -13,8 +13,9 @@ import { ACS_CASES } from "../../../scenarios/v1/issuer/acs-cases.js";
 import { acsExpectationsOf } from "../../../scenarios/v1/issuer/expectations.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { newAttempt } from "../../../verdict/attempt.js";
-import { meetIfPlayed, meetUnlessError, waitFor } from "../../../verdict/expectations.js";
+import { isOpen, meet, meetIfPlayed, meetUnlessError, waitFor } from "../../../verdict/expectations.js";
 import { caseNamed } from "../../../verdict/selection.js";
+import { judgeAnswer } from "../../../verdict/timeouts.js";
 import { acsGuard } from "../connection.js";
 import { type AcsCall, callAcs } from "./call-acs.js";
 import { draft, readDraft } from "./drafts.js";
@@ -93,16 +94,15 @@ function receiveVeres(
   if (failure) findings.push(failure);
   if (reading) findings.push(...excuseChangedField(attempt, runChecks(CHECKS, { reading, sent, card: "" }), "VEReq"));
   const veres = reading?.message;
-  if (!veres) {
-    if (findings.some(isError)) meetUnlessError(attempt, "veres", findings);
-    return exchange;
-  }
-  findings.push(
-    ...checkAccountHidesCard(veres, /^\d{13,19}/.exec(sent.fields.pan ?? "")?.[0]),
-    ...(judges === "VERes" ? checkAnswer(acsCase, veres, attempt.state.features) : checkEnrolled(veres)),
-  );
-  meetUnlessError(attempt, "veres", findings);
-  if (judges === "VERes" || findings.some(isError)) return exchange;
+  if (veres)
+    findings.push(
+      ...checkAccountHidesCard(veres, /^\d{13,19}/.exec(sent.fields.pan ?? "")?.[0]),
+      ...(judges === "VERes" ? checkAnswer(acsCase, veres, attempt.state.features) : checkEnrolled(veres)),
+    );
+  exchange.findings = judgeAnswer(simulator.clock, attempt, "veres", exchange, LIMITS.answerSeconds);
+  if (!veres || !isOpen(attempt, "veres")) return exchange;
+  meet(attempt, "veres");
+  if (judges === "VERes") return exchange;
   const valid = validPareq(acsCase, sent.fields, veres.text("CH.acctID") ?? "", terms);
   keepNextStep(simulator, attempt, { url: veres.text("url") ?? "", valid, pareq: draft(acsCase, "PAReq", valid) });
   waitFor(attempt, "send-pareq");
