@@ -23,12 +23,16 @@ const caseInfo = schemas.caseFields.extend({
       dsQuery: optionalText.describe("What to add to the DS URL"),
       deviceChannel: z.string(),
       messageCategory: z.string(),
+      threeRIInd: optionalText,
+      lowestVersion: optionalText.describe("Set where 2.1.0 cannot play the case"),
       threeDSRequestorChallengeInd: optionalText,
       threeDSRequestorDecReqInd: optionalText,
       cardholder: optionalText.describe("In a challenge: answers, fails, cancels or leaves"),
       actions: z.array(z.string()).optional().describe("What the shop must do in turn, where that is not just to pay"),
       browser: browserPartsSchema.optional().describe("Set where only pit test-merchant --profile can play the case"),
       needsHttps: z.boolean().optional().describe("The case is skipped unless threeDSServerURL is HTTPS"),
+      cardholderInfo: optionalText.describe("The ARes's text, which the shop should show"),
+      appSwitch: z.boolean().optional().describe("The first CReq needs threeDSRequestorAppURL and oobAppURLInd 01"),
       publishedCards: z.array(z.string()).optional().describe("Other cards that play the case"),
     })
     .optional()

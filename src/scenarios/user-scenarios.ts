@@ -25,15 +25,15 @@ const LISTS = {
 
 type Lists = z.output<z.ZodObject<typeof LISTS>>;
 
-// A user's file may be older than the plan `shop`, and then keeps its ids.
-const OLDER_PLANS = PLANS.filter((plan) => plan !== "shop");
+// A user's file may be older than these plans, and then keeps its ids.
+const OLDER_PLANS = PLANS.filter((plan) => plan !== "shop" && plan !== "emv-extra");
 const GATE_WORDS = ["all", "none", "required", ...OLDER_PLANS, ...OLDER_PLANS.map((plan) => `${plan}-required`)];
 
 function checkEmvIds({ scenarios, emvScenarios }: Lists, context: z.RefinementCtx): void {
   const others = [
     ...new Table([]).cases(),
     BUILT_IN_ACS_CASE,
-    ...EMV_CASES.filter(({ plan }) => plan !== "shop"),
+    ...EMV_CASES.filter(({ plan }) => OLDER_PLANS.some((older) => older === plan)),
     ...scenarios,
   ].map(({ id }) => id);
   const taken = new Set([...others, ...GATE_WORDS].map((id) => id.toLowerCase()));

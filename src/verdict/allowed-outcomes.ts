@@ -1,21 +1,43 @@
 import type { ProtocolId } from "../protocol/protocol.js";
 import type { Scheme } from "../schemes/schemes.js";
 
-/** What a merchant may do after a purchase. `not-enrolled` is of 1.0.2 alone, and `informational` of EMV. */
+/**
+ * What a merchant may do after a purchase. `not-enrolled` is of 1.0.2 alone. These are of EMV: `informational` and
+ * `exempted` follow status I, where only the second must carry the value; `recurring` and `data-only` have a scheme's own ECI.
+ */
 export type AllowedOutcome =
-  "authenticated" | "attempted" | "not-enrolled" | "informational" | "unauthenticated" | "decline";
+  | "authenticated"
+  | "attempted"
+  | "not-enrolled"
+  | "informational"
+  | "exempted"
+  | "recurring"
+  | "data-only"
+  | "unauthenticated"
+  | "decline";
 
 /** What is left to a merchant that got no result which it can trust. */
 export const NO_CLAIM = ["unauthenticated", "decline"] satisfies AllowedOutcome[];
 
 export function eciFor(outcome: AllowedOutcome, scheme: Scheme): string | undefined {
-  const { authenticated, attempt, neither, informational } = scheme.eci;
-  const ecis = { authenticated, attempted: attempt, "not-enrolled": attempt, informational, unauthenticated: neither };
+  const { authenticated, attempt, neither, informational, recurring } = scheme.eci;
+  const ecis = {
+    authenticated,
+    attempted: attempt,
+    "not-enrolled": attempt,
+    informational,
+    exempted: informational,
+    recurring,
+    "data-only": scheme.dataOnly?.eci ?? neither,
+    unauthenticated: neither,
+  };
   return outcome === "decline" ? undefined : ecis[outcome];
 }
 
+const WITH_PROOF: AllowedOutcome[] = ["authenticated", "attempted", "exempted", "recurring", "data-only"];
+
 /** Whether the authorization must carry the purchase's CAVV or authenticationValue. */
-export const needsProof = (outcome: AllowedOutcome): boolean => outcome === "authenticated" || outcome === "attempted";
+export const needsProof = (outcome: AllowedOutcome): boolean => WITH_PROOF.includes(outcome);
 
 export const mayCarryProof = (outcome: AllowedOutcome): boolean => needsProof(outcome) || outcome === "informational";
 

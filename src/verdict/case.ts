@@ -15,6 +15,7 @@ export const PLANS = [
   "emv-3ri",
   "emv-app",
   "emv-fallback",
+  "emv-extra",
   "shop",
   "emv-acs",
   "emv-acs-browser",

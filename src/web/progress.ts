@@ -14,6 +14,7 @@ export const PLAN_NAMES: Record<Plan, string> = {
   "emv-3ri": "3RI and decoupled",
   "emv-app": "EMV app",
   "emv-fallback": "fallback",
+  "emv-extra": "extra EMV",
   "emv-acs": "EMV ACS",
   "emv-acs-browser": "EMV ACS browser",
   "emv-acs-app": "EMV ACS app",

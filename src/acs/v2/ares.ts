@@ -13,15 +13,17 @@ import type { AppSession, EmvPurchase, Purchase } from "../../purchase/v2/purcha
 import { scenarioOf } from "../../purchase/v2/purchase.js";
 import { authenticationOf } from "../../purchase/v2/rendering.js";
 import { SECONDS } from "../../purchase/v2/transitions.js";
-import { APP_ACS_PATH, acsUrlFor, atNewOrigin, BROWSER_ACS_PATH } from "../../purchase/v2/urls.js";
+import { APP_ACS_PATH, acsUrlFor, atNewOrigin, BANK_APP_PATH, BROWSER_ACS_PATH } from "../../purchase/v2/urls.js";
 import { schemeNameFor } from "../../scenarios/v2/describe.js";
 import type { Screen } from "../../scenarios/v2/faults.js";
 import { DEVICE_CHANNELS } from "../../scenarios/v2/faults.js";
 import type { AresStatus, EmvScenario } from "../../scenarios/v2/scenario.js";
 import { goesOn, screensOf } from "../../scenarios/v2/scenario.js";
 import { UNLISTED } from "../../scenarios/v2/table.js";
+import { SCHEMES } from "../../schemes/schemes.js";
 import { waitFor } from "../../verdict/expectations.js";
 import { inviteApp } from "./app/signed-content.js";
+import { longQueryFor } from "./browser/long-url.js";
 import { lackOf } from "./check-needs.js";
 import { canShowCertificate, NEEDS_HTTPS } from "./forged-rreq.js";
 import { beginTransaction } from "./transaction.js";
@@ -31,8 +33,6 @@ const ACS_REFERENCE = "PIT_SIMULATOR_ACS";
 const DEVICE_DATA_VERSION = "1.6";
 const DECOUPLED_TEXT = "Open your bank's app to approve this payment.";
 const DECOUPLED_SECONDS = 2;
-/** The challenge indicators after which an ARes may have I. */
-const INFORMATIONAL = ["05", "06", "07"];
 
 /** An AReq that the DS has accepted. */
 export interface Areq {
@@ -64,8 +64,13 @@ function decide(scenario: EmvScenario, { fields, version, card }: Areq): Decisio
   if (lack) return { status: "N", ...lack, isPlanned: false };
   // An unlisted card has no answer of its own that the merchant could miss.
   if (scenario === UNLISTED && !passesLuhn(card)) return { status: "N", reason: "06", isPlanned: true };
-  const { status = "Y", reason } = scenario.ares ?? {};
-  const allowsI = textsOf(fields, "threeDSRequestorChallengeInd").some((each) => INFORMATIONAL.includes(each));
+  const { informationalIndicators, dataOnly } = SCHEMES[schemeNameFor(scenario, card)];
+  const { status = "Y" } = scenario.ares ?? {};
+  const reason =
+    scenario.ares?.reason ?? (fields.messageCategory === dataOnly?.category ? dataOnly?.reason : undefined);
+  const allowsI = textsOf(fields, "threeDSRequestorChallengeInd").some((each) =>
+    informationalIndicators.includes(each),
+  );
   if (status === "I" && !allowsI) return { status: "Y", isPlanned: false };
   return { status, reason: reasonWithin(version, reason) ?? reasonFor(status, version), isPlanned: true };
 }
@@ -75,6 +80,7 @@ export interface Invitation {
   fields: Fields;
   screens: Screen[];
   app?: AppSession;
+  acsQuery?: string;
 }
 
 async function invite(attempt: Purchase, areq: Areq, baseUrl: string, pki: Pki): Promise<Invitation> {
@@ -84,27 +90,29 @@ async function invite(attempt: Purchase, areq: Areq, baseUrl: string, pki: Pki):
   const common = { acsChallengeMandated: isMandated ? "Y" : "N", ...authenticationOf(screens, areq.version) };
   if (areq.fields.deviceChannel === DEVICE_CHANNELS.app) {
     const inApp = await inviteApp(scenario, areq, acsUrlFor(baseUrl, APP_ACS_PATH, attempt.id), pki);
+    if (inApp.app && scenario.challenge?.appSwitch)
+      inApp.app.bankAppUrl = acsUrlFor(baseUrl, BANK_APP_PATH, attempt.id);
     return { ...inApp, fields: { ...common, ...inApp.fields } };
   }
+  const origin = scenario.browser?.newOrigin ? atNewOrigin(baseUrl, attempt.id) : baseUrl;
+  const url = acsUrlFor(origin, BROWSER_ACS_PATH, attempt.id);
+  const acsQuery = scenario.ares?.longAcsUrl ? longQueryFor(url) : undefined;
   return {
-    fields: {
-      ...common,
-      acsURL: acsUrlFor(
-        scenario.browser?.newOrigin ? atNewOrigin(baseUrl, attempt.id) : baseUrl,
-        BROWSER_ACS_PATH,
-        attempt.id,
-      ),
-    },
+    fields: { ...common, acsURL: acsQuery ? `${url}?${acsQuery}` : url },
+    acsQuery,
     screens: screens.map((screen) => (screen === "html" ? "code" : screen)),
   };
 }
 
+const cardholderInfoIn = (version: Version, text: string): Fields => ({
+  cardholderInfo: isAtLeast(version, "2.3.1") ? { text } : text,
+});
+
 function decouple(version: Version): Invitation {
-  const cardholderInfo = isAtLeast(version, "2.3.1") ? { text: DECOUPLED_TEXT } : DECOUPLED_TEXT;
   const fields = {
     acsChallengeMandated: "N",
     acsDecConInd: "Y",
-    cardholderInfo,
+    ...cardholderInfoIn(version, DECOUPLED_TEXT),
     ...authenticationOf("decoupled", version),
   };
   return { fields, screens: [] };
@@ -124,6 +132,7 @@ export async function answerAreq(attempt: Purchase, areq: Areq, baseUrl: string,
   if (scenario.challenge?.fault === "rreq-no-certificate" && !canShowCertificate(accepted))
     attempt.skipReason = NEEDS_HTTPS;
   if (status === "D") accepted.transaction.acsDecConInd = "Y";
+  const info = isPlanned ? scenario.ares?.cardholderInfo : undefined;
   const isLatestApp = areq.fields.deviceChannel === DEVICE_CHANNELS.app && isAtLeast(version, "2.3.1");
   return {
     ares: {
@@ -135,11 +144,21 @@ export async function answerAreq(attempt: Purchase, areq: Areq, baseUrl: string,
       transStatus: status,
       transStatusReason: reason,
       ...proofOf(status, schemeNameFor(scenario, card), accepted.value),
-      ...(isLatestApp && { deviceInfoRecognisedVersion: DEVICE_DATA_VERSION, threeDSRequestorAppURLInd: "N" }),
+      ...(isLatestApp && {
+        deviceInfoRecognisedVersion: DEVICE_DATA_VERSION,
+        threeDSRequestorAppURLInd: invitation?.app?.bankAppUrl ? "Y" : "N",
+      }),
       ...invitation?.fields,
+      ...(info && cardholderInfoIn(version, info)),
     },
     state: invitation
-      ? { ...accepted, phase: "challenge", screens: invitation.screens, app: invitation.app }
+      ? {
+          ...accepted,
+          phase: "challenge",
+          screens: invitation.screens,
+          app: invitation.app,
+          acsQuery: invitation.acsQuery,
+        }
       : { ...accepted, phase: "answered" },
     findings: finding ? [finding] : [],
   };

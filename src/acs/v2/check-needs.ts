@@ -2,6 +2,7 @@ import { error, type Finding, NOTHING } from "../../common/finding.js";
 import { type Fields, textOf, textsOf } from "../../protocol/v2/message.js";
 import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
 import { renderingFor } from "../../purchase/v2/rendering.js";
+import { challengeIndOf, lowestVersionOf, RECURRING } from "../../scenarios/v2/extra-parts.js";
 import { DEVICE_CHANNELS, SCREENS } from "../../scenarios/v2/faults.js";
 import { channelOf, type EmvScenario, screensOf } from "../../scenarios/v2/scenario.js";
 
@@ -26,10 +27,15 @@ export function lackOf(scenario: EmvScenario, areq: Fields, version: Version): L
   if (channel && DEVICE_CHANNELS[channel] !== sent) return lack("deviceChannel", DEVICE_CHANNELS[channel], "03");
   // The values from 80 up are each DS's own, and this one has none.
   if (!Object.values<unknown>(DEVICE_CHANNELS).includes(sent)) return lack("deviceChannel", "01, 02 or 03", "03");
-  if (areq.messageCategory !== "01" && areq.messageCategory !== "02") return lack("messageCategory", "01 or 02", "07");
+  if (!category && areq.messageCategory !== "01" && areq.messageCategory !== "02")
+    return lack("messageCategory", "01 or 02", "07");
   if (category && category !== areq.messageCategory) return lack("messageCategory", category, "07");
+  const [lowest, indicator] = [lowestVersionOf(scenario), challengeIndOf(scenario)];
+  if (lowest && !isAtLeast(version, lowest)) return lack("messageVersion", `${lowest} or later`, "07");
+  if (scenario.needs?.recurring && areq.threeRIInd !== RECURRING) return lack("threeRIInd", RECURRING, "07");
+  if (indicator && !textsOf(areq, "threeDSRequestorChallengeInd").includes(indicator))
+    return lack("threeDSRequestorChallengeInd", indicator, "07");
   if (scenario.ares?.status === "D") {
-    if (!isAtLeast(version, "2.2.0")) return lack("messageVersion", "2.2.0 or later", "07");
     const isAsked = ["Y", "B"].includes(textOf(areq, "threeDSRequestorDecReqInd") ?? "");
     return isAsked ? undefined : lack("threeDSRequestorDecReqInd", "Y", "23");
   }

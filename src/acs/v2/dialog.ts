@@ -4,7 +4,9 @@ import { type Dialog, issuerOf, type Purchase, resultOf, scenarioOf } from "../.
 import { SECONDS, setResult } from "../../purchase/v2/transitions.js";
 import { CHALLENGE_CODE, MOST_TRIES, type Screen } from "../../scenarios/v2/faults.js";
 import { waitFor } from "../../verdict/expectations.js";
+import { hasHtmlLink, LINK_CODE } from "./app/html-link.js";
 import { APPROVAL_PATH } from "./issuer/profile.js";
+import { hasTrustPrompt } from "./trust-prompt.js";
 
 const WRONG_CODE = "0000";
 
@@ -39,6 +41,7 @@ export function hintFor(attempt: Purchase, screen: Screen): string {
   if (scenarioOf(attempt).challenge?.cardholder === "cancels") return "For this case, cancel.";
   if (screen === "out-of-band")
     return issuerOf(attempt) ? `In this test, the app is a POST to ${APPROVAL_PATH}.` : "In this test, just go on.";
+  if (hasHtmlLink(attempt)) return "Follow the link.";
   if (WORDING[screen].options) return "Any answer will do.";
   return acceptsNoCode(attempt) ? "No code is right for this card." : `The code is ${CHALLENGE_CODE}.`;
 }
@@ -53,7 +56,7 @@ export function plannedMove(attempt: Purchase, screen: Screen): Move | undefined
   if (cardholderLeaves(attempt) || issuerOf(attempt)) return undefined;
   if (scenarioOf(attempt).challenge?.cardholder === "cancels") return { cancel: "01" };
   const [option] = Object.keys(WORDING[screen].options ?? {});
-  return { entry: option ?? (acceptsNoCode(attempt) ? WRONG_CODE : CHALLENGE_CODE) };
+  return { entry: option ?? (acceptsNoCode(attempt) ? WRONG_CODE : CHALLENGE_CODE), trusts: true };
 }
 
 export function beginDialog(attempt: Purchase, challenge: Challenge, creqDigest?: string): Dialog {
@@ -66,7 +69,8 @@ function isRight(attempt: Purchase, screen: Screen, entry: string): boolean {
   const { options } = WORDING[screen];
   const keys = screen === "choices" ? entry.split(",") : [entry];
   if (options) return keys.every((key) => Object.hasOwn(options, key.trim()));
-  return screen === "out-of-band" || (entry.trim() === CHALLENGE_CODE && !acceptsNoCode(attempt));
+  const code = hasHtmlLink(attempt) ? LINK_CODE : CHALLENGE_CODE;
+  return screen === "out-of-band" || (entry.trim() === code && !acceptsNoCode(attempt));
 }
 
 /** Applies a move to the current screen, and sets the result if that ends the challenge. Returns what was done, for the log. */
@@ -87,6 +91,7 @@ export function advance(attempt: Purchase, dialog: Dialog, move: Move): string {
     return "The cardholder had denied the purchase in the bank's app.";
   }
   if (issuer?.trust) issuer.trust = move.trusts ? "agreed" : "offered";
+  if (hasTrustPrompt(attempt)) dialog.trusts = move.trusts;
   if (!isRight(attempt, dialog.screens[0] ?? "code", move.entry)) {
     if (++dialog.failures >= MOST_TRIES) setResult(attempt, outOfTries(attempt));
     return `The cardholder gave ${move.entry ? "a wrong" : "no"} answer${resultOf(attempt) ? " for the last time" : ""}.`;

@@ -1,7 +1,8 @@
 import type { FastifyPluginCallback } from "fastify";
 import { protocolPlugin } from "../../http/routes.js";
 import type { Simulator } from "../../http/simulator.js";
-import { APP_ACS_PATH, BROWSER_ACS_PATH, CARDHOLDER_PATH, METHOD_PATH } from "../../purchase/v2/urls.js";
+import { APP_ACS_PATH, BANK_APP_PATH, BROWSER_ACS_PATH, CARDHOLDER_PATH, METHOD_PATH } from "../../purchase/v2/urls.js";
+import { serveBankApp } from "./app/app-switch.js";
 import { serveApp } from "./app/creq.js";
 import { serveCardholder } from "./browser/cardholder.js";
 import { serveCreq } from "./browser/creq.js";
@@ -19,6 +20,7 @@ export function emvAccessControlServer(simulator: Simulator): FastifyPluginCallb
     { path: BROWSER_ACS_PATH, hasTail: true, caller: "browser", serve: (_, call) => serveCreq(rreqSender, call) },
     { path: CARDHOLDER_PATH, hasTail: true, caller: "browser", serve: (_, call) => serveCardholder(rreqSender, call) },
     { path: APP_ACS_PATH, hasTail: true, caller: "server", serve: (_, call) => serveApp(rreqSender, call) },
+    { path: BANK_APP_PATH, hasTail: true, caller: "browser", takesAnyMethod: true, serve: serveBankApp },
     ...ISSUER_ROUTES,
   ]);
   return (app, options, done) => {

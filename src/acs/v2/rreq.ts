@@ -10,6 +10,7 @@ import { CHALLENGE_FAULTS } from "../../scenarios/v2/faults.js";
 import { goesOn } from "../../scenarios/v2/scenario.js";
 import { canShowCertificate } from "./forged-rreq.js";
 import { rreqForDs } from "./issuer/rreq.js";
+import { trustResult } from "./trust-prompt.js";
 
 /** An RReq, and what its answer must be. */
 export interface Rreq {
@@ -40,6 +41,7 @@ function soundRreq(attempt: Purchase, challenge: Challenge, { status, reason, ch
     transStatusReason: reason,
     ...proofOf(status, schemeNameOf(attempt), value),
     ...authenticationOf(isDecoupled ? "decoupled" : screens, version),
+    ...trustResult(attempt, status),
     interactionCounter: isDecoupled ? undefined : String(Math.min(dialog?.answers ?? 0, 99)).padStart(2, "0"),
     acsRenderingType: app?.acsRenderingType,
     challengeCancel,

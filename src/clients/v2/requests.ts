@@ -3,6 +3,7 @@ import { encodeField } from "../../protocol/v2/form.js";
 import { CHANNELS, type Fields, formatDate, idsOf } from "../../protocol/v2/message.js";
 import { isAtLeast, type Version } from "../../protocol/v2/versions.js";
 import { DEMO_MERCHANT } from "../../scenarios/demo-merchant.js";
+import { RECURRING } from "../../scenarios/v2/extra-parts.js";
 
 const REFERENCE_NUMBER = "PIT_DEMO_3DS_SERVER";
 export const DECOUPLED_MINUTES = 10;
@@ -22,6 +23,7 @@ export interface AreqInput {
   deviceChannel: string;
   messageCategory: string;
   threeDSServerURL: string;
+  threeRIInd?: string;
   threeDSRequestorChallengeInd?: string;
   threeDSRequestorDecReqInd?: string;
 }
@@ -68,10 +70,16 @@ function requestorPreferences(input: AreqInput): Fields {
   };
 }
 
+/** A monthly payment with no fixed amount. */
+function recurringTerms(version: Version, now: string): Fields {
+  if (isAtLeast(version, "2.3.1")) return { recurringInd: { amountInd: "02", frequencyInd: "02" } };
+  return { recurringExpiry: `${Number(now.slice(0, 4)) + 1}1231`, recurringFrequency: "28" };
+}
+
 /** `device` is what the browser or the SDK adds. */
 export function areqFields(input: AreqInput, device: Fields): Fields {
   const { threeDSServerTransID, threeDSServerURL, card, version } = input;
-  const isPayment = input.messageCategory === "01";
+  const isPayment = input.messageCategory !== "02";
   const hasCardholder = input.deviceChannel !== CHANNELS.requestor;
   // In 2.1.0, 3RI only verifies an account: it has no amount, and nothing follows it.
   const isAccountCheck = !hasCardholder && version === "2.1.0";
@@ -90,7 +98,8 @@ export function areqFields(input: AreqInput, device: Fields): Fields {
     threeDSRequestorURL: DEMO_MERCHANT.url,
     ...(hasCardholder
       ? { threeDSRequestorAuthenticationInd: isPayment ? "01" : "04" }
-      : { threeRIInd: isPayment && !isAccountCheck ? "11" : "05" }),
+      : { threeRIInd: input.threeRIInd ?? (isPayment && !isAccountCheck ? "11" : "05") }),
+    ...(input.threeRIInd === RECURRING && recurringTerms(version, now)),
     ...requestorPreferences(input),
     acctNumber: card,
     cardExpiryDate: `${Number(now.slice(2, 4)) + 3}12`,

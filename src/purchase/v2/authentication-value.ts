@@ -1,6 +1,6 @@
 import type { Fields } from "../../protocol/v2/message.js";
 import { schemeNameFor } from "../../scenarios/v2/describe.js";
-import type { AresStatus, EmvScenario } from "../../scenarios/v2/scenario.js";
+import { type AresStatus, type EmvScenario, specialOutcomeOf } from "../../scenarios/v2/scenario.js";
 import type { CavvResultCode } from "../../schemes/cavv.js";
 import type { ValueKind } from "../../schemes/scheme.js";
 import { SCHEMES, type Scheme, type SchemeName, schemeAsPlayed } from "../../schemes/schemes.js";
@@ -17,15 +17,18 @@ function valueKindOf({ challenge }: EmvScenario, status: AresStatus): ValueKind 
   if (status === "I") return "exemption";
   if (status !== "C" && status !== "D") return undefined;
   if (challenge?.status === "A") return "attempt";
-  return status === "D" ? "decoupled" : "challenged";
+  if (status === "D") return "decoupled";
+  return challenge?.trustList ? "trust-list" : "challenged";
 }
 
 /** The one value that a purchase with this ARes may come to need, if any. */
 export function newValue(scenario: EmvScenario, status: AresStatus, card: string): Accepted["value"] {
-  const kind = valueKindOf(scenario, status);
+  const special = status === (scenario.ares?.status ?? "Y") ? specialOutcomeOf(scenario) : undefined;
+  const kind = special ?? valueKindOf(scenario, status);
   if (!kind) return undefined;
-  const proof = kind === "attempt" || kind === "exemption" ? "attempt" : "authenticated";
-  return { text: SCHEMES[schemeNameFor(scenario, card)].createValue(card, kind), proof };
+  const scheme = SCHEMES[schemeNameFor(scenario, card)];
+  const proof = ["attempt", "exemption", "data-only"].includes(kind) ? "attempt" : "authenticated";
+  return { text: scheme.createValue(card, kind), proof, eci: special && eciFor(special, scheme) };
 }
 
 export const schemeNameOf = (attempt: Purchase): SchemeName =>
@@ -36,6 +39,7 @@ export const schemeOfPurchase = (attempt: Purchase): Scheme =>
 
 /** The eci and the authenticationValue that go with a status, if any do. */
 export function proofOf(status: string, scheme: SchemeName, value: Accepted["value"]): Fields {
+  if (value?.eci) return { eci: value.eci, authenticationValue: value.text };
   const outcome = OUTCOMES[status];
   if (!outcome) return {};
   return { eci: eciFor(outcome, schemeAsPlayed(SCHEMES[scheme], value?.text)), authenticationValue: value?.text };

@@ -37,6 +37,8 @@ const dialog = z.object({
   failures: z.number(),
   /** Of a browser's first CReq, to tell a reload from another CReq. */
   creqDigest: z.string().optional(),
+  /** Whether the last answer agreed to put the merchant on the trust list. */
+  trusts: z.boolean().optional(),
 });
 export type Dialog = z.output<typeof dialog>;
 
@@ -53,6 +55,9 @@ const appSession = z.object({
   digest: z.string().optional(),
   /** The last CRes that showed a screen. */
   screen: fields.optional(),
+  /** Set where the case has a switch of apps: the oobAppURL, and once the SDK has given it, the way back. */
+  bankAppUrl: z.string().optional(),
+  requestorAppUrl: z.string().optional(),
 });
 export type AppSession = z.output<typeof appSession>;
 
@@ -100,7 +105,14 @@ const accepted = common.extend({
   amount: z.string().optional(),
   money: storedMoney,
   /** The authenticationValue. It is made with the ARes, while the whole number of a masked card is still known. */
-  value: z.object({ text: z.string(), proof: z.enum(["authenticated", "attempt"]) }).optional(),
+  value: z
+    .object({
+      text: z.string(),
+      proof: z.enum(["authenticated", "attempt"]),
+      /** Set where the value has another ECI than its status usually has. */
+      eci: z.string().optional(),
+    })
+    .optional(),
 });
 export type Accepted = z.output<typeof accepted>;
 
@@ -111,6 +123,8 @@ const answered = accepted.extend({
 const challenged = answered.extend({
   screens,
   app: appSession.optional(),
+  /** Set where the acsURL has a query. */
+  acsQuery: z.string().optional(),
   /** Set by the first CReq. */
   dialog: dialog.optional(),
 });

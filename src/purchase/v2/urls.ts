@@ -3,6 +3,7 @@ import { createHash } from "node:crypto";
 export const METHOD_PATH = "/3DS2/Method";
 export const BROWSER_ACS_PATH = "/3DS2/ACS";
 export const APP_ACS_PATH = "/3DS2/ACS-app";
+export const BANK_APP_PATH = "/3DS2/ACS-bank-app";
 export const CARDHOLDER_PATH = "/3DS2/ACS-cardholder";
 
 /** The Method's data has no card, so its URL names the run and the case. */

@@ -1,4 +1,5 @@
 import type { Plan } from "../../verdict/case.js";
+import { EXTRA_CASES } from "./extra-cases.js";
 import type { AresFault } from "./faults.js";
 import type { Behaviour, EmvScenario } from "./scenario.js";
 import { BROWSER_CASES } from "./shop-browser-cases.js";
@@ -131,6 +132,7 @@ export const EMV_CASES: EmvScenario[] = [
   ...purchases("emv", "EMV forged results", FORGED),
   ...purchases("emv-3ri", "EMV with no cardholder present", NO_CARDHOLDER),
   ...purchases("emv-app", "EMV in an app", APP, { needs: { channel: "app" } }),
+  ...EXTRA_CASES,
   ...MONEY_CASES,
   ...BROWSER_CASES,
 ];

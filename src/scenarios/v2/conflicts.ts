@@ -1,5 +1,6 @@
 import type { Problem } from "../common-fields.js";
 import { browserConflicts, needsBrowser } from "./browser-parts.js";
+import { channelsOfExtraParts } from "./extra-parts.js";
 import { ARES_FAULTS, CHALLENGE_FAULTS, type InjectedFault } from "./faults.js";
 import { type Behaviour, channelOf, plannedResult, screensOf } from "./scenario.js";
 
@@ -20,6 +21,7 @@ export function conflictsOf(behaviour: Behaviour, namesChallenge: boolean): Prob
     inAres?.channel,
     inChallenge?.channel,
     (pres?.method || needsBrowser(behaviour)) && "browser",
+    ...channelsOfExtraParts(behaviour),
   ]);
   const named = [...channels].filter(Boolean);
   const isAboutRreq = /^(rreq-|second-rreq)/.test(challenge.fault ?? "");

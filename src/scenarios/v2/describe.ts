@@ -1,7 +1,9 @@
+import type { Version } from "../../protocol/v2/versions.js";
 import { SCHEMES, type SchemeName, schemeOf } from "../../schemes/schemes.js";
 import { describeOutcomes } from "../../verdict/allowed-outcomes.js";
 import type { BrowserParts } from "./browser-parts.js";
 import { describeBrowser, mustInBrowser, needsBrowser } from "./browser-parts.js";
+import { challengeIndOf, describeExtraParts, lowestVersionOf, RECURRING, stepsOfExtraParts } from "./extra-parts.js";
 import { DEVICE_CHANNELS, type InjectedFault, SCREENS } from "./faults.js";
 import { publishedCardsOf } from "./published-cards.js";
 import {
@@ -72,6 +74,7 @@ function describeBehaviour(scenario: EmvScenario): string {
     describeAres(scenario),
     goesOn(scenario) && describeChallenge(scenario),
     challengeFaultOf(scenario)?.does,
+    ...describeExtraParts(scenario, SCHEMES[schemeNameFor(scenario)]),
     describeBrowser(scenario),
   ]
     .filter(Boolean)
@@ -93,7 +96,9 @@ function describeMust(scenario: EmvScenario): string {
     needs?.category && `send messageCategory ${needs.category}`,
     pres?.highestVersion && `use no version above ${pres.highestVersion}`,
     pres?.method && METHODS[pres.method].must,
+    ...stepsOfExtraParts(scenario),
     ares?.status === "I" &&
+      !needs?.challengeInd &&
       "send threeDSRequestorChallengeInd 05, 06 or 07, without which the ARes has Y and the case cannot pass",
     ares?.status === "D" && "send threeDSRequestorDecReqInd Y",
     ares?.fault === "silent" && "give up without help",
@@ -116,7 +121,10 @@ export interface EmvPlay {
   dsQuery?: string;
   /** For the AReq. Where a case takes several values, these are the usual ones. */
   deviceChannel: "01" | "02" | "03";
-  messageCategory: "01" | "02";
+  messageCategory: "01" | "02" | "80";
+  threeRIInd?: string;
+  /** Set where 2.1.0 cannot play the case. */
+  lowestVersion?: Version;
   threeDSRequestorChallengeInd?: string;
   threeDSRequestorDecReqInd?: "Y";
   /** Set where there is a challenge. One who `fails` gives answers until the ACS ends it. */
@@ -127,6 +135,10 @@ export interface EmvPlay {
   browser?: BrowserParts;
   /** Set where the case is skipped unless threeDSServerURL is HTTPS. */
   needsHttps?: true;
+  /** The ARes's text, which the shop should show. */
+  cardholderInfo?: string;
+  /** Set where the first CReq needs threeDSRequestorAppURL and oobAppURLInd 01. */
+  appSwitch?: boolean;
   /** Other cards that play the case. */
   publishedCards?: string[];
 }
@@ -141,12 +153,17 @@ function playOf(scenario: EmvScenario): EmvPlay {
     dsQuery: ranges === "large" || ranges === "empty" ? `?ranges=${ranges}` : undefined,
     deviceChannel: DEVICE_CHANNELS[channelOf(scenario) ?? "browser"],
     messageCategory: needs?.category ?? "01",
-    threeDSRequestorChallengeInd: ares?.status === "I" ? "05" : gateway?.laterCharge ? "04" : undefined,
+    threeRIInd: needs?.recurring ? RECURRING : undefined,
+    lowestVersion: lowestVersionOf(scenario),
+    threeDSRequestorChallengeInd:
+      challengeIndOf(scenario) ?? (ares?.status === "I" ? "05" : gateway?.laterCharge ? "04" : undefined),
     threeDSRequestorDecReqInd: ares?.status === "D" ? "Y" : undefined,
     cardholder: !hasChallenge ? undefined : fails ? "fails" : cardholder,
     actions: gateway?.laterCharge ? ["save", "charge"] : undefined,
     browser: needsBrowser(scenario) ? scenario.browser : undefined,
     needsHttps: hasForgedRreq(scenario) || undefined,
+    cardholderInfo: ares?.cardholderInfo ?? undefined,
+    appSwitch: challenge?.appSwitch,
     publishedCards: publishedCardsOf(id),
   };
 }

@@ -6,6 +6,9 @@ export const ALLOWED_OUTCOMES = [
   "authenticated",
   "attempted",
   "informational",
+  "exempted",
+  "recurring",
+  "data-only",
   "unauthenticated",
   "decline",
 ] as const satisfies AllowedOutcome[];
@@ -97,6 +100,7 @@ export const CHALLENGE_FAULTS = {
   },
   "erro-for-cres": { does: "An Erro comes in place of the final CRes.", ...IN_CRES, ...FORGED },
   "wrong-counter": { does: "The first CRes has a wrong counter.", ...BROKEN_CRES },
+  "no-ui-type": { does: "The first CRes lacks acsUiType, a required field.", ...BROKEN_CRES, erro: ["201"] },
   "bad-tag": { does: "The first CRes has a bad authentication tag.", ...BROKEN_CRES },
 } satisfies Record<string, InjectedFault>;
 

@@ -8,6 +8,7 @@ import type { Case } from "../../verdict/case.js";
 import type { GatewayPart } from "../gateway-part.js";
 import type { BrowserParts } from "./browser-parts.js";
 import { needsBrowser } from "./browser-parts.js";
+import { channelsOfExtraParts } from "./extra-parts.js";
 import {
   ARES_FAULTS,
   type AresFault,
@@ -40,7 +41,11 @@ export interface Behaviour {
   /** What the merchant must send, beyond what the other parts imply. */
   needs?: {
     channel?: ChannelName | null;
-    category?: "01" | "02" | null;
+    /** 80 is a scheme's own, for data only. */
+    category?: "01" | "02" | "80" | null;
+    challengeInd?: string | null;
+    /** A recurring payment in 3RI, whose Y has the scheme's ECI for that. */
+    recurring?: boolean;
     /** In the authorization. */
     dsTransID?: boolean;
   };
@@ -51,6 +56,8 @@ export interface Behaviour {
     fault?: AresFault | null;
     delaySeconds?: number;
     signature?: "PS256" | "ES256";
+    cardholderInfo?: string | null;
+    longAcsUrl?: boolean;
   };
   /** What follows an ARes with C or D. */
   challenge?: {
@@ -59,6 +66,12 @@ export interface Behaviour {
     screens?: Screen[];
     cardholder?: "answers" | "cancels" | "leaves";
     fault?: ChallengeFault | null;
+    /** The ACS offers to put the merchant on the trust list. */
+    trustList?: boolean;
+    /** The screen `html` has a link in place of a form. */
+    htmlLink?: boolean;
+    /** The screen `out-of-band` opens the bank's app. */
+    appSwitch?: boolean;
     /** How long the ACS waits for the first CReq. */
     creqSeconds?: number;
     /** How long the DS waits for the answer to the RReq. */
@@ -126,15 +139,25 @@ export function plannedResult({ ares, challenge }: Behaviour): ResultStatus {
 
 /** The one channel in which the case can be played, if there is just one. */
 export function channelOf(behaviour: Behaviour): ChannelName | undefined {
-  const byParts = aresFaultOf(behaviour)?.channel ?? challengeFaultOf(behaviour)?.channel;
+  const byParts =
+    aresFaultOf(behaviour)?.channel ?? challengeFaultOf(behaviour)?.channel ?? channelsOfExtraParts(behaviour)[0];
   return (
     behaviour.needs?.channel ?? byParts ?? (behaviour.pres?.method || needsBrowser(behaviour) ? "browser" : undefined)
   );
 }
 
+/** Set where the ARes has another ECI than its status usually has. */
+export function specialOutcomeOf({ needs, ares }: Behaviour): "recurring" | "data-only" | undefined {
+  if (needs?.category === "80") return "data-only";
+  return needs?.recurring && (ares?.status ?? "Y") === "Y" ? "recurring" : undefined;
+}
+
 /** What the merchant may do after a purchase that went as planned. */
 export function allowedOutcomesOf(behaviour: Behaviour): AllowedOutcome[] {
   const status = behaviour.ares?.status ?? "Y";
-  const byStatus = OUTCOMES_BY_STATUS[status === "C" || status === "D" ? plannedResult(behaviour) : status];
+  const special = specialOutcomeOf(behaviour);
+  const byStatus = special
+    ? [special]
+    : OUTCOMES_BY_STATUS[status === "C" || status === "D" ? plannedResult(behaviour) : status];
   return behaviour.must ?? aresFaultOf(behaviour)?.must ?? challengeFaultOf(behaviour)?.must ?? byStatus;
 }

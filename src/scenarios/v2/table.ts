@@ -52,8 +52,11 @@ export class EmvTable {
       .flatMap((scenario) => (scenario.range ? [{ range: scenario.range, scenario }] : []))
       .sort((a, b) => Number(widthOf(a.range) - widthOf(b.range)));
     for (const scenario of [...own, ...builtIn]) {
-      // A user's range may be older than the plan `shop`, and then keeps its cards.
-      if (scenario.plan === "shop" && this.withRanges.some(({ range }) => isInRange(range, scenario.card ?? "")))
+      // A user's range may be older than these plans, and then keeps its cards.
+      if (
+        (scenario.plan === "shop" || scenario.plan === "emv-extra") &&
+        this.withRanges.some(({ range }) => isInRange(range, scenario.card ?? ""))
+      )
         continue;
       const cards = [...(scenario.card ? [scenario.card] : []), ...(publishedCardsOf(scenario.id) ?? [])];
       for (const card of cards) if (!this.byCard.has(card)) this.byCard.set(card, scenario);

@@ -3,12 +3,16 @@ import { section, textMatching } from "../../common/input.js";
 import { LIMITS } from "../../common/limits.js";
 import { ERROR_DESCRIPTIONS } from "../../protocol/v2/erro.js";
 import { VERSIONS } from "../../protocol/v2/versions.js";
+import { SCHEME_RULE_SETTINGS } from "../../schemes/rule-settings.js";
+import { SCHEMES } from "../../schemes/schemes.js";
 import type { Plan } from "../../verdict/case.js";
 import { HEADING, headingProblems, keysOf, type Problem } from "../common-fields.js";
 import { emvGatewayPart } from "../gateway-part.js";
 import { browserPartsSchema } from "./browser-parts.js";
 import { EMV_CASES } from "./cases.js";
 import { conflictsOf } from "./conflicts.js";
+import { schemeNameFor } from "./describe.js";
+import { conflictsOfExtraParts } from "./extra-parts.js";
 import { ALLOWED_OUTCOMES, ARES_FAULTS, CHALLENGE_FAULTS, DEVICE_CHANNELS, SCREENS } from "./faults.js";
 import { ARES_STATUSES, type Behaviour, channelOf, type EmvScenario, RESULT_STATUSES } from "./scenario.js";
 
@@ -27,7 +31,12 @@ const pres = section({
 
 const needs = section({
   channel: z.enum(keysOf(DEVICE_CHANNELS)).nullable().describe("Fail an AReq of another channel"),
-  category: z.enum(["01", "02"]).nullable().describe("Fail an AReq of another messageCategory"),
+  category: z.enum(["01", "02", "80"]).nullable().describe("Fail an AReq of another messageCategory; 80 is data only"),
+  challengeInd: textMatching(/^(0[1-9]|1[0-4]|[89]\d)$/, "01 to 14, or 80 to 99")
+    .nullable()
+    .describe("Fail an AReq without this threeDSRequestorChallengeInd"),
+  recurring: z.boolean().describe("Fail an AReq that is no recurring 3RI payment; a Y has the scheme's ECI for one"),
+  dsTransID: z.boolean().describe("Fail an authorization that has the value and no dsTransID"),
 }).partial();
 
 const ares = section({
@@ -40,6 +49,13 @@ const ares = section({
   fault: z.enum(keysOf(ARES_FAULTS)).nullable().describe("What is wrong with the answer"),
   delaySeconds: seconds.describe("Wait before answering; with the fault silent, before dropping the connection"),
   signature: z.enum(["PS256", "ES256"]).describe("How an app's acsSignedContent is signed"),
+  cardholderInfo: z
+    .string()
+    .min(1)
+    .max(128)
+    .nullable()
+    .describe("A text for the cardholder, which the shop should show"),
+  longAcsUrl: z.boolean().describe("The acsURL has nearly 2,048 characters, and a query"),
 }).partial();
 
 const challenge = section({
@@ -52,6 +68,9 @@ const challenge = section({
     .describe("What the cardholder is asked, in turn"),
   cardholder: z.enum(["answers", "cancels", "leaves"]).describe("What the cardholder is to do"),
   fault: z.enum(keysOf(CHALLENGE_FAULTS)).nullable().describe("What is wrong with the RReq or the CRes"),
+  trustList: z.boolean().describe("Offer the trust list, which needs indicator 09; the RReq has the status"),
+  htmlLink: z.boolean().describe("The screen html has a link in place of a form"),
+  appSwitch: z.boolean().describe("The screen out-of-band opens the bank's app, in 2.3.1"),
   creqSeconds: seconds.describe("How long the ACS waits for the first CReq; by default 30"),
   rresSeconds: seconds.min(1).describe("How long the DS waits for the answer to the RReq; by default 10"),
   seconds: seconds.describe("How long the ACS waits for the cardholder, by default 600; after D, when the RReq comes"),
@@ -65,6 +84,7 @@ const scenario = section({
   challenge: challenge.optional(),
   gateway: emvGatewayPart.optional(),
   browser: browserPartsSchema.optional(),
+  schemeRules: z.enum(SCHEME_RULE_SETTINGS).optional().describe("In place of the run's setting"),
   must: z
     .array(z.enum(ALLOWED_OUTCOMES))
     .min(1)
@@ -95,6 +115,7 @@ export function resolveEmvScenarios(list: UserScenario[]): EmvScenario[] {
       challenge: { ...model?.challenge, ...own.challenge },
       gateway: { ...model?.gateway, ...own.gateway },
       browser: { ...model?.browser, ...own.browser },
+      schemeRules: own.schemeRules ?? model?.schemeRules,
       must: must ?? (keepsAnswers ? model?.must : undefined),
     };
     resolved.push({
@@ -112,11 +133,12 @@ export function resolveEmvScenarios(list: UserScenario[]): EmvScenario[] {
   return resolved;
 }
 
-function problemsOf(each: UserScenario, resolved: Behaviour, earlier: UserScenario[]): Problem[] {
+function problemsOf(each: UserScenario, resolved: EmvScenario | undefined, earlier: UserScenario[]): Problem[] {
   const ofHeading = headingProblems(each, earlier, MODELS).filter(([, message]) => message);
   // With no model to start from, the parts would only seem to conflict.
-  if (ofHeading.length > 0) return ofHeading;
-  return conflictsOf(resolved, each.challenge !== undefined).filter(([, message]) => message);
+  if (ofHeading.length > 0 || !resolved) return ofHeading;
+  const ofExtraParts = conflictsOfExtraParts(resolved, SCHEMES[schemeNameFor(resolved)]);
+  return [...conflictsOf(resolved, each.challenge !== undefined), ...ofExtraParts].filter(([, message]) => message);
 }
 
 export const emvScenarioListSchema = z
@@ -126,7 +148,7 @@ export const emvScenarioListSchema = z
     const list = whole.slice(0, LIMITS.scenariosPerFile);
     const resolved = resolveEmvScenarios(list);
     for (const [index, each] of list.entries()) {
-      for (const [path, message] of problemsOf(each, resolved[index] ?? {}, list.slice(0, index)))
+      for (const [path, message] of problemsOf(each, resolved[index], list.slice(0, index)))
         context.addIssue({ code: "custom", path: [index, ...path.split(".")], message: String(message) });
     }
   });

@@ -20,9 +20,11 @@ import { advance, beginDialog } from "../dialog.js";
 import { attemptOfCreq } from "../match-attempt.js";
 import { faultOf } from "../rreq.js";
 import type { RreqSender } from "../rreq-sender.js";
+import { beginSwitch } from "./app-switch.js";
 import { type Opened, open } from "./channel.js";
 import { finalAnswer, screenAnswer } from "./cres.js";
 import { takeSdkErro } from "./erro.js";
+import { checkLinkEntry } from "./html-link.js";
 import { checkKid } from "./kid.js";
 import { moveOf, screenFields } from "./screens.js";
 
@@ -33,11 +35,12 @@ function accept(
   attempt: Purchase,
   challenge: Challenge,
   app: AppSession,
-  { fields, enc }: Opened,
+  { fields, enc, findings }: Opened,
 ): string | undefined {
   Object.assign(app, { counter: app.counter + 1, enc, digest: digestOf(call) });
   const move = moveOf(fields, challenge.dialog?.screens[0]);
   const answersScreen = challenge.dialog !== undefined;
+  findings.push(...(answersScreen ? checkLinkEntry(attempt, fields, move) : beginSwitch(attempt, app, fields)));
   const dialog = challenge.dialog ?? beginDialog(attempt, challenge);
   const did = answersScreen || "cancel" in move ? advance(attempt, dialog, move) : undefined;
   if (isChallengeOpen(attempt)) app.screen = screenFields(attempt, dialog, "resend" in move);

@@ -16,9 +16,10 @@ const WRONG_COUNTER = 7;
 export async function screenAnswer(attempt: Purchase, app: AppSession, exchange: Exchange): Promise<HttpResponse> {
   const cres = { ...cresHead(attempt), ...app.screen };
   const fault = scenarioOf(attempt).challenge?.fault;
-  if (fault !== "wrong-counter" && fault !== "bad-tag") return seal(attempt, app, cres);
+  if (fault !== "wrong-counter" && fault !== "bad-tag" && fault !== "no-ui-type") return seal(attempt, app, cres);
   exchange.deliberate = CHALLENGE_FAULTS[fault].does;
   waitFor(attempt, "erro", SECONDS.erro);
+  if (fault === "no-ui-type") return seal(attempt, app, { ...cres, acsUiType: undefined });
   if (fault === "bad-tag") return withBadTag(await seal(attempt, app, cres));
   return seal(attempt, app, { ...cres, acsCounterAtoS: formatCounter(WRONG_COUNTER) });
 }

@@ -5,6 +5,9 @@ import { acceptedOf, type Dialog, issuerOf, type Purchase, versionOf } from "../
 import { SCREENS, type Screen } from "../../../scenarios/v2/faults.js";
 import { hintFor, type Move, problemOf, WORDING } from "../dialog.js";
 import { agreesToTrust, trustQuestion } from "../issuer/trust-list.js";
+import { hasTrustPrompt } from "../trust-prompt.js";
+import { switchFields } from "./app-switch.js";
+import { hasHtmlLink, LINK_CODE } from "./html-link.js";
 
 const CODE_LABEL = "Code";
 
@@ -27,7 +30,9 @@ function controlsOf(screen: Screen, isLatest: boolean): Fields {
 /** What a CRes says of the dialog's current screen. */
 export function screenFields(attempt: Purchase, dialog: Dialog, isResent: boolean): Fields {
   const [screen = "code"] = dialog.screens;
-  const { header, text } = WORDING[screen];
+  const linkCode = hasHtmlLink(attempt) && LINK_CODE;
+  const { header } = WORDING[screen];
+  const text = linkCode ? undefined : WORDING[screen].text;
   const problem = isResent ? undefined : problemOf(dialog);
   const amount = acceptedOf(attempt)?.amount;
   const purchase = [attempt.merchantName, amount].filter(Boolean).join(", ");
@@ -36,14 +41,15 @@ export function screenFields(attempt: Purchase, dialog: Dialog, isResent: boolea
   );
   const common = { challengeCompletionInd: "N", acsUiType: SCREENS[screen].uiType };
   if (screen === "html")
-    return { ...common, acsHTML: Buffer.from(render("emv/app", { header, lines })).toString("base64url") };
+    return { ...common, acsHTML: Buffer.from(render("emv/app", { header, lines, linkCode })).toString("base64url") };
   return {
     ...common,
     challengeInfoHeader: header,
     challengeInfoText: lines.join("\n\n"),
     challengeInfoTextIndicator: problem ? "Y" : "N",
     ...controlsOf(screen, isAtLeast(versionOf(attempt), "2.3.1")),
-    ...(issuerOf(attempt)?.trust && trustQuestion(versionOf(attempt))),
+    ...(screen === "out-of-band" && switchFields(attempt)),
+    ...((issuerOf(attempt)?.trust || hasTrustPrompt(attempt)) && trustQuestion(versionOf(attempt))),
     whyInfoLabel: "Why am I asked?",
     whyInfoText: `This is the case ${attempt.caseId} of PIT Simulator. No money moves.`,
   };

@@ -17,6 +17,7 @@ import { OTHER_URL, otherCreq, refusalOf, refuseCreq, UNKNOWN_TRANSACTION } from
 import { advance, beginDialog, plannedMove } from "../dialog.js";
 import { attemptOfCreq } from "../match-attempt.js";
 import type { RreqSender } from "../rreq-sender.js";
+import { checkQuery } from "./long-url.js";
 import { deadEnd, screenPage, type Visit, wantsJson } from "./pages.js";
 import { sendBack } from "./return.js";
 
@@ -53,6 +54,7 @@ function take(visit: Visit): Taken {
   const session = readSessionData(form);
   const findings = call.refusal ? [call.refusal] : [...ofCreq, ...session.findings];
   if (call.tail !== attempt.id) findings.push(isKnown ? OTHER_URL : UNKNOWN_TRANSACTION);
+  else findings.push(...checkQuery(call, attempt));
   const exchange = beginExchange(call, "Browser", "ACS", { name: "CReq", decoded: text || undefined }, findings);
   const taken = { visit: { ...visit, sessionData: session.value }, exchange };
   const begun = challengeOf(attempt)?.dialog;

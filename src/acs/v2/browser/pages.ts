@@ -16,6 +16,7 @@ import { nextDeadlineOf } from "../../../verdict/expectations.js";
 import { cacheControlOf, FOCUS_SCRIPT } from "../../page-conduct.js";
 import { hintFor, plannedMove, problemOf, WORDING } from "../dialog.js";
 import { TRUST_QUESTION } from "../issuer/trust-list.js";
+import { hasTrustPrompt } from "../trust-prompt.js";
 
 // Inline, so that a page needs nothing else to go on. Every page also works without it.
 const SCRIPT = `${FOCUS_SCRIPT}const form=document.forms[0],{after,twice}=form?.dataset??{};
@@ -92,7 +93,7 @@ export function screenPage(visit: Visit, dialog: Dialog): HttpResponse {
     hint: hintFor(attempt, screen),
     problem: problemOf(dialog),
     move,
-    trustQuestion: issuerOf(attempt)?.trust && TRUST_QUESTION,
+    trustQuestion: (issuerOf(attempt)?.trust || hasTrustPrompt(attempt)) && TRUST_QUESTION,
     lateAfter: lateAfter(attempt),
     playsItself: move && simulator.settings.acsPage === "auto",
   });
