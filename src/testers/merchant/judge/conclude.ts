@@ -9,6 +9,7 @@ import { type CaseInfo, describeCase } from "../../../scenarios/catalogue.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { addFindings, hasOwnOutcome, newAttempt, verdictOf } from "../../../verdict/attempt.js";
 import { waitsOf } from "../../../verdict/expectations.js";
+import { standingPayments } from "../../../verdict/ledger.js";
 import { shareOutcome } from "../../../verdict/retries.js";
 import { caseNamed } from "../../../verdict/selection.js";
 import { endOrder } from "../../../verdict/shown.js";
@@ -61,7 +62,7 @@ class Judging {
 
   private explain(problem: string): Finding[] {
     const { told } = this;
-    const isCharged = this.attempts().some(({ outcome }) => outcome === "authorized");
+    const isCharged = this.attempts().some((attempt) => standingPayments(attempt) > 0);
     const said = isCharged ? `${problem} The card was charged.` : problem;
     return (told.browser && explainStuck(said, told.browser)) ?? [driverFailed(said, told)];
   }
