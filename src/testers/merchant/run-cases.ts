@@ -30,25 +30,29 @@ export interface ShopRunOptions {
   onReplay(each: CaseInfo): void;
 }
 
-/** The DS URL may be fixed, so the run is told which PRes the case is about. */
-async function play({ api, run, driver }: ShopRunOptions, each: CaseInfo, mark: number): Promise<PlayedCase> {
-  const ranges = each.emv?.ranges;
-  if (!driver.loadsRanges || !ranges || ranges === "all") return driver.play(each);
+/** The DS URL may be fixed, so the run is told which PRes the case is about. A shop may ask for it until the case is judged. */
+async function withPresOf(
+  { api, run, driver }: ShopRunOptions,
+  [each]: CaseInfo[],
+  work: () => Promise<void>,
+): Promise<void> {
+  const ranges = each?.emv?.ranges;
+  if (!driver.loadsRanges || (ranges !== "large" && ranges !== "empty")) return work();
   const announce = (kind: string | null): Promise<unknown> => api.json(`${runPath(run)}/next-pres`, { ranges: kind });
-  await announce(ranges === "changes" ? null : ranges);
-  try {
-    const played = await driver.play(each);
-    if (ranges === "empty" || (await played.report()).problem) return played;
-    // A shop loads once each time that it is asked, and these cases need the serial number of an earlier load.
-    const { cases } = await api.report(run, { require: "none", since: mark }).catch(() => ({ cases: [] }));
-    const tried = cases.filter(({ attempts }) => attempts > 0);
-    if (tried.length === 0 || tried.some(({ id, verdict }) => id === each.id && verdict !== "incomplete"))
-      return played;
-    await played.close?.();
-    return await driver.play(each);
-  } finally {
-    await announce(null);
-  }
+  await announce(ranges);
+  await work().finally(() => announce(null));
+}
+
+/** A shop may load just once each time that it is asked, and two cases need the serial number of an earlier load. */
+async function play({ api, run, driver }: ShopRunOptions, each: CaseInfo, mark: number): Promise<PlayedCase> {
+  const played = await driver.play(each);
+  const needsSerial = each.emv?.ranges === "changes" || each.emv?.ranges === "large";
+  if (!needsSerial || played.isPassive || (await played.report()).problem || (await api.mark()) === mark) return played;
+  const { cases } = await api.report(run, { require: "none", since: mark }).catch(() => ({ cases: [] }));
+  if (!cases.some(({ id, verdict }) => id === each.id && (verdict === "incomplete" || verdict === "not-run")))
+    return played;
+  await played.close?.();
+  return driver.play(each);
 }
 
 async function submitReport(
@@ -93,20 +97,22 @@ export async function runShopCases(round: ShopRunOptions, cases: CaseInfo[]): Pr
   const [unplayable, again]: [CaseInfo[], CaseInfo[]] = [[], []];
   for (const list of [cases, again]) {
     for (const batch of batchesOf(list)) {
-      await playCases(batch, {
-        parallel: round.parallel,
-        play: async (each) => {
-          const mark = await round.api.mark();
-          return { mark, played: await play(round, each, mark) };
-        },
-        finish: async (each, { mark, played }) => {
-          const result = await submitReport(round, each, mark, played);
-          if (played.isUnplayable) unplayable.push(each);
-          if (list === again || !isLeftToClock(result)) return round.onResult(result);
-          again.push(each);
-          round.onReplay(each);
-        },
-      });
+      await withPresOf(round, batch, () =>
+        playCases(batch, {
+          parallel: round.parallel,
+          play: async (each) => {
+            const mark = await round.api.mark();
+            return { mark, played: await play(round, each, mark) };
+          },
+          finish: async (each, { mark, played }) => {
+            const result = await submitReport(round, each, mark, played);
+            if (played.isUnplayable) unplayable.push(each);
+            if (list === again || !isLeftToClock(result)) return round.onResult(result);
+            again.push(each);
+            round.onReplay(each);
+          },
+        }),
+      );
     }
   }
   return unplayable;

@@ -124,6 +124,10 @@ const MISTAKES = {
     fails: { "SH-22": says("browserUserAgent is not", "browserLanguage is not", "browserScreenWidth is not") },
     warns: { "EMV-10": says("browserUserAgent is not", "browserLanguage is not", "browserScreenWidth is not") },
   },
+  "says that the browser runs no script": {
+    patches: [["emv.js", "undefined : true", "undefined : false"]],
+    warns: { "SH-22": /runs no JavaScript, and it does/ },
+  },
   "cuts the Method off at 5 s": {
     patches: [["pages.js", "10000", "5000"]],
     fails: { "SH-23": /says N only .* after the Method began. Wait 10 s/ },
@@ -194,6 +198,16 @@ const EXPOSURES = {
       ["mpi.js", "/pares`", "/pares?card=` + order.card"],
     ],
     fails: { "EMV-10": /in a URL: .*\/cres\?card=/, "MPI-09": /in a URL: .*\/pares\?card=/ },
+  },
+  "sends the card to its gateway by GET": {
+    patches: [
+      [
+        "gateway.js",
+        "  const answer = await send(",
+        "  await fetch(settings.gatewayUrl + '?' + new URLSearchParams({ pan: card, ...price, ...details.threeDSecure }));\n  return 'paid';\n  const answer = await send(",
+      ],
+    ],
+    fails: { "EMV-10": /card number is in a URL: \/PIT\/Acquirer/ },
   },
   "takes an RReq from anyone": {
     patches: [["rreq-listener.js", "requestCert: true", "requestCert: false"]],

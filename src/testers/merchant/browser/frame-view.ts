@@ -44,8 +44,10 @@ async function measure(element: HTMLElement, scrolls: boolean): Promise<FrameVie
 export async function viewOf(frame: Frame, scrolls: boolean): Promise<FrameView | undefined> {
   const parent = frame.parentFrame();
   if (!parent) return undefined;
-  const own = await (await frame.frameElement()).evaluate(measure, scrolls);
   const outer = await viewOf(parent, scrolls);
+  // Chromium does not lay out what is inside a hidden frame.
+  if (outer?.showing.width === 0) return outer;
+  const own = await (await frame.frameElement()).evaluate(measure, scrolls);
   if (!outer) return own;
   const width = Math.min(own.showing.width, outer.showing.width);
   const height = Math.min(own.showing.height, outer.showing.height);

@@ -162,11 +162,10 @@ export class Shopper {
 
   private async postAgain(frame: Frame, shopUrl: string): Promise<void> {
     const posts = this.returns.count;
-    const from = frame.isDetached() || frame.url() !== shopUrl ? await this.blankPageAt(shopUrl) : frame;
-    await this.leave(from, () => this.returns.repeatFrom(from));
+    if (!frame.isDetached() && frame.url() === shopUrl) await this.leave(frame, () => this.returns.repeatFrom(frame));
     if (this.returns.count > posts) return;
-    // The shop's own page may allow no such form.
-    const blank = await this.blankPageAt(shopUrl);
+    // The shop's own page is gone, or allows no such form.
+    const blank = await this.blankPageAt(this.returns.first?.url() ?? shopUrl);
     await this.leave(blank, () => this.returns.repeatFrom(blank));
     if (this.returns.count === posts) this.problem ??= "The browser could not post the ACS's answer a second time.";
   }

@@ -16,6 +16,15 @@ const FULL_SCREEN_SHARE = 0.9;
 /** Up to 2.2.0 an AReq has only these, so a browser's depth of 30 is truly told by 24 or 32. */
 const LISTED_DEPTHS = [1, 4, 8, 15, 16, 24, 32, 48];
 
+/** A checkout with no script cannot know better, so this is never an error. */
+const NO_SCRIPT = warning("browser.untrue", "browserJavascriptEnabled", {
+  message:
+    "The AReq says that the browser runs no JavaScript, and it does. So it need not tell its screen and time zone.",
+  actual: "false",
+  expected: "true",
+  fix: "Have a script of the checkout collect the browser's data, and send false only where it did not run.",
+});
+
 const inWords = ({ width, height }: Size): string => `${width} by ${height} pixels`;
 
 /** A tag may lose subtags in order to fit: zh-Hans, zh-CN and zh all tell zh-Hans-CN. */
@@ -42,7 +51,7 @@ export function checkDevice(areq: Fields, device: Device, isStrict: boolean): Fi
     ["browserColorDepth", colorDepth, "screen.colorDepth", (sent) => isDepth(sent, colorDepth)],
     ["browserTZ", timezoneOffset, "new Date().getTimezoneOffset(), with its sign"],
   ];
-  return rows.flatMap(([field, own, source, isTrue]) => {
+  const findings = rows.flatMap(([field, own, source, isTrue]) => {
     const sent = textOf(areq, field);
     if (sent === undefined || (isTrue?.(sent) ?? (typeof own === "number" ? Number(sent) : sent) === own)) return [];
     return (isStrict ? error : warning)("browser.untrue", field, {
@@ -52,6 +61,7 @@ export function checkDevice(areq: Fields, device: Device, isStrict: boolean): Fi
       fix: `Take it from ${source}, for each purchase.`,
     });
   });
+  return areq.browserJavascriptEnabled === false ? [...findings, NO_SCRIPT] : findings;
 }
 
 export function checkChallengeFrame(creq: Fields, { challengeFrame, window }: BrowserReport): Finding[] {

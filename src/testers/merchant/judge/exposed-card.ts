@@ -27,8 +27,15 @@ function cardInSession(field: string): Finding {
   });
 }
 
-/** Looks through what the shop sent to the DS and the ACS. The log keeps a test card as it came. */
-export function findExposedCard(exchanges: Exchange[], card: string): Finding[] {
+/** The log keeps a gateway call's fields apart from its URL. Those of a GET can only have come in the query. */
+function findAtGateway(exchanges: Exchange[], card: string): Finding[] {
+  return exchanges
+    .filter(({ to }) => to === "Acquirer")
+    .filter(({ method, url, request }) => holdsCard(method === "GET" ? `${url} ${request.body}` : url, card))
+    .map(({ url }) => cardInUrl("Gateway URL", url));
+}
+
+function findInMessages(exchanges: Exchange[], card: string): Finding[] {
   return exchanges
     .filter(({ to }) => to === "DS" || to === "ACS")
     .flatMap(({ from, url, request }) => {
@@ -41,4 +48,9 @@ export function findExposedCard(exchanges: Exchange[], card: string): Finding[] 
       if (SESSION_FIELD.test(name)) return holdsCard(value, card) ? cardInSession(name) : [];
       return URL_FIELD.test(name) && holdsCard(value, card) ? cardInUrl(name, whereInUrl(value, card)) : [];
     });
+}
+
+/** Looks through what the shop sent to the simulator. The log keeps a test card as it came. */
+export function findExposedCard(exchanges: Exchange[], card: string): Finding[] {
+  return [...findInMessages(exchanges, card), ...findAtGateway(exchanges, card)];
 }
