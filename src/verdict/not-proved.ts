@@ -20,6 +20,8 @@ export const NOT_PROVED = {
   card: "The authorization had a token in place of the card, so the card was not checked.",
   corrected:
     "The outcome was typed on the page and then corrected by hand, so only that person saw what the merchant did.",
+  "acs-pages":
+    "The case was played by hand. The simulator saw the ACS's messages, but not its pages or what was typed into them.",
   "non-payment": "The request was a non-payment, so nothing shows how the merchant would authorize a payment.",
 };
 

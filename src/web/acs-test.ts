@@ -1,6 +1,4 @@
-import { randomUUID } from "node:crypto";
 import type { FastifyInstance, FastifyReply } from "fastify";
-import { LRUCache } from "lru-cache";
 import { VEREQ_PATH } from "../acs/v1/vereq.js";
 import { parseInput } from "../common/input.js";
 import { basePathOf } from "../http/addresses.js";
@@ -13,30 +11,24 @@ import { describeCase } from "../scenarios/catalogue.js";
 import { REGIONS } from "../scenarios/v1/issuer/acs-case.js";
 import { ACS_CASES } from "../scenarios/v1/issuer/acs-cases.js";
 import { STRICT } from "../scenarios/v1/issuer/issuer-cards.js";
+import { EMV_ACS_CASES } from "../scenarios/v2/issuer/acs-cases.js";
 import { draftVereq, startAcsTest } from "../testers/acs/v1/start.js";
 import { startSchema } from "../testers/acs/v1/test-request.js";
 import { isWaitingFor } from "../verdict/expectations.js";
 import { caseNamed } from "../verdict/selection.js";
 import { rememberCard, rememberedCard } from "./acs-card.js";
+import { draftWithId, saveDraft, type Typed } from "./acs-drafts.js";
 import { acsStepPages } from "./acs-steps.js";
+import { emvAcsPurchasePage } from "./emv-acs-purchase.js";
+import { EMV_TEST_PATH, emvAcsTestPage } from "./emv-acs-test.js";
 import { filledIn, orRetry, redirect, showPage } from "./page.js";
-
-type Typed = Record<string, string>;
-
-/** What was typed before another case was picked, by a random id. A URL may hold a secret, so none reaches the disk. */
-const drafts = new LRUCache<string, Typed>({
-  max: 200,
-  maxSize: 4_000_000,
-  sizeCalculation: (typed) => JSON.stringify(typed).length,
-});
 
 const builtInAcsUrl = ({ origins }: Simulator): string => origins.https + VEREQ_PATH + STRICT;
 
 /** The settings of a draft, of the attempt that is run again, of the run's latest ACS test, or else the built-in ACS. */
 function settingsFor(simulator: Simulator, run: string, { draft, again }: Typed): Record<string, unknown> {
   const { attempts } = simulator.log;
-  // A draft that is lost leaves the URL empty, and never puts another ACS's in its place.
-  if (draft) return drafts.get(draft) ?? {};
+  if (draft) return draftWithId(draft);
   const earlier = [again ? attempts.find(again) : undefined, ...attempts.latestOfRun(run)].find(isAcsTest);
   if (!earlier) return { acsUrl: builtInAcsUrl(simulator) };
   const { acsUrl, name, region, tlsRoots, signingRoots, historySeconds, features } = earlier.state;
@@ -68,8 +60,7 @@ function testPages(app: FastifyInstance, simulator: Simulator): void {
 
   const pickCase = (reply: FastifyReply, typed: Typed): FastifyReply => {
     const { case: picked = "", run = DEFAULT_RUN, shown = "", pick: _, vereq, ...settings } = typed;
-    const draft = randomUUID();
-    drafts.set(draft, settings);
+    const draft = saveDraft(settings);
     rememberCard(reply, path, caseNamed(shown, ACS_CASES), vereq);
     return redirect(simulator, reply, `/acs-test?${new URLSearchParams({ case: picked, run, draft })}`);
   };
@@ -89,6 +80,8 @@ function testPages(app: FastifyInstance, simulator: Simulator): void {
   app.get("/acs-test", (request, reply) => {
     const query = filledIn(request.query);
     const { run = DEFAULT_RUN, case: chosen } = query;
+    if (EMV_ACS_CASES.some(({ id }) => id === chosen?.toUpperCase()))
+      return redirect(simulator, reply, `${EMV_TEST_PATH}?${new URLSearchParams(query)}`);
     return showForm(simulator, reply, { ...settingsFor(simulator, run, query), run, case: chosen });
   });
 
@@ -124,5 +117,7 @@ function certificatePages(app: FastifyInstance, simulator: Simulator): void {
 export function acsTestPages(app: FastifyInstance, simulator: Simulator): void {
   testPages(app, simulator);
   acsStepPages(app, simulator);
+  emvAcsTestPage(app, simulator);
+  emvAcsPurchasePage(app, simulator);
   certificatePages(app, simulator);
 }

@@ -2,7 +2,9 @@ import type { X509Certificate } from "node:crypto";
 import { parseCertificates } from "../pki/credential.js";
 import { acsCaseOf, isAcsTest } from "../purchase/v1/acs-test.js";
 import { canRepeatHandOff } from "../testers/acs/v1/hand-off.js";
+import { isEmvAcsTest } from "../testers/acs/v2/state.js";
 import type { Attempt } from "../verdict/attempt.js";
+import { purchaseRowsOf, settingsOf } from "./emv-acs-by-hand.js";
 
 /** What the attempt's page shows of an ACS test. */
 export interface AcsView {
@@ -14,11 +16,17 @@ export interface AcsView {
   steps?: object;
 }
 
+const rootsIn = (pem: string | undefined): X509Certificate[] => (pem ? parseCertificates(pem, "signingRoots") : []);
+
 export function acsViewOf(attempt: Attempt): AcsView {
+  if (isEmvAcsTest(attempt)) {
+    const steps = { purchases: purchaseRowsOf(attempt), isByHand: !attempt.state.isUnattended };
+    return { roots: rootsIn(settingsOf(attempt)?.signingRoots), facts: [], steps };
+  }
   if (!isAcsTest(attempt)) return { roots: [], facts: [] };
   const { signingRoots, returned, vcms } = attempt.state;
   return {
-    roots: signingRoots ? parseCertificates(signingRoots, "signingRoots") : [],
+    roots: rootsIn(signingRoots),
     facts: vcms
       ? [
           ["Authorization source", vcms.authorizationSource],

@@ -22,7 +22,8 @@ function arrowsOf(exchange: Exchange): [Arrow, ...Arrow[]] {
   // Where the simulator calls, the response is judged; otherwise the request is.
   const ours = deliberate ? "deliberate" : "plain";
   const theirs = exchange.findings.some(isError) ? "failed" : "plain";
-  const isOurRequest = from === "DS" || (to === "ACS" && !response);
+  // A call that the simulator makes is logged with its whole URL, and one that it takes with a path.
+  const isOurRequest = from === "DS" || (to === "ACS" && (!response || URL.canParse(exchange.url)));
   const arrows: [Arrow, ...Arrow[]] = [{ from, to, label: request.name, at, kind: isOurRequest ? ours : theirs }];
   if (durationMs === undefined && !response) return arrows;
   const label = response?.name ?? "no answer";
