@@ -130,13 +130,14 @@ describe.concurrent.for(PROTOCOLS)("the ledger in %s", (protocol) => {
     expect((await tester.case("UNMATCHED")).attempts).toBe(0);
   });
 
-  test("fails no other case for a capture, whether or not it knows the payment", async () => {
+  test("fails no other case for a capture, known or not, or for a refused authorization of another card", async () => {
     const first = await paid();
     const declined = await order(
       { card: protocol === "1.0.2" ? "4012001037461114" : "4012002000000129" },
       first.tester,
     );
     await first.call(`/${first.id}/capture`, {});
+    expect((await first.authorize({ threeDS: { eci: "07" } })).http).toBe(400);
     expect((await first.call("/capture", { orderId: "unknown" })).http).toBe(404);
     expect([await declined.end("failure"), await first.standing()]).toEqual([["passed"], ["passed"]]);
     expect((await first.tester.case("UNMATCHED")).findings).toMatchObject([

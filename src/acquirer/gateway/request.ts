@@ -17,6 +17,7 @@ import { hasRoomInLedger, isPayment } from "../../verdict/ledger.js";
 import type { Field, Format } from "./fields.js";
 import { Unreadable } from "./fields.js";
 import type { Found } from "./find.js";
+import { candidateFields } from "./find.js";
 import type { NamedField } from "./names.js";
 import { redactRequest, redactUrl } from "./redact.js";
 import type { Reply } from "./reply.js";
@@ -105,6 +106,9 @@ export async function turnAway(
   attempt: Attempt = strayAttemptOf(call, null),
 ): Promise<HttpResponse> {
   const answer = refuse(finding);
+  // With its card known, the request casts no doubt on a purchase with another.
+  const [card, other] = new Set(candidateFields(fields, "pan").map(({ value }) => value.replace(/\D/g, "")));
+  if (finding.rule === "acquirer.ambiguous" && !other) log.label(attempt, { card });
   const begun = beginExchange(call, "MPI", "Acquirer", { name: "" }, [finding]);
   const request = redactRequest("Gateway call", call, fields);
   await log.record(attempt, withAnswer({ ...begun, url: redactUrl(call), request, note: KEPT_NOTE }, answer));

@@ -33,6 +33,7 @@ export function strayAuthorization(log: Log, purchase: Attempt, roundSince: numb
   const { run, card, startedAt } = purchase;
   const ofAnyCard = isOutcomeChecked(purchase) ? [] : log.search({ run }, MOST).attempts;
   const wasRefused = (other: Attempt): boolean =>
+    (other.card ?? card) === card &&
     other.findings.some((each) => isError(each) && !each.rule.startsWith("payment.")) &&
     log.exchanges.of(other).some(({ to, at }) => to === "Acquirer" && at >= startedAt);
   // A capture, a refund or a later charge of an earlier order is none of this case's business.
