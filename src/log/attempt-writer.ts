@@ -9,7 +9,7 @@ import type { Connection } from "./connection.js";
 import { clearFailures, restoreFailures } from "./failures.js";
 import type { Runs } from "./runs.js";
 
-interface Stored {
+interface Stored extends Pick<Attempt, "card" | "merchantId" | "merchantName"> {
   runId: number;
   verdict: Verdict;
   outcome: OutcomeStatus;
@@ -20,18 +20,21 @@ interface Stored {
 }
 
 const STORED = `
-  SELECT run_id AS runId, verdict, outcome, is_replaceable AS isReplaceable, failing_since AS failingSince, keys, findings
+  SELECT run_id AS runId, verdict, outcome, is_replaceable AS isReplaceable, failing_since AS failingSince,
+    card, merchant_id AS merchantId, merchant_name AS merchantName, keys, findings
   FROM attempts a JOIN runs r ON r.id = a.run_id AND r.name IS NOT NULL WHERE a.seq = ?`;
 
 /** In the order of `valuesOf`. */
 const COLUMNS = `updated_at, verdict, failing_since, failed_on_outcome, is_replaceable, awaits, deadline, outcome, outbox,
-  exchange_count, card, merchant_id, merchant_name, subject, skip_reason, keys, expectations, not_proved, payments,
-  findings, state`;
+  exchange_count, subject, skip_reason, keys, expectations, not_proved, payments, findings, state`;
 const PLACEHOLDERS = COLUMNS.replace(/\w+/g, "?");
 
-const INSERT = `INSERT INTO attempts (${COLUMNS}, id, run_id, case_id, started_at, has_no_run)
-  VALUES (${PLACEHOLDERS}, ?, ?, ?, ?, ?)`;
+const INSERT = `
+  INSERT INTO attempts (${COLUMNS}, card, merchant_id, merchant_name, id, run_id, case_id, started_at, has_no_run)
+  VALUES (${PLACEHOLDERS}, ?, ?, ?, ?, ?, ?, ?, ?)`;
 const UPDATE = `UPDATE attempts SET (${COLUMNS}) = (${PLACEHOLDERS}) WHERE seq = ?`;
+/** SQLite rewrites the indexes of each column that is set, changed or not. These have several, and seldom change. */
+const RELABEL = "UPDATE attempts SET card = ?, merchant_id = ?, merchant_name = ? WHERE seq = ?";
 
 const ADD_KEY = "INSERT OR IGNORE INTO attempt_keys (value, started_at, attempt_seq, name) VALUES (?, ?, ?, ?)";
 const DROP_KEY = "DELETE FROM attempt_keys WHERE value = ? AND started_at = ? AND attempt_seq = ? AND name = ?";
@@ -56,9 +59,6 @@ function valuesOf(attempt: Attempt, { verdict, isReplaceable }: Standing, failin
     attempt.outcome,
     attempt.outbox && JSON.stringify(attempt.outbox),
     attempt.exchangeCount,
-    attempt.card,
-    attempt.merchantId,
-    attempt.merchantName,
     attempt.subject,
     attempt.skipReason,
     JSON.stringify(attempt.keys),
@@ -88,10 +88,10 @@ export class AttemptWriter {
   }
 
   private insert(attempt: Attempt): void {
-    const { id, caseId, startedAt, updatedAt } = attempt;
+    const { id, caseId, startedAt, updatedAt, card, merchantId, merchantName } = attempt;
     const [runId, standing] = [this.runs.use(attempt.run), standingOf(attempt)];
-    const fixed = [id, runId, caseId, startedAt, Number(attempt.hasNoRun ?? false)];
-    const inserted = this.db.write(INSERT, valuesOf(attempt, standing, updatedAt), fixed);
+    const others = [card, merchantId, merchantName, id, runId, caseId, startedAt, Number(attempt.hasNoRun ?? false)];
+    const inserted = this.db.write(INSERT, valuesOf(attempt, standing, updatedAt), others);
     attempt.seq = Number(inserted.lastInsertRowid);
     this.cases.countNew(runId, attempt, standing);
     this.writeKeys(ADD_KEY, attempt, attempt.keys, {});
@@ -108,6 +108,9 @@ export class AttemptWriter {
       valuesOf(attempt, standing, hasNewError ? attempt.updatedAt : stored.failingSince),
       attempt.seq,
     );
+    const { card, merchantId, merchantName } = attempt;
+    if (card !== stored.card || merchantId !== stored.merchantId || merchantName !== stored.merchantName)
+      this.db.write(RELABEL, card, merchantId, merchantName, attempt.seq);
     this.runs.touch(runId);
     this.cases.recount(runId, attempt.caseId, stored, standing);
     const storedKeys = JSON.parse(stored.keys);

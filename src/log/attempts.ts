@@ -14,6 +14,9 @@ const SELECT = `
     a.exchange_count AS exchangeCount, a.state, a.has_no_run AS hasNoRun
   FROM attempts a CROSS JOIN runs r ON r.id = a.run_id AND r.name IS NOT NULL`;
 
+const WITH_ID = `${SELECT} WHERE a.id = ?`;
+const AT_SEQ = `${SELECT} WHERE a.seq = ?`;
+
 const WITH_KEY = `
   SELECT a.seq FROM attempt_keys k CROSS JOIN attempts a ON a.seq = k.attempt_seq CROSS JOIN runs r ON r.id = a.run_id
   WHERE k.value = ? AND k.name = ? AND r.name = coalesce(?, r.name)
@@ -23,6 +26,10 @@ const NOT_AMONG = "a.id NOT IN (SELECT value FROM json_each(?))";
 const IN_RUN = "a.run_id = (SELECT id FROM runs WHERE name = ?)";
 
 const MOST_WAITING = 200;
+
+// Every VEReq asks this.
+const AWAITING_WITH_CARD = `
+  ${SELECT} WHERE a.awaits = ? AND ${IN_RUN} AND a.card IS ? ORDER BY a.seq DESC LIMIT ${MOST_WAITING}`;
 
 function fromRow(row: Row): Attempt {
   return {
@@ -43,13 +50,13 @@ export class Attempts {
   constructor(private readonly db: Connection) {}
 
   find(id: string): Attempt | undefined {
-    const row = this.db.get<Row>(`${SELECT} WHERE a.id = ?`, id);
+    const row = this.db.get<Row>(WITH_ID, id);
     return row && fromRow(row);
   }
 
   /** Those that `places` name by their `seq`, in that order. */
   at(places: { seq: number }[]): Attempt[] {
-    return places.flatMap(({ seq }) => this.db.all<Row>(`${SELECT} WHERE a.seq = ?`, seq)).map(fromRow);
+    return places.flatMap(({ seq }) => this.db.all<Row>(AT_SEQ, seq)).map(fromRow);
   }
 
   ofCase(run: string, caseId: string, limit: number): Attempt[] {
@@ -78,7 +85,7 @@ export class Attempts {
 
   /** Those of a run and a stored card that wait for this. */
   awaitingWithCard(wait: ExpectationName, run: string, card: string | null): Attempt[] {
-    return this.list(`a.awaits = ? AND ${IN_RUN} AND a.card IS ? ORDER BY a.seq DESC`, [wait, run, card], MOST_WAITING);
+    return this.db.all<Row>(AWAITING_WITH_CARD, wait, run, card).map(fromRow);
   }
 
   /** The latest attempt of each case that a run has tried. */

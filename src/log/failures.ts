@@ -5,10 +5,10 @@ import type { Connection } from "./connection.js";
 
 type Pass = Pick<Attempt, "seq" | "caseId" | "startedAt" | "card" | "outcome">;
 
-const CLEAR = `SET failing_since = NULL, failed_at = failing_since, cleared_by = @seq
-  WHERE run_id = @runId AND case_id = @caseId AND failing_since <= @startedAt AND failed_on_outcome <= @hasOutcome`;
+const CLEAR = `SET failing_since = NULL, failed_at = failing_since, cleared_by = ?
+  WHERE run_id = ? AND case_id = ? AND failing_since <= ? AND failed_on_outcome <= ?`;
 const CLEAR_CASE = `UPDATE attempts INDEXED BY uncleared_by_case ${CLEAR}`;
-const CLEAR_CARD = `UPDATE attempts INDEXED BY uncleared_by_card ${CLEAR} AND card IS @card`;
+const CLEAR_CARD = `UPDATE attempts INDEXED BY uncleared_by_card ${CLEAR} AND card IS ?`;
 
 const RESTORE = `
   UPDATE attempts INDEXED BY failures_by_pass SET failing_since = coalesce(failing_since, failed_at), cleared_by = NULL
@@ -25,8 +25,8 @@ const PASSES_SINCE_FAILURE = `
  * purchases with two unlisted cards.
  */
 export function clearFailures(db: Connection, runId: number, { seq, caseId, startedAt, card, outcome }: Pass): void {
-  const values = { runId, seq, caseId, startedAt, hasOutcome: Number(outcome !== "due") };
-  if (caseId === UNLISTED) db.write(CLEAR_CARD, { ...values, card });
+  const values = [seq, runId, caseId, startedAt, Number(outcome !== "due")];
+  if (caseId === UNLISTED) db.write(CLEAR_CARD, values, card);
   else if (caseId !== UNMATCHED) db.write(CLEAR_CASE, values);
 }
 

@@ -10,6 +10,7 @@ const COLUMNS = "id, name, created_at AS createdAt, updated_at AS updatedAt, pru
 export class Runs {
   /** One request asks for its run several times. */
   private readonly idsByName = new LRUCache<string, number>({ max: 1000 });
+  private touched: { id: number; at: number } | undefined;
 
   constructor(
     private readonly db: Connection,
@@ -24,8 +25,9 @@ export class Runs {
     return id;
   }
 
-  /** For after a rollback, which may have taken back a new run. */
+  /** For after a rollback, which may have taken back a new run or a touch. */
   forgetIds(): void {
+    this.touched = undefined;
     this.idsByName.clear();
   }
 
@@ -68,8 +70,12 @@ export class Runs {
     return id;
   }
 
+  /** Several requests of one run may come within a millisecond. */
   touch(id: number): void {
-    this.db.write("UPDATE runs SET updated_at = ? WHERE id = ?", Date.now(), id);
+    const at = Date.now();
+    if (this.touched?.id === id && this.touched.at === at) return;
+    this.db.write("UPDATE runs SET updated_at = ? WHERE id = ?", at, id);
+    this.touched = { id, at };
   }
 
   scenariosOf(name: string): string | null | undefined {
