@@ -17,7 +17,7 @@ export function referencedAttempt({ log }: Simulator, call: Call): Purchase | un
 /** The attempt that a CReq belongs to, or a new one under UNMATCHED. */
 export function attemptOfCreq(simulator: Simulator, call: Call, acsTransID: string | undefined): Purchase {
   const byId = attemptsWithId(simulator, "acsTransID", acsTransID).find(isEmvPurchase);
-  const byUrl = referencedAttempt(simulator, call);
+  const byUrl = byId?.id === call.tail && byId.caseId !== UNMATCHED ? byId : referencedAttempt(simulator, call);
   // Whichever of the two was kept from an earlier purchase, it is the waiting one that must fail.
   const attempt = [byId, byUrl].find((each) => each && isWaitingFor(each, "creq", "no-creq")) ?? byUrl ?? byId;
   call.run = attempt?.run ?? call.run;

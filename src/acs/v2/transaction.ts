@@ -34,15 +34,14 @@ export function beginTransaction(attempt: Purchase, { fields, caller, dsTransID 
   const ids = { dsTransID: dsTransID ?? randomUUID(), acsTransID: randomUUID() };
   for (const [name, id] of Object.entries(ids)) addKey(attempt, name, id);
   const { kind, scenario, method } = attempt.state;
+  const transaction: Fields = {};
+  for (const name of KEPT) transaction[name] = textOf(fields, name);
+  if (fields.deviceChannel === DEVICE_CHANNELS.app) transaction.sdkTransID = fields.sdkTransID;
   return {
     kind,
     scenario,
     method,
-    transaction: {
-      ...Object.fromEntries(KEPT.map((name) => [name, textOf(fields, name)])),
-      sdkTransID: fields.deviceChannel === DEVICE_CHANNELS.app ? fields.sdkTransID : undefined,
-      ...ids,
-    },
+    transaction: Object.assign(transaction, ids),
     caller,
     threeDSServerURL: textOf(fields, "threeDSServerURL"),
     notificationURL: fields.deviceChannel === DEVICE_CHANNELS.browser ? textOf(fields, "notificationURL") : undefined,
