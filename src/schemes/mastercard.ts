@@ -37,6 +37,7 @@ export const MASTERCARD: Scheme = {
     BROWSER_IP,
     CARD_EXPIRY,
   ],
+  softDeclineCode: "65",
   challengesNewCards: true,
   wantsTransactionInAuthorization: true,
 };

@@ -40,6 +40,8 @@ export interface Scheme {
   /** An SDK derives the EC key of sdkEncData with one of these. */
   directoryServerIds: string[];
   requiredData: RequiredData[];
+  /** An issuer's response code for "authenticate, and try again". */
+  softDeclineCode: string;
   /** Whether it wants a challenge when a card is put on file. */
   challengesNewCards?: boolean;
   /** Whether it wants dsTransID and the message version in an authorization. */

@@ -19,6 +19,7 @@ export const LIKE_VISA: Omit<Scheme, "title" | "cards" | "directoryServerIds"> =
   reasons: {},
   informationalIndicators: ["05", "06", "07"],
   requiredData: [],
+  softDeclineCode: "1A",
 };
 
 export const VISA: Scheme = {

@@ -14,6 +14,8 @@ export const NOT_PROVED = {
     "The simulator does not see what the browser posts to the shop, so it did not see that the return was played as the case says.",
   "earlier-load":
     "The shop did not load its card ranges when asked, so its latest load of the last 24 hours counted. That may have been another build's.",
+  "app-switch":
+    "The simulator does not see the phone switch apps, so it did not see the merchant's app come back by its link.",
   "own-timer": "The DS ended the silence, so nothing shows that the peer has a timer of its own.",
   "masked-card": "A later pass cleared a failure with the same masked number, which may be another card.",
   amount: "The authorization's amount or currency was not checked against the authenticated one.",

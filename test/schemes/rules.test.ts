@@ -123,10 +123,16 @@ test("a run's setting wins over the flag, which wins over the file's, and it out
   expect(await verdictIn(again)).toEqual(["passed", "warning scheme.contact email"]);
 });
 
+test("pit test-merchant takes the flag, and refuses a simulator that has another setting", async () => {
+  const flags = ["--cases", "EMV-10", "--scheme-rules", "error", "--exec", "true"];
+  const { code, stderr } = await pitHere(["test-merchant", "--url", emv.simulator.url, ...flags]);
+  expect([code, stderr]).toEqual([2, expect.stringContaining("--scheme-rules is error, but the run default has warn")]);
+});
+
 test.each(["warn", "error"])("under %s a report shows a rule once, and JSON keeps each case's", async (setting) => {
   const tester = await testerWith(setting);
   for (const number of [10, 11, 12]) await tester.buy(number, without("email"));
-  for (const format of ["text", "html"]) {
+  for (const format of ["text", "html", "junit"]) {
     const { text } = await tester.api(`${tester.runPath}?format=${format}&require=none`);
     expect(text.match(/scheme\.contact/g), format).toHaveLength(1);
     expect(text).toContain("In 3 cases: EMV-10, EMV-11, EMV-12");

@@ -10,6 +10,8 @@ import type { ThreeDSServer } from "./three-ds-server.js";
 
 /** An ACS waits ten minutes for a cardholder who has left. */
 const LONGEST_VISIT_SECONDS = 660;
+/** Where a merchant that does not keep the whole acsURL cuts it. */
+const SHORT_COLUMN = 255;
 
 export function methodForm({ id, methodUrl = "" }: Order, threeDSMethodNotificationURL: string): Form {
   const threeDSMethodData = methodData(id, threeDSMethodNotificationURL);
@@ -52,7 +54,9 @@ export async function payInBrowser(server: ThreeDSServer, order: Order): Promise
   }
   await authenticateBrowser(server, order);
   if (order.outcome || order.ares?.transStatus !== "C") return;
-  const page = await visit(server, challengeForm(order, order.id));
+  const { url, fields } = challengeForm(order, order.id);
+  const isWhole = server.enabled.checks.includes("whole acsURL");
+  const page = await visit(server, { url: isWhole ? url : url.slice(0, SHORT_COLUMN), fields });
   await server.takeCres(order, asPosted("cres", page));
   if (page.postTwice) await server.takeCres(order, asPosted("cres", page));
 }

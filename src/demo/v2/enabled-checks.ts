@@ -22,7 +22,16 @@ const STEPS = [
   "result from the RReq alone",
   "first RReq alone",
   "repeated CRes",
+  "schemes' required data",
+  "challenge indicator",
+  "recurring indicator",
+  "ECI as given",
+  "value of an exemption",
+  "dsTransID in the authorization",
+  "whole acsURL",
   ...SIGNED_CONTENT_CHECKS,
+  "links in acsHTML",
+  "threeDSRequestorAppURL",
 ] as const;
 
 export type CheckName = keyof typeof RULES | (typeof STEPS)[number];

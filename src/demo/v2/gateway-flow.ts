@@ -50,6 +50,7 @@ export async function payAtGateway(server: ThreeDSServer, order: Order, decided:
     ...ids,
     eci: decided.eci,
     authenticationValue: decided.cavv,
+    dsTransID: decided.cavv && order.transaction.dsTransID,
     threeDSVersion: order.version,
   });
   if (isSoftDecline(code) && order.play.threeDSRequestorChallengeInd !== "04") {

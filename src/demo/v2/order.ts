@@ -54,9 +54,10 @@ export function newOrder(
   { checks }: EnabledChecks,
 ): Order {
   const { card = "", scheme = schemeOf(card), emv: play = IN_BROWSER, afterEmv } = each;
-  // Decoupled authentication came with 2.2.0.
-  const highest = play.threeDSRequestorDecReqInd && ownVersion === "2.1.0" ? "2.2.0" : ownVersion;
-  const shared = range?.versions.findLast((version) => isAtLeast(highest, version));
+  const { lowestVersion = "2.1.0" } = play;
+  const highest = isAtLeast(ownVersion, lowestVersion) ? ownVersion : lowestVersion;
+  // A PRes of an earlier version does not name 2.3.1.
+  const shared = range?.versions.findLast((one) => isAtLeast(highest, one) && isAtLeast(one, lowestVersion));
   return {
     id: randomUUID(),
     card,
@@ -83,17 +84,35 @@ export const unauthenticated = ({ scheme }: Order, reason: string): Decision => 
   reason,
 });
 
+/** The issuer's text for the cardholder, which 2.3.1 put into an object. */
+export const cardholderInfoOf = (message: Fields): string | undefined =>
+  textOf(message, "cardholderInfo") ?? textOf(message, "cardholderInfo.text");
+
+function proofIn({ scheme }: Order, message: Fields, { checks }: EnabledChecks): Pick<Decision, "eci" | "cavv"> {
+  const status = textOf(message, "transStatus") ?? "";
+  const usual = { Y: scheme.eci.authenticated, A: scheme.eci.attempt }[status] ?? scheme.eci.neither;
+  const hasValue = status !== "I" || checks.includes("value of an exemption");
+  return {
+    eci: checks.includes("ECI as given") ? textOf(message, "eci") : usual,
+    cavv: hasValue ? textOf(message, "authenticationValue") : undefined,
+  };
+}
+
 /** The merchant's decision after a valid ARes or RReq. */
-export function decideBy(order: Order, message: Fields): Decision {
+export function decideBy(order: Order, message: Fields, enabled: EnabledChecks): Decision {
   const [type, status = "", reason] = ["messageType", "transStatus", "transStatusReason"].map((name) =>
     textOf(message, name),
   );
   const said = `${type} ${status}${reason ? `, reason ${reason}` : ""}`;
-  const proof = { eci: textOf(message, "eci"), cavv: textOf(message, "authenticationValue") };
+  const proof = proofIn(order, message, enabled);
   if (status === "Y" || status === "A")
     return { decision: "authorize", ...proof, reason: `${said} passed every check.` };
-  if (status === "I") return { decision: "authorize", ...proof, reason: `The issuer only took note (${said}).` };
+  if (status === "I" || (status === "U" && proof.cavv))
+    return { decision: "authorize", ...proof, reason: `The issuer only took note (${said}).` };
   if (status === "U") return unauthenticated(order, `The issuer could not authenticate (${said}).`);
   const cause = meaningOf("challengeCancel", textOf(message, "challengeCancel") ?? "");
-  return decline(`${cause ?? "The cardholder was not authenticated"} (${said}).`);
+  const info = cardholderInfoOf(message);
+  return decline(
+    `${cause ?? "The cardholder was not authenticated"} (${said}).${info ? ` The bank says: ${info}` : ""}`,
+  );
 }

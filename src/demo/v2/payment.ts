@@ -1,10 +1,10 @@
 import { UserError } from "../../common/user-error.js";
 import type { FormField } from "../../protocol/form.js";
-import { CHANNELS, textOf } from "../../protocol/v2/message.js";
+import { CHANNELS } from "../../protocol/v2/message.js";
 import type { OrderOutcome } from "../outcome.js";
 import type { Payment, PaymentSetup, PaymentStatus } from "../payment.js";
 import { authenticateBrowser, challengeForm, methodForm } from "./browser-flow.js";
-import type { Order } from "./order.js";
+import { cardholderInfoOf, type Order } from "./order.js";
 import { pay } from "./play-case.js";
 import type { ThreeDSServer } from "./three-ds-server.js";
 
@@ -45,7 +45,7 @@ export class EmvPayment implements Payment {
       const { url, fields } = challengeForm(order, setup.id);
       return { protocol, challenge: { url: setup.forBrowser(url), fields } };
     }
-    const said = ["cardholderInfo", "cardholderInfo.text"].map((path) => textOf(order.ares ?? {}, path)).find(Boolean);
+    const said = cardholderInfoOf(order.ares ?? {});
     return { protocol, waiting: said ?? "The issuer has not answered yet.", refreshSeconds: POLL_SECONDS };
   }
 

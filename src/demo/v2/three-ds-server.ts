@@ -3,7 +3,6 @@ import type { OutcomeResult } from "../../acquirer/outcome.js";
 import { RangeCache } from "../../clients/v2/card-ranges.js";
 import { DsClient } from "../../clients/v2/ds-client.js";
 import type { LinkOptions } from "../../clients/v2/link.js";
-import { areqFields } from "../../clients/v2/requests.js";
 import { type ApiClient, runPath } from "../../http/api-client.js";
 import type { TlsOptions } from "../../http/client.js";
 import type { FormField } from "../../protocol/form.js";
@@ -17,6 +16,7 @@ import type { CaseInfo } from "../../scenarios/catalogue.js";
 import type { EmvPlay } from "../../scenarios/v2/describe.js";
 import { DEMO_PRICE } from "../gateway.js";
 import type { Decision, OrderOutcome } from "../outcome.js";
+import { areqOf } from "./areq.js";
 import { ALL_CHECKS, type EnabledChecks, errorsNoticed } from "./enabled-checks.js";
 import { payAtGateway } from "./gateway-flow.js";
 import { decideBy, decline, newOrder, type Order, unauthenticated } from "./order.js";
@@ -104,19 +104,15 @@ export class ThreeDSServer {
   async authenticate(order: Order, device: Fields): Promise<void> {
     order.isTurnedAway = order.canFallBack && !order.isInRange;
     if (order.isTurnedAway) return;
-    const { id, card, version, play } = order;
-    const threeDSServerURL = (play.needsHttps && this.setup.secureResultsUrl) || this.setup.resultsUrl;
-    const areq = areqFields(
-      { ...play, threeDSServerTransID: id, card, version, threeDSServerURL },
-      { ...device, ...order.areq },
-    );
+    const threeDSServerURL = (order.play.needsHttps && this.setup.secureResultsUrl) || this.setup.resultsUrl;
+    const areq = areqOf(order, threeDSServerURL, { ...device, ...order.areq }, this.enabled);
     const { fields, problem, isRefused } = await this.ds.ask(areq, "ARes");
     order.ares = fields;
     order.transaction = { ...idsOf(fields), acsDecConInd: fields.acsDecConInd, ...areq };
     order.isTurnedAway = order.canFallBack && !problem && fields.transStatus === "U";
     if (problem) this.decide(order, isRefused ? decline(problem) : unauthenticated(order, problem));
     else if (!order.isTurnedAway && !/^[CD]$/.test(textOf(fields, "transStatus") ?? ""))
-      this.decide(order, decideBy(order, fields));
+      this.decide(order, decideBy(order, fields, this.enabled));
     order.answered.fire();
     await order.outcome;
   }
@@ -144,7 +140,7 @@ export class ThreeDSServer {
   finish(order: Order, cres?: Fields): Promise<OrderOutcome> {
     const trustsCres = !this.enabled.checks.includes("result from the RReq alone") && cres?.transStatus === "Y";
     const result = trustsCres ? { ...order.result, ...cres, eci: order.scheme.eci.authenticated } : order.result;
-    return this.decide(order, result ? decideBy(order, result) : decline("No sound RReq came."));
+    return this.decide(order, result ? decideBy(order, result, this.enabled) : decline("No sound RReq came."));
   }
 
   /** The first decision stands. */
@@ -157,10 +153,12 @@ export class ThreeDSServer {
 
   private async report(order: Order, decided: Decision): Promise<OrderOutcome> {
     const { id, card, play } = order;
-    if (play.messageCategory !== "01") return decided;
+    if (play.messageCategory === "02") return decided;
     const { decision, eci, cavv } = decided;
     if (order.gateway && decision === "authorize") return payAtGateway(this, order, decided);
-    const outcome = { pan: card, threeDSServerTransID: id, decision, eci, authenticationValue: cavv, ...DEMO_PRICE };
+    const namesDs = cavv && this.enabled.checks.includes("dsTransID in the authorization");
+    const ids = { threeDSServerTransID: id, dsTransID: namesDs ? order.transaction.dsTransID : undefined };
+    const outcome = { pan: card, ...ids, decision, eci, authenticationValue: cavv, ...DEMO_PRICE };
     return {
       ...decided,
       judged: await this.setup.api.json<OutcomeResult>(`${runPath(this.setup.run)}/outcomes`, outcome),

@@ -34,6 +34,7 @@ export type Device = z.output<typeof device>;
 
 export const browserReportSchema = section({
   wasPlayed: z.boolean().describe("Whether the browser did all that the case asks of it"),
+  hidesCardholderInfo: z.boolean().optional().describe("The last page lacks the ARes's cardholderInfo"),
   device,
   window: size,
   obstacles: z.array(obstacle).max(MOST_OBSTACLES).describe("Blocked loads, HTTP errors and exceptions"),

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { ALL_CHECKS } from "../../../dist/demo/v2/enabled-checks.js";
 import { ApiClient } from "../../../dist/http/api-client.js";
 import { playDemo } from "../../../dist/testers/merchant/demo-merchant.js";
-import { sample } from "../../support/full.js";
+import { FULL, sample } from "../../support/full.js";
 import { useSimulator } from "../../support/simulator.js";
 
 const pit = useSimulator();
@@ -52,6 +52,25 @@ const SDKS = [
   ["CRes tag", { decryptCRes: decryptBlindly }, ids(80)],
 ];
 
+const extra = (name, ...caught) => [
+  name,
+  skipping(name)[1],
+  caught.map((number) => `EX-${String(number).padStart(2, "0")}`),
+];
+
+const EXTRAS = [
+  extra("schemes' required data", 9),
+  extra("challenge indicator", 1, 2, 6),
+  extra("recurring indicator", 3),
+  extra("ECI as given", 2, 3),
+  extra("value of an exemption", 1, 2),
+  extra("dsTransID in the authorization", 4),
+  extra("whole acsURL", 8),
+  extra("required fields", 20),
+  extra("links in acsHTML", 21),
+  extra("threeDSRequestorAppURL", 22),
+];
+
 async function failedCases(plans, enabled) {
   const tester = pit.tester();
   // These two cost time, and no check bears on them.
@@ -79,9 +98,23 @@ test.concurrent.for(sample(ROWS, "required fields", "result from the RReq alone"
   },
 );
 
+test.concurrent.for(EXTRAS.filter(([name]) => !name.startsWith("dsTransID")))(
+  "in the plan emv-extra, a merchant without its %s fails the cases meant for it, and no other",
+  async ([, enabled, caught], { expect }) => {
+    expect(await failedCases("emv-extra", enabled)).toEqual(caught);
+  },
+);
+
+test.runIf(FULL)("a merchant without all that is new in emv-extra still passes the older plans", async () => {
+  // EMV-17 needs the indicator too, and older cases the required fields.
+  const isNew = (check) => EXTRAS.some(([name]) => name === check) && !/^(challenge ind|required f)/.test(check);
+  const checks = ALL_CHECKS.checks.filter((check) => !isNew(check));
+  expect(await failedCases("emv,emv-3ri,emv-app", { checks })).toEqual([]);
+});
+
 test("the docs show this table, and it has every check", () => {
   const docs = readFileSync("docs/emv-checks.md", "utf8");
-  const rows = [...SERVERS, ...SDKS];
+  const rows = [...SERVERS, ...SDKS, ...EXTRAS];
   for (const [name, , caught] of rows) expect(docs).toContain(`| ${name} | ${caught.join(", ")} |`);
   expect(rows.map(([name]) => name)).toEqual(expect.arrayContaining(ALL_CHECKS.checks));
 });

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { http } from "../../support/client.js";
 import { useEmv } from "../../support/emv.js";
+import { pitHere } from "../../support/in-process.js";
 import { loadDsKeys, Sdk } from "../../support/sdk.js";
 import { VERSIONS } from "../../support/three-ds-server.js";
 
@@ -26,6 +27,17 @@ async function inApp(card, messageVersion = "2.3.1", tester = emv.tester()) {
   if (purchase.ares.transStatus === "C") sdk.begin(purchase.ares);
   return { sdk, purchase };
 }
+
+test.each(VERSIONS)("pit demo passes the plan with no breach, where its own version is %s", async (version) => {
+  const tester = emv.tester();
+  await tester.api(`${tester.runPath}/scenarios`, { schemeRules: "error" }, "PUT");
+  const flags = ["--cases", "emv-extra", "--emv-version", version, "--run", tester.run, "--format", "json"];
+  const { code, stdout, stderr } = await pitHere(["demo", "--url", emv.simulator.url, ...flags]);
+  const played = JSON.parse(stdout).cases.filter(({ plan }) => plan === "emv-extra");
+  const rules = played.flatMap(({ id, findings }) => findings.map(({ rule }) => `${id} ${rule}`));
+  expect(rules.filter((each) => !/rres\.slow|timer\.|version-ended/.test(each))).toEqual([]);
+  expect([code, played.length, played.every(({ outcomeChecked }) => outcomeChecked)], stderr).toEqual([0, 12, true]);
+});
 
 describe.each([
   ["EX-01", cardOf(1), "07", /^.{27}=$/],
@@ -156,6 +168,7 @@ describe("EX-22", () => {
     expect(oobAppLabel).toBeTruthy();
     expect((await http(oobAppURL)).text).toContain('href="https://shop.example/app?order=7&amp;x=&lt;b&gt;"');
     expect(await sdk.send({ ...LINK, oobContinue: "02" })).toMatchObject({ transStatus: "Y" });
+    expect((await purchase.tester.case("EX-22")).notProved.join()).toContain("switch apps");
     expect(await purchase.standing()).toEqual(["passed"]);
   });
 

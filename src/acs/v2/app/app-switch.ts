@@ -6,6 +6,7 @@ import type { Simulator } from "../../../http/simulator.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { type AppSession, challengeOf, type Purchase } from "../../../purchase/v2/purchase.js";
+import { noteNotProved } from "../../../verdict/not-proved.js";
 import { page } from "../browser/pages.js";
 import { referencedAttempt } from "../match-attempt.js";
 
@@ -25,6 +26,7 @@ export function beginSwitch(attempt: Purchase, app: AppSession, creq: Fields): F
   if (!url) return [lack("threeDSRequestorAppURL", "the https link to the merchant's app")];
   if (creq.oobAppURLInd !== CAN_SWITCH) return [lack("oobAppURLInd", CAN_SWITCH)];
   app.requestorAppUrl = url;
+  noteNotProved(attempt, "app-switch");
   return [];
 }
 

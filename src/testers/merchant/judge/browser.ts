@@ -8,6 +8,7 @@ import { isAboutDevice } from "../../../scenarios/v2/browser-parts.js";
 import { type Attempt, addFindings } from "../../../verdict/attempt.js";
 import { isOpen, meetIfPlayed } from "../../../verdict/expectations.js";
 import type { BrowserReport } from "../browser-report.js";
+import { HIDDEN_CARDHOLDER_INFO } from "../cardholder-info.js";
 import type { DriverReport } from "../driver-report.js";
 import { checkChallengeFrame, checkDevice, checkPages } from "./browser-findings.js";
 import { cardInUrl, findExposedCard } from "./exposed-card.js";
@@ -30,6 +31,7 @@ export async function judgeBrowser(log: Log, attempts: Attempt[], each: CaseInfo
     if (seen) findings.push(...checkMessages(exchanges, each, seen));
     if (seen && attempt === attempts[0])
       findings.push(...checkPages(seen), ...(seen.cardInUrl ? [cardInUrl("URL", seen.cardInUrl)] : []));
+    if (seen?.hidesCardholderInfo && attempt === attempts[0] && !told.problem) findings.push(HIDDEN_CARDHOLDER_INFO);
     if (findings.length === 0 && !isOpen(attempt, "browser")) continue;
     await log.change(attempt, (current) => {
       addFindings(current, findings);
