@@ -92,10 +92,12 @@ export function namedSecrets(text: string): Named[] {
     if (!isChoice) found.push({ start: value[0], end: value[1], isCard });
     NAME.lastIndex = value[1];
   }
-  const inElements = tags.flatMap((tag, index) => (tag.isClosing ? [] : contentOf(text, tag, tags[index + 1])));
-  const byPlace = BY_PLACE.flatMap((pattern) => matchesIn(text, pattern)).map(({ indices }): Named => {
-    const [start, end] = indices?.[1] ?? [0, 0];
-    return { start, end, isCard: false };
-  });
-  return found.concat(inElements, byPlace);
+  for (const [index, tag] of tags.entries()) if (!tag.isClosing) found.push(...contentOf(text, tag, tags[index + 1]));
+  for (const pattern of BY_PLACE) {
+    for (const { indices } of matchesIn(text, pattern)) {
+      const [start, end] = indices?.[1] ?? [0, 0];
+      found.push({ start, end, isCard: false });
+    }
+  }
+  return found;
 }
