@@ -78,6 +78,11 @@ export function readField(form: FormField[], name: "creq" | "cres", expected: Ex
   return readEncoded(form, name, (bytes) => readMessage(bytes, { channel: "02", ...expected }));
 }
 
+/** A CReq's fields with no check, to find the transaction that it is then checked against. */
+export function peekCreq(form: FormField[]): Fields {
+  return readEncoded(form, "creq", (bytes) => readObject(bytes, () => [])).fields;
+}
+
 /** threeDSMethodData names no version and no type, and is the same in all. */
 export function checkMethodData(fields: Fields, leg: keyof typeof METHOD_DATA): Finding[] {
   const unknown = { category: undefined, link: undefined, transaction: {}, screen: {}, isCapture: false };

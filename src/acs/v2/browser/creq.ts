@@ -4,7 +4,7 @@ import { beginExchange, type Call, type Response, withAnswer } from "../../../ht
 import type { Exchange } from "../../../log/model.js";
 import { parseForm } from "../../../protocol/form.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
-import { readField, readSessionData } from "../../../protocol/v2/form.js";
+import { peekCreq, readField, readSessionData } from "../../../protocol/v2/form.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
 import { abandoned } from "../../../purchase/v2/challenge-results.js";
 import type { Dialog, Purchase } from "../../../purchase/v2/purchase.js";
@@ -56,7 +56,7 @@ function take(visit: Visit): Taken {
   if (call.tail !== attempt.id) findings.push(isKnown ? OTHER_URL : UNKNOWN_TRANSACTION);
   else findings.push(...checkQuery(call, attempt));
   const exchange = beginExchange(call, "Browser", "ACS", { name: "CReq", decoded: text || undefined }, findings);
-  const taken = { visit: { ...visit, sessionData: session.value }, exchange };
+  const taken = { visit: { simulator, call, attempt, sessionData: session.value }, exchange };
   const begun = challengeOf(attempt)?.dialog;
   const differs = begun?.creqDigest && begun.creqDigest !== digestOf(fields) && !findings.some(isError);
   const refused = isKnown
@@ -87,8 +87,7 @@ async function outwait({ simulator, call, attempt }: Visit): Promise<boolean> {
 
 export async function serveCreq(rreqSender: RreqSender, call: Call): Promise<Response> {
   const { simulator } = rreqSender;
-  const { fields } = readField(parseForm(call.body), "creq", { types: ["CReq"], channel: "02" });
-  const found = attemptOfCreq(simulator, call, textOf(fields, "acsTransID"));
+  const found = attemptOfCreq(simulator, call, textOf(peekCreq(parseForm(call.body)), "acsTransID"));
   const { visit, exchange, answer, erro } = await simulator.log.withLock(found, async (attempt) => {
     const taken = take({ simulator, call, attempt });
     await simulator.log.record(attempt, taken.answer ? withAnswer(taken.exchange, taken.answer) : taken.exchange);
