@@ -122,11 +122,10 @@ export async function answerAreq(attempt: Purchase, areq: Areq, baseUrl: string,
   const { version, card } = areq;
   const scenario = scenarioOf(attempt);
   const { status, reason, isPlanned, finding } = decide(scenario, areq);
-  const accepted = {
-    ...beginTransaction(attempt, areq),
+  const accepted = Object.assign(beginTransaction(attempt, areq), {
     value: newValue(scenario, status, card),
     ares: { status, isPlanned },
-  };
+  });
   const invitation =
     status === "C" ? await invite(attempt, areq, baseUrl, pki) : status === "D" ? decouple(version) : undefined;
   if (scenario.challenge?.fault === "rreq-no-certificate" && !canShowCertificate(accepted))
@@ -153,13 +152,13 @@ export async function answerAreq(attempt: Purchase, areq: Areq, baseUrl: string,
     },
     state: invitation
       ? {
-          ...accepted,
           phase: "challenge",
+          ...accepted,
           screens: invitation.screens,
           app: invitation.app,
           acsQuery: invitation.acsQuery,
         }
-      : { ...accepted, phase: "answered" },
+      : { phase: "answered", ...accepted },
     findings: finding ? [finding] : [],
   };
 }
