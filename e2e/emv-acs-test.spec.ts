@@ -75,6 +75,13 @@ test("the Method runs in a hidden frame before each AReq", async ({ page, pit })
   await expect(page.locator("h1")).toContainText("passed");
 });
 
+test("the built-in ACS's Method does not stand in for another ACS's", async ({ page, pit }) => {
+  await page.goto(`${pit.url}/acs-test/emv?case=EA-50`);
+  await page.getByLabel("ACS URL").fill(`${pit.url}/my-acs`);
+  await press(page, "Begin");
+  await expect(page.getByRole("alert")).toContainText("still that of the built-in ACS");
+});
+
 test("a wrong card is named, and a right one is remembered with the other settings", async ({ page, pit }) => {
   await page.goto(`${pit.url}/acs-test/emv`);
   const card = page.getByLabel('Card "frictionless"');

@@ -29,6 +29,7 @@ export const EMV_TEST_PATH = "/acs-test/emv";
 const TIMERS = ["firstCreqSeconds", "stepSeconds"] as const;
 
 const builtInUrl = ({ origins }: Simulator): string => origins.https + AREQ_PATH;
+const builtInMethodUrl = ({ origins }: Simulator): string => origins.https + ISSUER_METHOD_PATH;
 const ticked = (names: readonly string[]): Typed => Object.fromEntries(names.map((name) => [`has-${name}`, "on"]));
 
 const USUAL: Typed = ticked(["2.2.0", ...EMV_FEATURES]);
@@ -43,8 +44,7 @@ function settingsFor(simulator: Simulator, run: string, { draft, again }: Typed)
   const { attempts } = simulator.log;
   const byHand = attempts.latestOfRun(run).filter((each) => isEmvAcsTest(each) && !each.state.isUnattended);
   const earlier = [again ? attempts.find(again) : undefined, ...byHand].find(isEmvAcsTest);
-  if (!earlier)
-    return { ...USUAL, acsUrl: builtInUrl(simulator), methodUrl: simulator.origins.https + ISSUER_METHOD_PATH };
+  if (!earlier) return { ...USUAL, acsUrl: builtInUrl(simulator), methodUrl: builtInMethodUrl(simulator) };
   const request = settingsOf(earlier);
   return request ? formOf(request) : USUAL;
 }
@@ -85,6 +85,13 @@ function requestOf(typed: Typed): EmvTestRequest {
   });
 }
 
+/** The form begins with the built-in ACS's Method, which must not pass a case for another ACS. */
+function refuseBuiltInMethod(simulator: Simulator, { case: id, acsUrl, methodUrl }: EmvTestRequest): void {
+  const isMixed = methodUrl === builtInMethodUrl(simulator) && !acsUrl.startsWith(builtInUrl(simulator));
+  if (isMixed && caseNamed(id, EMV_ACS_CASES).needs?.method)
+    throw new UserError("The 3DS Method URL is still that of the built-in ACS. Enter your ACS's.");
+}
+
 export function emvAcsTestPage(app: FastifyInstance, simulator: Simulator): void {
   app.get(EMV_TEST_PATH, (request, reply) => {
     const query = filledIn(request.query);
@@ -102,7 +109,9 @@ export function emvAcsTestPage(app: FastifyInstance, simulator: Simulator): void
         const query = new URLSearchParams({ case: picked, run, draft: saveDraft(withoutAccounts(typed)) });
         return redirect(simulator, reply, `${EMV_TEST_PATH}?${query}`);
       }
-      const attempt = await startEmvAcsTest(simulator, run, requestOf(typed), raw);
+      const request = requestOf(typed);
+      refuseBuiltInMethod(simulator, request);
+      const attempt = await startEmvAcsTest(simulator, run, request, raw);
       const next = isEmvAcsTest(attempt) ? `${EMV_TEST_PATH}/${attempt.id}/0` : `/attempts/${attempt.id}`;
       return redirect(simulator, reply, next);
     };
