@@ -28,13 +28,36 @@ test.each(PAGES.filter((page) => examplesIn(page, "sh").length > 0))(
   },
 );
 
-test.each(PAGES)("the YAML in %s is sound, and its links lead somewhere", async (page) => {
+/** A page without its code blocks, in which a # begins no heading. */
+const proseOf = (page) => readFileSync(page, "utf8").replace(/^```[\s\S]*?^```$/gm, "");
+
+/** GitHub makes a heading's anchor by dropping its punctuation, and turning each space into a hyphen. */
+function anchorsOf(page) {
+  const headings = proseOf(page).match(/(?<=^#+ ).*/gm) ?? [];
+  return headings.map((heading) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N}_ -]/gu, "")
+      .replaceAll(" ", "-"),
+  );
+}
+
+function leadsSomewhere(page, link) {
+  const [path, anchor] = link.split("#");
+  const target = path ? join(dirname(page), path) : page;
+  return existsSync(target) && (anchor === undefined || anchorsOf(target).includes(anchor));
+}
+
+test.each(PAGES)("the links in %s lead to a file, and to a heading where they name one", (page) => {
+  const links = proseOf(page).match(/(?<=\]\()(?!https?:)[^)]+/g) ?? [];
+  expect(links.filter((link) => !leadsSomewhere(page, link))).toEqual([]);
+});
+
+test.each(PAGES)("the YAML in %s is sound", async (page) => {
   for (const { code } of examplesIn(page, "yaml")) {
     const content = parse(code);
     if (content.scenarios || content.merchants) await ownSimulator({ scenarios: newFile(code) });
   }
-  const links = readFileSync(page, "utf8").match(/(?<=\]\()(?!https?:|#)[^)#]+/g) ?? [];
-  expect(links.filter((link) => !existsSync(join(dirname(page), link)))).toEqual([]);
 });
 
 test("no page installs or runs the package by its bare name", () => {
