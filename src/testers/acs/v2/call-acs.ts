@@ -7,7 +7,7 @@ import type { Simulator } from "../../../http/simulator.js";
 import type { Exchange } from "../../../log/model.js";
 import type { HttpMessage } from "../../../protocol/protocol.js";
 import { checkIdHeader } from "../../../protocol/v2/http.js";
-import { textOf } from "../../../protocol/v2/message.js";
+import { MESSAGE_TYPES, textOf } from "../../../protocol/v2/message.js";
 import type { Reading } from "../../../protocol/v2/read.js";
 import type { Presented } from "../connection.js";
 import { acsGuard, tlsFor, unreachable, wrongStatus } from "../connection.js";
@@ -66,6 +66,7 @@ function whyNoMessage({ refusal, body, status }: Received, name: string): Findin
 
 export async function postToAcs({ pki, settings }: Simulator, posting: Posting): Promise<EmvAcsCall> {
   const { from, url, message, headers, seconds } = posting;
+  const name = MESSAGE_TYPES.find((type) => type === message.name) ?? "request";
   const request = { ...message, headers: Object.entries(headers).flat() };
   const exchange: Exchange = {
     protocol: "v2",
@@ -81,7 +82,7 @@ export async function postToAcs({ pki, settings }: Simulator, posting: Posting):
     // An SDK has no client certificate.
     const tls = tlsFor(pki, url, posting.tlsRoots, posting.presented ?? (from === "SDK" ? {} : undefined));
     const received = await send(url, acsGuard(settings), { body: message.body, headers, tls, seconds });
-    const failure = whyNoMessage(received, message.name);
+    const failure = whyNoMessage(received, name);
     exchange.status = received.status;
     exchange.response = {
       name: failure ? "No message" : "HTTP response",
@@ -92,7 +93,7 @@ export async function postToAcs({ pki, settings }: Simulator, posting: Posting):
   } catch (cause) {
     const code = codeOf(cause);
     exchange.note = `The connection failed: ${messageOf(cause).trim()}.`;
-    return { exchange, code, failure: code === "ETIMEDOUT" ? tooSlow(message.name, seconds) : unreachable(url, cause) };
+    return { exchange, code, failure: code === "ETIMEDOUT" ? tooSlow(name, seconds) : unreachable(url, cause) };
   } finally {
     exchange.durationMs = Date.now() - exchange.at;
   }

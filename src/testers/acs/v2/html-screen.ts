@@ -9,7 +9,7 @@ type Tag = { name: string; attributes: Record<string, string> };
 
 const FIELD = "acsHTML";
 const SUBMIT_URL = /^https:\/\/emv3ds\/challenge\/?(\?|$)/i;
-const TAG = /<([a-z][a-z\d]*)((?:"[^"]*"|'[^']*'|[^"'<>])*)>/gi;
+const TAG = /<([a-z][a-z\d]*)((?:"[^"]*"|'[^']*'|[^"'<>]){0,2000})>/gi;
 const ATTRIBUTE = /([^\s"'=/]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+)))?/g;
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 const TYPED = ["text", "password", "tel", "number"];

@@ -38,7 +38,7 @@ function wasCreqLate({ transaction, attempt, purchase }: PurchaseJudge, rreq: Fi
 
 /** Holds a transaction's first RReq against what the case expects. */
 export function judgeRreq(judge: PurchaseJudge, rreq: Fields, came: Sighting): Finding[] {
-  const { statuses, must, should, timer } = expectedResultOf(judge.purchase);
+  const { statuses, must, should, timer, isOptional } = expectedResultOf(judge.purchase);
   const status = textOf(rreq, "transStatus");
   const wrongStatus = error("acs.result", "transStatus", {
     message: `The RReq has ${status}, not ${listOfStatuses(statuses)}.`,
@@ -49,6 +49,16 @@ export function judgeRreq(judge: PurchaseJudge, rreq: Fields, came: Sighting): F
   if (wasCreqLate(judge, rreq, came)) {
     const message = "The first CReq had not reached the ACS when its timer ran out.";
     return judge.timed("acs-rreq", { ...wrongStatus, message }, "lag");
+  }
+  if (rreq.transStatusReason === "14" && !timer && !isOptional) {
+    const actual = `${((came.at - (judge.transaction.sent?.at ?? came.at)) / 1000).toFixed(1)} s`;
+    const why = {
+      actual,
+      expected: "no timeout",
+      fix: "Wait the whole time, and give the ACS's timers in the profile.",
+    };
+    const message = `The ACS timed the challenge out ${actual} after the AReq, though the cardholder was in time.`;
+    return judge.timed("acs-rreq", error("acs.timer-early", "Time", { ...why, message }));
   }
   // The field rules demand a status of a payment.
   if (status && !(status.length === 1 && statuses.includes(status))) return judge.behaviour("acs-rreq", [wrongStatus]);

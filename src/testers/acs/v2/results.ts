@@ -37,6 +37,14 @@ const DELIBERATE = {
   silence: "The DS does not answer.",
 };
 
+const HUNG_UP = error("acs.hung-up", "Time", {
+  message: "The ACS closed the connection before the RRes came.",
+  actual: "under 3 s",
+  expected: "5 s",
+  fix: "Wait 5 s for the RRes.",
+});
+const NO_MESSAGE: HttpResponse = { name: "No message", status: 200, headers: {}, body: "" };
+
 interface Match {
   attempt: Attempt<EmvAcsTest>;
   number: number;
@@ -123,7 +131,7 @@ function receive(judge: PurchaseJudge, call: Call): { exchange: Exchange; answer
   judge.exchanges.push(exchange);
   if (reading.type === "Erro") {
     exchange.findings = [...judgeErroToDs(judge, fields), ...judge.message("acs-erro", "Erro", ofMessage)];
-    return { exchange, answer: { name: "No message", status: 200, headers: {}, body: "" } };
+    return { exchange, answer: NO_MESSAGE };
   }
   const about = { ...known, messageType: "RReq" };
   if (transaction.rreq || !awaitsRreq(transaction)) {
@@ -165,7 +173,7 @@ async function refuseStray({ log }: Simulator, call: Call): Promise<Response> {
   const exchange = beginExchange(call, "ACS", "DS", describeBody(call.body, [], reading), findings);
   const answer =
     reading.type === "Erro"
-      ? { name: "No message", status: 200, headers: {}, body: "" }
+      ? NO_MESSAGE
       : erroAnswer({ code: reading.type ? "301" : "101", detail: "dsTransID" }, reading.fields);
   await log.record(strayAttemptOf(call, null), withAnswer(exchange, answer));
   return answer;
@@ -185,9 +193,11 @@ export async function serveResults(simulator: Simulator, call: Call): Promise<Re
   if (!hold) return answer;
   const end = await simulator.holds.wait(call.raw.socket, hold);
   if (end === "stopping" || purchaseAt(attempt, number).rres === "silence") return "drop";
-  await judgePurchase(simulator, attempt, number, ({ transaction: { rreq }, exchanges }) => {
-    if (rreq && end === "elapsed") rreq.answeredAt = Date.now();
-    exchanges.push(end === "elapsed" ? withAnswer(exchange, answer) : { ...exchange, note: "The ACS hung up first." });
+  await judgePurchase(simulator, attempt, number, (judge) => {
+    const { rreq } = judge.transaction;
+    if (end === "hung-up") exchange.findings.push(...judge.timed("acs-rreq", HUNG_UP));
+    else if (rreq) rreq.answeredAt = Date.now();
+    judge.exchanges.push(end === "elapsed" ? withAnswer(exchange, answer) : exchange);
   });
   return answer;
 }

@@ -15,6 +15,7 @@ import { checkFits } from "../../../browser/page-checks.js";
 import { withoutQuery } from "../../../browser/page-snapshots.js";
 import { until } from "../../../browser/steps.js";
 import type { TrafficEvidence } from "../../../browser/traffic-checks.js";
+import { maskOutput } from "../../../runner/masking.js";
 import type { FrameForm } from "../shop.js";
 import type { StepsReport } from "../steps-report.js";
 import type { EmvProfile } from "./profile.js";
@@ -110,7 +111,7 @@ export class BrowserPlayer {
     };
     const ways: Partial<Record<CardholderStep, () => Promise<unknown>>> = {
       open: () => this.open(),
-      "open-late": () => this.open(this.purchase.sentAt + (this.profile.timers.firstCreqSeconds * 5000) / 6),
+      "open-late": () => this.open(this.purchase.answeredAt + (this.profile.timers.firstCreqSeconds * 5000) / 6),
       "open-refused": () => this.openRefused(),
       "right-code": () => actions.perform("right-password"),
       "wrong-code": () => actions.perform("wrong-password"),
@@ -270,7 +271,11 @@ export class BrowserPlayer {
   }
 
   private async describe(cause: unknown): Promise<string> {
-    const where = await this.challenge.describeLastPage();
+    // The page's text includes what was typed into it.
+    const where = maskOutput(await this.challenge.describeLastPage(), {
+      testCards: [],
+      values: this.challenge.actions.secrets,
+    });
     if (this.pages.loadFailure) return describeLoadFailure(this.pages.loadFailure);
     return cause instanceof PageTimeout
       ? `${cause.message} ${where}`

@@ -29,8 +29,8 @@ export interface EmvAccount {
 
 /** One purchase of an attempt, as the command plays it through the simulator's API. */
 export class RemotePurchase {
-  /** When its AReq was about to leave. */
-  sentAt = 0;
+  /** When its ARes came. */
+  answeredAt = 0;
   private readonly path: string;
 
   constructor(
@@ -43,10 +43,15 @@ export class RemotePurchase {
     this.path = `/attempts/${attemptId}/purchases/${listed.number}`;
   }
 
-  sendAreq(mayBeLocked: boolean, aresSeconds: number): Promise<PurchaseProgress> {
+  async sendAreq(mayBeLocked: boolean, aresSeconds: number): Promise<PurchaseProgress> {
     const { card, expiry } = this.account;
-    this.sentAt = Date.now();
-    return this.api.json(`${this.path}/areq`, { card, expiry, mayBeLocked }, 2 * aresSeconds);
+    const progress = await this.api.json<PurchaseProgress>(
+      `${this.path}/areq`,
+      { card, expiry, mayBeLocked },
+      2 * aresSeconds,
+    );
+    this.answeredAt = Date.now();
+    return progress;
   }
 
   form(kind: "method" | "creq"): Promise<FrameForm> {
