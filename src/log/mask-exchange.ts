@@ -19,6 +19,7 @@ function maskHttpMessage(part: HttpMessage, protocol: Protocol, masker: Masker):
 export function maskExchange(exchange: Exchange, masker: Masker): Exchange {
   const { seq, number, from, to, at, durationMs, method, status, forwardedTo } = exchange;
   const protocol = PROTOCOLS[exchange.protocol];
+  if (exchange.ownSignature) masker.skip(exchange.ownSignature);
   return {
     seq,
     number,
@@ -31,6 +32,7 @@ export function maskExchange(exchange: Exchange, masker: Masker): Exchange {
     status,
     forwardedTo,
     deliberate: exchange.deliberate && masker.text(exchange.deliberate),
+    ownSignature: undefined,
     url: masker.text(exchange.url),
     note: exchange.note && masker.text(exchange.note),
     request: maskHttpMessage(exchange.request, protocol, masker),

@@ -1,4 +1,5 @@
 import type { Finding } from "../common/finding.js";
+import type { OwnText } from "../masking/masker.js";
 import type { HttpMessage, ProtocolId } from "../protocol/protocol.js";
 import type { Verdict } from "../verdict/attempt.js";
 
@@ -34,6 +35,11 @@ export interface Exchange {
   /** The fault that the simulator put into this exchange on purpose. */
   deliberate?: string;
   note?: string;
+  /**
+   * The built-in ACS's Signature, which is most of its PARes and PATransReq. Masking skips it, in this exchange and in
+   * those that follow in the same record.
+   */
+  ownSignature?: OwnText;
   findings: Finding[];
 }
 

@@ -45,6 +45,9 @@ function maskAsText(bytes: Buffer, mask: (text: string) => string): Buffer {
   return masked === text ? bytes : Buffer.from(masked, "latin1");
 }
 
+/** Text that the simulator made from nothing that a peer or a user gave it, so that it can hold no secret. */
+export type OwnText = string & { readonly isOwnText: true };
+
 /** Hides passwords, card numbers that are in no table and their holders' data, in whatever is about to be stored. */
 export class Masker {
   /** Whether the attempt's own card is in a table. */
@@ -52,6 +55,7 @@ export class Masker {
   private readonly ownCard: string | undefined;
   /** A message that travels encoded comes twice, in its body and as text. It is searched once. */
   private readonly searched = new Map<string, string>();
+  private ownText: OwnText | undefined;
 
   /** `ownCard` is the attempt's, whole or masked. It is hidden wherever it stands, even if it fails the Luhn check. */
   constructor(
@@ -61,6 +65,11 @@ export class Masker {
     const card = ownCard.replace(/[^\d*]/g, "");
     this.hasTestCard = card !== "" && isTestCard(card);
     this.ownCard = card.length >= SHORTEST_CARD && (card.includes("*") || !this.mayShow(card)) ? card : undefined;
+  }
+
+  /** From now on, `text` searches only what stands before and after this. */
+  skip(ownText: OwnText): void {
+    this.ownText = ownText;
   }
 
   /** For text that is meant to be a card number. */
@@ -77,9 +86,11 @@ export class Masker {
   text(text: string): string {
     if (PLAIN_WORDS.test(text)) return text;
     if (isUuid(text)) return this.identifier(text);
-    const masked = this.searched.get(text) ?? this.secrets(this.hasTestCard ? text : maskPersonalData(text));
-    this.searched.set(text, masked);
-    return masked;
+    if (!this.ownText) return this.search(text);
+    return text
+      .split(this.ownText)
+      .map((part) => this.search(part))
+      .join(this.ownText);
   }
 
   /** Returns the same buffer where there is nothing to hide. */
@@ -103,6 +114,12 @@ export class Masker {
       expected: this.secrets(asCard(finding.expected)),
       fix: this.secrets(finding.fix),
     };
+  }
+
+  private search(text: string): string {
+    const masked = this.searched.get(text) ?? this.secrets(this.hasTestCard ? text : maskPersonalData(text));
+    this.searched.set(text, masked);
+    return masked;
   }
 
   private secrets(text: string): string {

@@ -129,3 +129,12 @@ test("every text of a finding is masked, and masking it again changes nothing", 
 test("the attempt's own card is hidden even in the shape of a UUID", () => {
   expect(masker(CARD).text("45395787-6362-1486-8abc-def012345678")).toBe("453957**-****-1486-8abc-def012345678");
 });
+
+test("secrets are hidden on both sides of the simulator's own text, and in a copy of it that was changed", () => {
+  const own = "<Signature><SignatureValue>c2lnbmVk</SignatureValue></Signature>";
+  const masker = new Masker(() => false);
+  masker.skip(own);
+  const around = (card, password) => `<name>${card}</name>${own}<password>${password}</password>`;
+  expect(masker.text(around("4111111111111111", "hunter2"))).toBe(around("411111******1111", "********"));
+  expect(masker.text(own.replace("c2lnbmVk", "4111111111111111"))).toContain("411111******1111");
+});

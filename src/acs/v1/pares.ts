@@ -1,4 +1,5 @@
 import type { Simulator } from "../../http/simulator.js";
+import type { OwnText } from "../../masking/masker.js";
 import { writeError } from "../../protocol/v1/errors.js";
 import { ECHOED_PATHS } from "../../protocol/v1/fields.js";
 import type { Message } from "../../protocol/v1/message.js";
@@ -23,6 +24,7 @@ export interface Written {
   payload: string;
   /** The PARes and its Signature as they were signed, for the AHS. */
   signed?: string;
+  signature?: OwnText;
 }
 
 /** A number of the right length for a card that is stored masked, or is not known at all. */
@@ -74,7 +76,9 @@ async function writePares(
     tampering.content?.(pares, signature, () => write(values)) ?? signed,
   );
   const payload = encodePayload(xml);
-  return { name: "PARes", xml, payload: tampering.payload?.(payload) ?? payload, signed };
+  // It holds the attempt's id, a digest, a signature value and the simulator's certificates.
+  const own = signature as OwnText;
+  return { name: "PARes", xml, payload: tampering.payload?.(payload) ?? payload, signed, signature: own };
 }
 
 /** Writes what goes back to TermUrl. */

@@ -39,6 +39,7 @@ export async function sendResult(visit: Visit, call: Call, dialog: Dialog, resul
   const pageFaults = describePage({ page: { ...scenario.page, dialog: null } });
   const faults = acsFaultsOf(scenario).length > 0 ? [describeAcs(scenario), ...pageFaults] : pageFaults;
   posted.exchange.forwardedTo = "MPI";
+  posted.exchange.ownSignature = written.signature;
   if (result.isPlanned && faults.length > 0) posted.exchange.deliberate = faults.join(" ");
 
   const patransreq = isNew && written.signed && writePatransreq(attempt, posted.reading, written.signed);
