@@ -1,5 +1,6 @@
 import type { Finding } from "../common/finding.js";
 import type { Simulator } from "../http/simulator.js";
+import { checkSchemeAuthorization } from "../purchase/v2/scheme-authorization.js";
 import type { CavvResultCode } from "../schemes/cavv.js";
 import type { Attempt, Verdict } from "../verdict/attempt.js";
 import { isOutcomeChecked, verdictOf } from "../verdict/attempt.js";
@@ -52,6 +53,7 @@ async function recordOutcome(
   const at = Date.now();
   const sent = { ...authorizationOf(outcome), amountRules: tables.acquirerOf(attempt.run).amounts };
   const findings = [...judgeReport(clock, attempt, sent, outcome.shown), ...noteDoubt(attempt, doubt)];
+  findings.push(...checkSchemeAuthorization({ tables }, attempt, sent, "outcome"));
   const told = authenticationOf(attempt, sent);
   const cavvResult = cavvResultOf(attempt, told, sent);
   if (isInferred) attempt.outcome = "inferred";

@@ -5,6 +5,7 @@ import { DEFAULT_RUN } from "../log/model.js";
 import { RUN_NAME } from "../log/runs.js";
 import { PROTOCOLS } from "../protocol/protocols.js";
 import { buildReport } from "../reports/report.js";
+import { brokenRulesIn } from "../reports/scheme-rules.js";
 import { touchedPlans } from "../verdict/plans.js";
 import { checklistOf } from "./checklist.js";
 import { filledIn, redirect, showPage } from "./page.js";
@@ -43,6 +44,7 @@ export function runPages(app: FastifyInstance, simulator: Simulator): void {
       })),
       progress: touchedPlans(report.cases).length > 0 ? planProgress(report.cases) : [],
       gate: gateViewOf(report, query),
+      brokenRules: brokenRulesIn(report.cases),
       picked,
       groups: checklistOf(simulator, run, picked.cases, picked.members),
       shopRun: SHOP_RUN,

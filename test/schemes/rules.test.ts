@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { http } from "../support/client.js";
 import { useEmv } from "../support/emv.js";
 import { pitHere } from "../support/in-process.js";
 import { loadDsKeys, Sdk } from "../support/sdk.js";
@@ -138,6 +139,8 @@ test.each(["warn", "error"])("under %s a report shows a rule once, and JSON keep
     expect(text).toContain("In 3 cases: EMV-10, EMV-11, EMV-12");
     expect(text.match(/It breaks a rule/g)?.length).toBe(setting === "error" ? 3 : undefined);
   }
+  const page = await http(`${tester.url}${tester.runPath}`);
+  expect(page.text.match(/In 3 cases: EMV-10, EMV-11, EMV-12/g)).toHaveLength(1);
   const { cases, gate } = await tester.report("require=none");
   expect(cases.filter(({ findings }) => findings[0]?.rule === "scheme.contact")).toHaveLength(3);
   expect(gate.passed).toBe(setting === "warn");

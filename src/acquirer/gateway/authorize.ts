@@ -4,6 +4,7 @@ import type { Finding } from "../../common/finding.js";
 import { isError, NOTHING, warning } from "../../common/finding.js";
 import type { Response } from "../../http/call.js";
 import { isSameCard } from "../../masking/masker.js";
+import { checkSchemeAuthorization } from "../../purchase/v2/scheme-authorization.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import { addFindings, hasOwnOutcome } from "../../verdict/attempt.js";
 import { wrongPayment } from "../../verdict/business-impact.js";
@@ -114,6 +115,7 @@ function judgeOwnPayment(
   const terms = termsOf(purchase);
   const [wasPaid, isRetry] = [isKnownAsPaid(purchase), authorizationsOf(purchase).length > 0];
   const findings = applyOutcome(request.simulator.clock, purchase, sent);
+  findings.push(...checkSchemeAuthorization(request.simulator, purchase, sent, "gateway"));
   findings.push(...explainMissed(request, findings));
   if (isVerification(terms, authenticationOf(purchase, sent), sent)) {
     const entry = newPayment("verification", usual, terms, sent);

@@ -6,7 +6,7 @@ import { escapeAttribute } from "../../common/markup.js";
 import { HIDDEN } from "../../masking/edits.js";
 import type { HttpMessage, HttpResponse } from "../../protocol/protocol.js";
 import type { AcquirerSettings, ReplyName, ReplyTemplate } from "../../scenarios/acquirer.js";
-import { schemeOf } from "../../schemes/schemes.js";
+import { SCHEMES, schemeOf } from "../../schemes/schemes.js";
 import type { GatewayResult, LedgerEntry } from "../../verdict/ledger.js";
 import type { Field, Format } from "./fields.js";
 import { fieldsAt } from "./fields.js";
@@ -36,7 +36,7 @@ const HTTP_STATUS: Partial<Record<ReplyName, number>> = { unavailable: 503, notF
 export function replyTo(entry: LedgerEntry, card: string | null): Reply {
   const { operation, result } = entry;
   const reply = { ...BY_RESULT[result], entry };
-  if (result === "soft-declined" && schemeOf(card ?? "") === "mastercard") return { ...reply, responseCode: "65" };
+  if (result === "soft-declined") return { ...reply, responseCode: SCHEMES[schemeOf(card ?? "")].softDeclineCode };
   const isFollowUp = operation === "capture" || operation === "void" || operation === "refund";
   return isFollowUp && result === "approved" ? { ...reply, name: operation } : reply;
 }

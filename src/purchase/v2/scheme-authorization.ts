@@ -8,12 +8,12 @@ import type { Authorization } from "../../verdict/outcome.js";
 import { isEmvPurchase, scenarioOf } from "./purchase.js";
 import { rulingSchemeOf, schemeRulesOf } from "./scheme-rules.js";
 
-/** `gatewayCall` is absent for an outcome, which only tells of an authorization and has no field for the version. */
+/** An outcome only tells of an authorization, and has no field for the version. */
 export function checkSchemeAuthorization(
   simulator: Pick<Simulator, "tables">,
   attempt: Attempt,
   sent: Authorization,
-  gatewayCall?: { version?: string },
+  seenAs: "gateway" | "outcome",
 ): Finding[] {
   if (!isEmvPurchase(attempt) || sent.decision !== "authorize" || !sent.cavv) return [];
   const passOn = (name: string): Pick<Finding, "actual" | "expected" | "fix"> => ({
@@ -26,14 +26,14 @@ export function checkSchemeAuthorization(
   const ofCase = isNeeded ? [wrongOutcome("ds-trans-id", "dsTransID", problem, "badData", passOn("dsTransID"))] : [];
   const scheme = rulingSchemeOf(attempt);
   if (!scheme?.wantsTransactionInAuthorization) return ofCase;
-  const lack = (rule: string, name: string): Finding =>
-    warning(`scheme.${rule}`, `Outcome.${name}`, {
+  const lack = (rule: string, field: string, name: string): Finding =>
+    warning(`scheme.${rule}`, `Outcome.${field}`, {
       ...passOn(name),
       message: `${scheme.title} wants the ${name} in the authorization.`,
     });
   const breaches = [
-    ...(sent.dsTransID || isNeeded ? [] : [lack("ds-trans-id", "dsTransID")]),
-    ...(!gatewayCall || gatewayCall.version ? [] : [lack("authorization-version", "messageVersion")]),
+    ...(sent.dsTransID || isNeeded ? [] : [lack("ds-trans-id", "dsTransID", "dsTransID")]),
+    ...(seenAs === "outcome" || sent.version ? [] : [lack("authorization-version", "version", "messageVersion")]),
   ];
   return [...ofCase, ...underSetting(schemeRulesOf(simulator, attempt), breaches)];
 }

@@ -98,7 +98,7 @@ test.concurrent.for(sample(ROWS, "required fields", "result from the RReq alone"
   },
 );
 
-test.concurrent.for(EXTRAS.filter(([name]) => !name.startsWith("dsTransID")))(
+test.concurrent.for(EXTRAS)(
   "in the plan emv-extra, a merchant without its %s fails the cases meant for it, and no other",
   async ([, enabled, caught], { expect }) => {
     expect(await failedCases("emv-extra", enabled)).toEqual(caught);
