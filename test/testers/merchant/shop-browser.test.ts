@@ -128,6 +128,10 @@ const MISTAKES = {
     patches: [["emv.js", "undefined : true", "undefined : false"]],
     warns: { "SH-22": /runs no JavaScript, and it does/ },
   },
+  "keeps the issuer's words from the cardholder": {
+    patches: [["emv.js", "= ares.cardholderInfo", '= ""']],
+    warns: { "EX-07": /does not show the ARes's cardholderInfo/ },
+  },
   "cuts the Method off at 5 s": {
     patches: [["pages.js", "10000", "5000"]],
     fails: { "SH-23": /says N only .* after the Method began. Wait 10 s/ },
@@ -248,6 +252,7 @@ const HABITS = {
     patches: [["shop.js", '"no-store"', '"private, max-age=60"']],
     warns: { "SH-24": /CReq came after the challenge had ended/ },
   },
+  "shows the issuer's words": { patches: [], passes: ["EX-07"] },
   "answers a return that names no order with HTTP 500": {
     patches: [onReturn('if (!order) throw new Error("No such order")')],
     passes: ["SH-25"],

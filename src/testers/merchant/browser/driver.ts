@@ -5,6 +5,7 @@ import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import { faultInSelector, playSteps, type Step, StepFailure } from "../../browser/steps.js";
 import { maskOutput } from "../../runner/masking.js";
 import type { SaveScreenshot } from "../../runner/screenshots.js";
+import { hidesCardholderInfo } from "../cardholder-info.js";
 import { cardExpiry, type Driver, type PlayedCase, unplayable } from "../driver.js";
 import type { DriverReport } from "../driver-report.js";
 import type { PLACEHOLDERS, ShopProfile } from "../profile.js";
@@ -120,7 +121,11 @@ export class BrowserDriver implements Driver {
       return {
         ...seen,
         skip: each.flow === "fallback" ? NOT_BY_BROWSER.fallback : undefined,
-        browser: { ...browser, wasPlayed: wasPlayed(each, shopper, observer) },
+        browser: {
+          ...browser,
+          wasPlayed: wasPlayed(each, shopper, observer),
+          hidesCardholderInfo: await hidesCardholderInfo(context, each),
+        },
       };
     };
     return { report, trace: async () => trace?.stop() };
