@@ -49,7 +49,7 @@ export function summarizeExchange({ seq: _, at, request, response, ...rest }: Ex
 
 export type PublishedAttempt = AttemptSummary & { xid: string | null; messageId: string | null };
 
-/** Two keys are also fields of their own, as release 1.0.0 promised. */
+/** Two keys are also fields of their own, as the first release (log schema 1) promised. */
 export function publishAttempt(attempt: Attempt): PublishedAttempt {
   const [xid = null, messageId = null] = [latestKey(attempt, "xid"), attempt.keys.messageId?.[0]];
   return { ...summarizeAttempt(attempt), xid, messageId };

@@ -65,7 +65,7 @@ function refuseHotJournal(path: string): void {
 
 function upgrade(path: string): void {
   usingConnection(path, {}, (db) => {
-    // Release 1.0.0 takes no lock on the folder. This fails while it has the log open.
+    // The release of schema 1 takes no lock on the folder. This fails while it has the log open.
     db.pragma("locking_mode = EXCLUSIVE");
     db.pragma("journal_mode = WAL");
     migrate(db);

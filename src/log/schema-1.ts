@@ -1,4 +1,4 @@
-/** As release 1.0.0 made it. */
+/** As the first release made it. */
 export const SCHEMA_1 = `
   CREATE TABLE runs (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

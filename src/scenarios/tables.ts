@@ -96,7 +96,7 @@ export class Tables {
   }
 
   ownScenarios(run: string): OwnScenario[] {
-    // Release 1.0.0 stored its scenarios with no plan.
+    // A log of schema 1 holds scenarios with no plan.
     return this.stored(run).scenarios.map((each) => ({
       ...each,
       plan: each.plan ?? "mpi",

@@ -2,7 +2,7 @@ import type { Plan } from "./case.js";
 import type { CaseReport, Report } from "./results.js";
 import { summarize } from "./results.js";
 
-/** Release 1.0.0 listed these in every report. */
+/** The first release (log schema 1) listed these in every report. */
 const FIRST_PLANS: Plan[] = ["mpi", "acs"];
 
 export const isEmvPlan = (plan: Plan): boolean => plan.startsWith("emv") || plan === "shop";

@@ -29,7 +29,7 @@ const contentsOf = (folder) =>
       .map((name) => [name, readFileSync(join(folder, name), "utf8")]),
   );
 
-test("a folder of release 1.0.0 keeps its roots, gains what it lacks, once, and none of its files changes", async () => {
+test("a folder of the first release keeps its roots, gains what it lacks, once, and none of its files changes", async () => {
   const certsDir = copyOfReleased();
   const { url, tlsUrl, tester, signingRoots } = await ownSimulator({ certsDir });
   const { "signing-roots.pem": roots, "tls-ca.pem": ca } = contentsOf(released);

@@ -10,7 +10,7 @@ import { newFolder } from "../support/tools.js";
 
 const stored = (name) => readFileSync(`test/releases/1.0.0-${name}`, "utf8");
 
-test("a log of release 1.0.0 opens whole, and its open attempts go on", async () => {
+test("a log of schema 1 opens whole, and its open attempts go on", async () => {
   const dataDir = newFolder();
   new Sqlite(join(dataDir, "pit.sqlite")).exec(stored("log.sql")).close();
   const { url, tester: newTester } = await ownSimulator({ dataDir });
@@ -51,7 +51,7 @@ test("migrations apply all together or not at all", () => {
   ]);
 });
 
-test("a scenario of release 1.0.0 keeps an id that a later plan has too", async () => {
+test("a scenario in a log of schema 1 keeps an id that a later plan has too", async () => {
   const tester = (await ownSimulator()).tester();
   const ids = ["XF-01", "xa-01", "EMV-20"];
   await tester.setScenarios(...ids.map((id, index) => ({ id, card: `499900000000000${index}` })));
@@ -65,7 +65,7 @@ test("a scenario of release 1.0.0 keeps an id that a later plan has too", async 
   expect(acsTest.json().error).toContain("XA-01 is one of your own scenarios");
 });
 
-test("a range of release 1.0.0 keeps a card that a later plan has too", async () => {
+test("a range in a log of schema 1 keeps a card that a later plan has too", async () => {
   const tester = (await ownSimulator()).tester();
   const range = { begin: "4012001039000000", end: "4012001039999999" };
   await tester.setScenarios({ id: "MINE", range, ds: { enrolled: "N" } });

@@ -18,7 +18,7 @@ function comesWithFeatureOf({ feature, comesWithFeature }: AcsCase, { features }
   return Boolean(comesWithFeature && feature && features.includes(feature));
 }
 
-/** A profile that release 1.0.0 could read keeps the required cases that it had there. */
+/** A profile that the first release (log schema 1) could read keeps the required cases that it had there. */
 export function isRequiredOf(acsCase: AcsCase, issuer: Issuer): boolean {
   if (acsCase.needsSecret && issuer.appOnly) return false;
   if (!issuer.region && !issuer.appOnly) return acsCase.required;
