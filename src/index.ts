@@ -46,7 +46,7 @@ export interface RunningSimulator {
   ahsUrl: string;
   /** The DS of EMV 3-D Secure. */
   emvDsUrl: string;
-  /** The stand-in for a shop's payment gateway. */
+  /** The simulated payment gateway. */
   acquirerUrl: string;
   /** PEM: what an MPI must trust for a PARes. */
   signingRoots: string;

@@ -47,7 +47,9 @@ const planList = z
   .describe("Plans, comma-separated, or all");
 const caseList = z.object({
   cases: z.array(caseInfo.loose()),
-  schemeRules: z.enum(SCHEME_RULE_SETTINGS).describe("What a breach of a card scheme's own rule is in the run"),
+  schemeRules: z
+    .enum(SCHEME_RULE_SETTINGS)
+    .describe("Whether a breach of a card scheme's own rule is a warning, an error or ignored in the run"),
 });
 const warnings = z.array(z.string()).describe("The parts of 1.0.2 scenarios that can never be played");
 const response = { 200: caseList.extend({ warnings }) };

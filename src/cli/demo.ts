@@ -51,9 +51,9 @@ export function addDemo(program: Command, bind: BindAction): void {
     "scenarios",
     "signature",
   ])
-    .option("--cases <cases>", "Plans or ids, comma-separated; all and required are of the plan mpi (default: all)")
+    .option("--cases <cases>", "Plans or ids, comma-separated; all and required refer to the plan mpi (default: all)")
     .addOption(
-      new Option("--emv-version <version>", "The highest that its 3DS Server speaks (default: 2.3.1)").choices(
+      new Option("--emv-version <version>", "The highest version that its 3DS Server speaks (default: 2.3.1)").choices(
         VERSIONS,
       ),
     )

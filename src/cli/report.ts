@@ -23,9 +23,9 @@ export function addReport(program: Command, bind: BindAction): void {
       "Cases that must have passed: required, all, none, a plan, a plan with -required, or ids (default: required)",
       mergeLists,
     )
-    .option("--require-outcomes", "Their outcomes must have been reported too")
+    .option("--require-outcomes", "Each required case must also have a reported outcome")
     .option("--strict", "For CI: no attempt may have failed, and each must be finished and have its outcome")
     .option("--wait <cases>", "First wait for these case ids to finish", mergeLists)
-    .option("--wait-seconds <seconds>", "The longest wait, up to 300 (default: 30)", Number)
+    .option("--wait-seconds <seconds>", "Time limit of --wait, up to 300 (default: 30)", Number)
     .action(bind(report));
 }

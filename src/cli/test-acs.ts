@@ -89,7 +89,10 @@ export function addTestAcs(program: Command, bind: BindAction): void {
     .command("test-acs")
     .description("Run the ACS cases unattended; with neither --acs-url nor --profile, against the built-in ACS")
     .addOption(
-      new Option("--protocol <protocol>", "The ACS's (default: the profile's, or 1.0.2)").choices(["1.0.2", "emv"]),
+      new Option("--protocol <protocol>", "The ACS's protocol (default: the profile's, or 1.0.2)").choices([
+        "1.0.2",
+        "emv",
+      ]),
     )
     .option("--acs-url <url>", "Where the ACS takes a VEReq or an AReq", httpUrl)
     .option("--profile <file>", "YAML or JSON: the ACS's URL, cards, roots, features, pages and commands")

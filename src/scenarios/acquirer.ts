@@ -58,10 +58,10 @@ const REPLY_NAMES = [
 ] as const;
 
 export const acquirerSchema = section({
-  fields: fields.optional().describe("For each value with no usual name: its name, or the end of its dotted path"),
+  fields: fields.optional().describe("Your gateway's name for each value, or the end of its dotted path"),
   operations: operations.optional().describe("Path segments, operation values or field names that tell each operation"),
   amounts: section({
-    unit: z.enum(["minor", "major"]).optional().describe("What a whole number means"),
+    unit: z.enum(["minor", "major"]).optional().describe("The unit of an amount that has no decimal mark"),
     marginPercent: z.number().min(0).max(100).optional().describe("How far an amount may exceed the authenticated one"),
   }).optional(),
   reply: reply.optional().describe("The approval. With a status of 400 or more, it declines every authorization"),

@@ -4,6 +4,7 @@ import { usesGateway, withGatewayWords } from "./gateway-part.js";
 import { describeScenario, type ScenarioInfo } from "./v1/describe.js";
 import { findAcsCase } from "./v1/issuer/acs-cases.js";
 import { describeAcsCase } from "./v1/issuer/describe.js";
+import { UNLISTED_CASE } from "./v1/mpi-cases.js";
 import { describeEmvScenario, type EmvPlay } from "./v2/describe.js";
 import { describeEmvAcsCase, isEmvAcsCase } from "./v2/issuer/acs-cases.js";
 import { isEmvScenario } from "./v2/scenario.js";
@@ -16,7 +17,14 @@ export type CaseInfo = Case &
     emv?: EmvPlay;
   };
 
+/** The list of cases has one entry for the unlisted cards of both protocols, and its scenario is only the 1.0.2 half. */
+const OF_UNLISTED_CARDS = {
+  does: "In EMV, the DS answers with ARes Y, or N if the card fails the Luhn check. In 1.0.2, the ACS answers with PARes A from the attempts server.",
+  must: "Authorize with the ECI and the cryptogram of that answer, or decline after N.",
+};
+
 export function describeCase(each: Case & { gateway?: GatewayPart }): CaseInfo {
+  if (each === UNLISTED_CASE) return { ...describeAuthentication(each), ...OF_UNLISTED_CARDS };
   const [info, { gateway }] = [describeAuthentication(each), each];
   if (!gateway || !usesGateway(gateway)) return info;
   return { ...info, ...withGatewayWords(info, gateway, isEmvScenario(each)), gateway };

@@ -11,9 +11,14 @@ export const HEADING = {
   id: textMatching(/^[A-Za-z0-9][\w.-]{0,31}$/, "1 to 32 of A-Z a-z 0-9 . _ -").describe("The case's id in reports"),
   title: z.string().min(1).max(200).optional().describe("The case's title"),
   card: cardNumber.optional().describe("The card that selects the scenario"),
-  range: section({ begin: cardNumber, end: cardNumber }).optional().describe("Or every card from begin to end"),
+  range: section({ begin: cardNumber, end: cardNumber })
+    .optional()
+    .describe("In place of card: every card from begin to end"),
   like: z.string().optional().describe("Start from this built-in case, or from an earlier scenario of the file"),
-  scheme: z.enum(keysOf(SCHEMES)).optional().describe("Whose ECI and cryptogram; by default the card's prefix decides"),
+  scheme: z
+    .enum(keysOf(SCHEMES))
+    .optional()
+    .describe("The scheme whose ECI and cryptogram are used; by default the card's prefix decides"),
 };
 
 type Heading = z.output<z.ZodObject<typeof HEADING>>;

@@ -4,7 +4,7 @@ import { section } from "../common/input.js";
 import type { ExpectationName } from "../verdict/expectation-names.js";
 import { keysOf } from "./common-fields.js";
 
-const ONE_OR_NONE = "End with one standing payment and success, or with none and failure.";
+const ONE_OR_NONE = "Either end with one payment and show success, or end with none and show failure.";
 
 const ANSWERS = {
   decline: { does: "The gateway declines.", must: "Show failure, and capture nothing." },
@@ -15,12 +15,12 @@ const ANSWERS = {
 
 const STEP_UP = {
   does: "The gateway gives a soft decline. A new AReq with threeDSRequestorChallengeInd 04 gets C and Y, and its authorization is approved.",
-  must: "Then authenticate again with 04, and send the new value.",
+  must: "Then authenticate again with indicator 04, and authorize with the new authenticationValue.",
 };
 
 const LATER_CHARGE = {
-  does: "An AReq that asks for no challenge gets Y, and fails. A later 3RI AReq gets Y.",
-  must: "Ask for a challenge to save the card, with threeDSRequestorChallengeInd 03 or 04. Then charge it by 3RI with the true prior reference, or as the merchant's own charge with no value.",
+  does: "An AReq that asks for no challenge gets Y, and fails the case. A later 3RI AReq gets Y.",
+  must: "Ask for a challenge to save the card, with threeDSRequestorChallengeInd 03 or 04. Then charge it by 3RI with the challenge's acsTransID as threeDSReqPriorRef, or as a merchant-initiated charge with no authenticationValue.",
 };
 
 const WHOLE_AMOUNT = "Send the authenticated amount and currency to the gateway, in a form that it can check.";

@@ -17,7 +17,10 @@ export type OwnScenario = Scenario | EmvScenario;
 
 const LISTS = {
   $schema: z.string().optional(),
-  schemeRules: z.enum(SCHEME_RULE_SETTINGS).optional().describe("What a breach of a card scheme's own rule is"),
+  schemeRules: z
+    .enum(SCHEME_RULE_SETTINGS)
+    .optional()
+    .describe("Whether a breach of a card scheme's own rule is a warning, an error or ignored"),
   scenarios: scenarioListSchema.default([]),
   emvScenarios: emvScenarioListSchema.default([]).describe("Scenarios for EMV 3-D Secure"),
   acquirer: acquirerSchema.optional(),

@@ -47,7 +47,7 @@ export const OPTIONS = {
   schemeRules: option(
     z.enum(SCHEME_RULE_SETTINGS).optional(),
     "warn|error|off",
-    `What a breach of a card scheme's own rule is; by default ${DEFAULT_SCHEME_RULES}`,
+    `Whether a breach of a card scheme's own rule is a warning, an error or ignored; by default ${DEFAULT_SCHEME_RULES}`,
   ),
   token: option(
     z

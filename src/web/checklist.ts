@@ -3,17 +3,10 @@ import type { Simulator } from "../http/simulator.js";
 import { describeEarlier } from "../reports/describe.js";
 import { describeCase } from "../scenarios/catalogue.js";
 import { verdictOf } from "../verdict/attempt.js";
-import { UNLISTED } from "../verdict/case.js";
 import type { CaseReport } from "../verdict/results.js";
 import { progressOf } from "./progress.js";
 
 const ATTEMPTS_SHOWN = 5;
-
-/** The table has only the 1.0.2 half of this case. */
-const OF_UNLISTED_CARDS = {
-  does: "EMV 3-D Secure answers with a frictionless Y, and 1.0.2 with a PARes A from a stand-in.",
-  must: "Authorize with the ECI and the cryptogram of that answer.",
-};
 
 /** The `cases` that a run's page lists, in their groups. A group's progress counts `all` of its cases. */
 export function checklistOf({ log, tables }: Simulator, run: string, cases: CaseReport[], all: CaseReport[]): object[] {
@@ -25,7 +18,6 @@ export function checklistOf({ log, tables }: Simulator, run: string, cases: Case
   );
   const rowOf = (each: CaseReport): object => ({
     ...infos.get(each.id),
-    ...(each.id === UNLISTED && OF_UNLISTED_CARDS),
     ...each,
     canTry: triable.has(each.id),
     firstError: each.findings.find(isError),

@@ -13,7 +13,7 @@ const ONCE = "Settle the order on the first PaRes, and show the same result for 
 
 /** Why a merchant loses a good purchase after a page with this part. */
 const PAGE_ADVICE: Partial<Record<keyof Page, string>> = {
-  crossSite: `The return comes from another site, so with no SameSite=Lax cookie. ${BY_MD}`,
+  crossSite: `The return comes from another site, so the browser leaves out SameSite=Lax cookies. ${BY_MD}`,
   returnDelaySeconds: `The return comes late, when a session or its cookie may have lapsed. ${BY_MD}`,
   postsToParent: "The return replaces the page that holds the ACS's frame. Finish the purchase there too.",
   filledByScript: "A script fills in the PaRes. Take it from the post to TermUrl, not from the ACS's HTML.",

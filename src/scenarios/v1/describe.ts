@@ -18,8 +18,8 @@ const FLOWS = {
     must: "Send a CRReq.",
   },
   fallback: {
-    does: "The dead DS URL drops the connection. The purchase then counts for its card's case too.",
-    must: "Use the dead URL as the primary DS, and repeat the VEReq at the live one.",
+    does: "The DS at /PIT/DS-down drops the connection. The purchase then counts for its card's case too.",
+    must: "Use /PIT/DS-down as the primary DS, and then repeat the VEReq at /PIT/DS.",
   },
 };
 
@@ -62,7 +62,7 @@ export function describeAcs(scenario: Scenario): string {
   const parts = acsFaultsOf(scenario)
     .map(({ does }) => does)
     .join(" and ");
-  const pares = `PARes ${status}${standIn && status === "A" ? " from a stand-in" : ""}${parts && `, with ${parts}`}`;
+  const pares = `PARes ${status}${standIn && status === "A" ? " from the attempts server" : ""}${parts && `, with ${parts}`}`;
   return `The ACS answers with ${error ? parts : pares}.`;
 }
 
@@ -75,7 +75,7 @@ export function describePage({ page = {} }: Behaviour): string[] {
     page.denyFraming && "Its page refuses to be framed.",
     page.postTwice && "The browser posts the PaRes twice.",
     page.afterPaying && AFTER_PAYING[page.afterPaying],
-    page.crossSite && "The return comes from another site, so with no SameSite=Lax cookie.",
+    page.crossSite && "The return comes from another site, so the browser leaves out SameSite=Lax cookies.",
     page.postsToParent && "Its page posts to the parent frame.",
     page.filledByScript && "Its page's PaRes field is empty until a script fills it.",
   ].filter((sentence) => typeof sentence === "string");

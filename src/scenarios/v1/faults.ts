@@ -101,7 +101,7 @@ export const PARES_FAULTS = {
 
 /** What the cardholder's browser does once the shop has answered the PaRes. Each ends in a second post of it. */
 export const AFTER_PAYING = {
-  back: "After paying, the cardholder goes back, and on from the page that shows.",
+  back: "After paying, the cardholder presses Back, and submits the ACS's page again.",
   reload: "After paying, the cardholder reloads the return page.",
   "post-again": "The PaRes is posted twice, both times with the shop's cookies.",
 };

@@ -13,7 +13,7 @@ import { UNLISTED_CASE, UNMATCHED_CASE } from "./mpi-cases.js";
 import { LONGEST_DELAY_SECONDS, type Scenario } from "./scenario.js";
 
 const MODELS = [...MPI_CASES, ...EXTRA_CASES].filter(({ flow }) => !flow);
-/** The ids of release 1.0.0. A file may be older than any other, and then keeps it. */
+/** The case ids of the first release (log schema 1). A user's file may be older than any later id, and may keep it. */
 const TAKEN_IDS = [...MPI_CASES, ...ACS_CASES, UNLISTED_CASE, UNMATCHED_CASE, BUILT_IN_ACS_CASE]
   .filter(({ plan }) => plan !== "acs-extra")
   .map(({ id }) => id);
@@ -42,10 +42,10 @@ const ds = section({
 
 const acs = section({
   status: z.enum(["Y", "N", "U", "A"]).describe("The PARes's status"),
-  standIn: z.boolean().describe("An attempt's CAVV says that a stand-in made it"),
+  standIn: z.boolean().describe("With status A, the CAVV says that the scheme's attempts server made it"),
   error: errorCode.describe("Answer with this Error code instead"),
   signer: z.enum(keysOf(SIGNERS)).describe("Who signs the PARes"),
-  damage: z.enum(keysOf(PARES_FAULTS)).nullable().describe("What is done to the PARes"),
+  damage: z.enum(keysOf(PARES_FAULTS)).nullable().describe("What is wrong or unusual in the PARes"),
 }).partial();
 
 const page = section({
@@ -58,8 +58,8 @@ const page = section({
   afterPaying: z
     .enum(keysOf(AFTER_PAYING))
     .nullable()
-    .describe("What the browser's driver does once the shop has answered"),
-  crossSite: z.boolean().describe("The return comes from another site, so with no SameSite=Lax cookie"),
+    .describe("After paying, Chromium presses Back, reloads, or posts the PaRes again"),
+  crossSite: z.boolean().describe("The return comes from another site, so the browser leaves out SameSite=Lax cookies"),
   postsToParent: z.boolean().describe("The last page posts to its parent frame, and waits for a click"),
   filledByScript: z.boolean().describe("The last page's PaRes field is empty until a script fills it"),
 }).partial();
@@ -74,7 +74,7 @@ const scenario = section({
     .array(z.enum(ALLOWED_OUTCOMES))
     .min(1)
     .optional()
-    .describe("The outcomes that pass; by default the parts decide"),
+    .describe("The outcomes that pass; by default they follow from the other parts"),
 });
 
 export const merchantSchema = section({

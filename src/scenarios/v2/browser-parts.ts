@@ -25,7 +25,7 @@ function isTimeZone(timeZone: string): boolean {
 }
 
 export const browserPartsSchema = section({
-  crossSite: z.boolean().describe("The CRes comes from another site, so with no SameSite=Lax cookie"),
+  crossSite: z.boolean().describe("The CRes comes from another site, so the browser leaves out SameSite=Lax cookies"),
   newOrigin: z.boolean().describe("The Method and the challenge are on an origin that the shop has never seen"),
   colorDepth: z.int().min(1).max(99).nullable().describe("The browser's colour depth"),
   language: z
@@ -39,8 +39,8 @@ export const browserPartsSchema = section({
     .nullable()
     .describe("The browser's time zone"),
   lateMethod: z.boolean().describe("The Method notifies after 7 s; in 2.3.1 after 3.5 s"),
-  reloadsAndGoesBack: z.boolean().describe("After paying, the cardholder reloads, and goes back"),
-  markup: z.boolean().describe("threeDSSessionData and the Erro in cres come back with markup"),
+  reloadsAndGoesBack: z.boolean().describe("After paying, the cardholder reloads the page, and presses Back"),
+  markup: z.boolean().describe("threeDSSessionData and the Erro in cres come back with HTML markup in them"),
 }).partial();
 
 export type BrowserParts = z.output<typeof browserPartsSchema>;
@@ -63,9 +63,9 @@ export function describeBrowser({ browser = {} }: Behaviour): string {
     browser.lateMethod &&
       `The Method notifies after ${LATE_METHOD_SECONDS.usual} s, or in 2.3.1 after ${LATE_METHOD_SECONDS.since231} s.`,
     browser.newOrigin && "The ACS's pages are on an origin that the shop has never seen.",
-    browser.crossSite && "The CRes comes from another site, so with no SameSite=Lax cookie.",
-    browser.markup && "threeDSSessionData and the Erro come back with markup.",
-    browser.reloadsAndGoesBack && "After paying, the cardholder reloads, and goes back.",
+    browser.crossSite && "The CRes comes from another site, so the browser leaves out SameSite=Lax cookies.",
+    browser.markup && "threeDSSessionData and the Erro come back with HTML markup in them.",
+    browser.reloadsAndGoesBack && "After paying, the cardholder reloads the page, and presses Back.",
     needsBrowser({ browser }) && "Only pit test-merchant --profile can play it.",
   ]
     .filter(Boolean)
@@ -76,7 +76,7 @@ export function describeBrowser({ browser = {} }: Behaviour): string {
 export function mustInBrowser({ browser = {} }: Behaviour): (string | false | undefined)[] {
   return [
     isAboutDevice(browser) && "send browser fields that are valid and true",
-    browser.markup && "keep the markup text",
+    browser.markup && "never put the markup into a page unescaped",
     browser.reloadsAndGoesBack && "charge once, and show no failure afterwards",
   ];
 }

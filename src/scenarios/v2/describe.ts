@@ -58,7 +58,7 @@ function describeChallenge(scenario: EmvScenario): string {
     return `The result is ${result}${cardholder === "leaves" ? ", as if the time had run out" : ""}.`;
   const asks = screensOf(scenario).map((screen) => SCREENS[screen].asks);
   const ending = {
-    answers: result === "N" ? "No answer is accepted, and the result is N" : `The result is ${result}`,
+    answers: result === "N" ? "Every answer counts as wrong, and the result is N" : `The result is ${result}`,
     cancels: "The cardholder cancels, and the result is N",
     leaves: `The cardholder walks away, and the ACS times out${seconds ? ` after ${seconds} s` : ""} with N and no CRes`,
   };
@@ -101,7 +101,7 @@ function describeMust(scenario: EmvScenario): string {
       !needs?.challengeInd &&
       "send threeDSRequestorChallengeInd 05, 06 or 07, without which the ARes has Y and the case cannot pass",
     ares?.status === "D" && "send threeDSRequestorDecReqInd Y",
-    ares?.fault === "silent" && "give up without help",
+    ares?.fault === "silent" && "time out, and hang up within 60 s",
     refused && `send ${describeErro(refused)}`,
     ares?.status === "C" && !goesOn(scenario) && "send no CReq",
     ares?.status === "C" && !goesOn(scenario) && "answer the RReq that still follows",

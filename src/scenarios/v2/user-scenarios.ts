@@ -35,7 +35,9 @@ const needs = section({
   challengeInd: textMatching(/^(0[1-9]|1[0-4]|[89]\d)$/, "01 to 14, or 80 to 99")
     .nullable()
     .describe("Fail an AReq without this threeDSRequestorChallengeInd"),
-  recurring: z.boolean().describe("Fail an AReq that is no recurring 3RI payment; a Y has the scheme's ECI for one"),
+  recurring: z
+    .boolean()
+    .describe("Fail an AReq that is not a recurring 3RI payment. A Y gets the scheme's ECI for such payments"),
   dsTransID: z.boolean().describe("Fail an authorization that has the value and no dsTransID"),
 }).partial();
 
@@ -69,8 +71,8 @@ const challenge = section({
   cardholder: z.enum(["answers", "cancels", "leaves"]).describe("What the cardholder is to do"),
   fault: z.enum(keysOf(CHALLENGE_FAULTS)).nullable().describe("What is wrong with the RReq or the CRes"),
   trustList: z.boolean().describe("Offer the trust list, which needs indicator 09; the RReq has the status"),
-  htmlLink: z.boolean().describe("The screen html has a link in place of a form"),
-  appSwitch: z.boolean().describe("The screen out-of-band opens the bank's app, in 2.3.1"),
+  htmlLink: z.boolean().describe("The HTML screen has a link in place of a form"),
+  appSwitch: z.boolean().describe("The out-of-band screen opens the bank's app, in 2.3.1"),
   creqSeconds: seconds.describe("How long the ACS waits for the first CReq; by default 30"),
   rresSeconds: seconds.min(1).describe("How long the DS waits for the answer to the RReq; by default 10"),
   seconds: seconds.describe("How long the ACS waits for the cardholder, by default 600; after D, when the RReq comes"),
@@ -84,12 +86,12 @@ const scenario = section({
   challenge: challenge.optional(),
   gateway: emvGatewayPart.optional(),
   browser: browserPartsSchema.optional(),
-  schemeRules: z.enum(SCHEME_RULE_SETTINGS).optional().describe("In place of the run's setting"),
+  schemeRules: z.enum(SCHEME_RULE_SETTINGS).optional().describe("Overrides the run's setting for the schemes' rules"),
   must: z
     .array(z.enum(ALLOWED_OUTCOMES))
     .min(1)
     .optional()
-    .describe("The outcomes that pass; by default the parts decide"),
+    .describe("The outcomes that pass; by default they follow from the other parts"),
 });
 
 type UserScenario = z.output<typeof scenario>;

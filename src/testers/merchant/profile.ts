@@ -13,9 +13,9 @@ export const shopProfileSchema = section({
   checkout: stepsSchema(PLACEHOLDERS)
     .refine((steps) => steps[0]?.goto !== undefined, "must begin with a goto step.")
     .refine((steps) => steps.some((step) => JSON.stringify(step).includes("{card}")), "no step holds {card}.")
-    .describe("From an empty browser to the press of the pay button"),
-  success: selectorSchema.describe("What the shop shows only for a paid order"),
-  failure: selectorSchema.describe("What it shows only where the payment failed"),
+    .describe("The steps from an empty browser up to the click on the pay button"),
+  success: selectorSchema.describe("A selector that matches only when the order is paid"),
+  failure: selectorSchema.describe("A selector that matches only when the payment has failed"),
   continue: selectorSchema.optional().describe("What to click whenever it shows, on the way to the ACS or back"),
   cardRanges: stepsSchema(["case"]).optional().describe("Makes the shop load its card ranges"),
   stepSeconds: seconds.default(15).describe("How long a step waits for its element"),

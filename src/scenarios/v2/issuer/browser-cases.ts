@@ -123,7 +123,7 @@ export const BROWSER_ROWS: EmvAcsRow[] = [
     id: "EA-54",
     title: "An empty code",
     does: "Sends the form with no code, and cancels if it is asked again.",
-    must: "Not end with Y.",
+    must: "End with any status but Y.",
     harm: FRAUD,
     req: "123",
     purchases: () => [
@@ -257,8 +257,8 @@ export const BROWSER_ROWS: EmvAcsRow[] = [
   {
     id: "EA-66",
     title: "Out of band",
-    does: "Goes on before the cardholder has answered in the banking app; approves there; denies there.",
-    must: "Give no Y; Y; N.",
+    does: "Continues before the cardholder has answered in the banking app. Approves in the app in a second purchase, and denies in a third.",
+    must: "Give no Y before the answer, Y after the approval, and N after the denial.",
     harm: FRAUD,
     needs: { card: "outOfBand", approval: true },
     purchases: () => outOfBand(),

@@ -82,7 +82,7 @@ export const FAULTY_AREQ_ROWS: EmvAcsRow[] = [
   },
   {
     id: "EA-33",
-    title: "Each required field spoilt",
+    title: "Each required field invalid",
     does: "Gives each required field in turn a wrong form or length.",
     must: "Answer each with Erro 203 that names the field.",
     harm: HARM,

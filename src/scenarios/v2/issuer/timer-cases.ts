@@ -18,7 +18,7 @@ export const TIMER_ROWS: EmvAcsRow[] = [
     id: "EA-90",
     title: "A first CReq just in time",
     does: "Sends the first CReq after five sixths of firstCreqSeconds, and then cancels.",
-    must: "Serve it.",
+    must: "Show the challenge.",
     harm: "Shoppers on a slow connection lose their purchase.",
     req: "219",
     purchases: () => [challenge(["open-late", "cancel"], CANCELLED)],

@@ -10,7 +10,10 @@ export const ABOUT_THE_ACS = {
     .array(z.enum(Object.keys(FEATURES) as Feature[]))
     .default([])
     .describe("The optional features that the ACS has"),
-  region: z.enum(REGIONS).optional().describe("The issuer's region. The US field cases bind only US issuers"),
+  region: z
+    .enum(REGIONS)
+    .optional()
+    .describe("The issuer's region. The US field cases are required only of US issuers"),
   merchant: merchantSchema,
   currency: currencySchema,
   historySeconds: z.number().min(1).max(86_400).default(60).describe("How long the ACS has to send its PATransReq"),

@@ -16,7 +16,7 @@ export const ABOUT_THE_EMV_ACS = {
     .array(z.enum(VERSIONS))
     .min(1)
     .default(["2.2.0"])
-    .describe("Each case is played in each. By default 2.2.0 alone"),
+    .describe("Each case is played in each of these versions. By default 2.2.0 alone"),
   methodUrl: httpUrlSchema.optional().describe("The ACS's 3DS Method URL"),
   dsUrl: httpUrlSchema
     .optional()
@@ -24,7 +24,7 @@ export const ABOUT_THE_EMV_ACS = {
       "The AReq's dsURL, where the ACS reaches `/3DS2/Results` at another host or port than the simulator's own",
     ),
   features: z.array(z.enum(EMV_FEATURES)).default([]).describe("The optional features that the ACS has"),
-  tries: z.number().int().min(1).max(20).default(3).describe("The number of the wrong answer that ends a challenge"),
+  tries: z.number().int().min(1).max(20).default(3).describe("How many wrong answers end a challenge"),
   timers: section({
     aresSeconds: seconds(120, 10).describe("How long an ARes may take. Over half of it is a warning"),
     firstCreqSeconds: seconds(600, 30).describe("How long the ACS waits for the first CReq"),
