@@ -26,9 +26,19 @@ function tripleDes(outerKey: string, innerKey: string): Cipher {
   return createCipheriv("des-ede3", Buffer.from(outerKey + innerKey + outerKey, "hex"), null).setAutoPadding(false);
 }
 
+const CIPHERS = new WeakMap<CavvKeys, [single: Cipher, triple: Cipher]>();
+
+/** Each pair of keys is set up once. In ECB mode a cipher that is given only whole blocks keeps nothing between them. */
+function ciphersOf(keys: CavvKeys): [single: Cipher, triple: Cipher] {
+  const ciphers = CIPHERS.get(keys) ?? [tripleDes(keys.keyA, keys.keyA), tripleDes(keys.keyA, keys.keyB)];
+  CIPHERS.set(keys, ciphers);
+  return ciphers;
+}
+
 export function computeCvv(card: string, fourDigits: string, threeDigits: string, keys: CavvKeys): string {
-  const [single, triple] = [tripleDes(keys.keyA, keys.keyA), tripleDes(keys.keyA, keys.keyB)];
-  const data = Buffer.from((card + fourDigits + threeDigits).padEnd(32, "0"), "hex");
+  const [single, triple] = ciphersOf(keys);
+  const data = Buffer.alloc(16);
+  data.write((card + fourDigits + threeDigits).padEnd(32, "0"), "hex");
   const mixed = single.update(data.subarray(0, 8)).map((byte, index) => byte ^ data.readUInt8(8 + index));
   const hex = triple.update(mixed).toString("hex");
   const fromLetters = hex.replace(/\d/g, "").replace(/./g, (letter) => String(Number.parseInt(letter, 16) - 10));
