@@ -3,6 +3,7 @@ import { section } from "../common/input.js";
 import { baseUrlOf } from "../http/addresses.js";
 import type { Simulator } from "../http/simulator.js";
 import { type AcsTest, requireAcsTest } from "../purchase/v1/acs-test.js";
+import { skipLockedCard } from "../testers/acs/v1/locked-card.js";
 import {
   cardholderReportSchema,
   pagesReportSchema,
@@ -48,6 +49,19 @@ export function acsTestRoutes(app: schemas.Api, simulator: Simulator): void {
       },
     },
     async ({ params: { run }, body }) => publishAttempt(await skipAcsCase(simulator, run, body.case, body.reason)),
+  );
+
+  app.post(
+    "/api/v1/attempts/:id/locked-card",
+    {
+      schema: {
+        summary: "Skip an attempt that failed only because an earlier case had locked its card",
+        params,
+        body: section({ reason: text.min(1).max(500) }),
+        response,
+      },
+    },
+    async ({ params: { id }, body }) => publishAttempt(await skipLockedCard(simulator, testWithId(id), body.reason)),
   );
 
   app.post(

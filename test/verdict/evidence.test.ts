@@ -133,7 +133,8 @@ describe("no EMV case passes a 3DS Server that", () => {
     const play = async (tester, { card }) => {
       const purchase = await tester.buy(card);
       if (!purchase.ares.acsURL) return;
-      const { text } = await postForm(purchase.ares.acsURL, { creq: purchase.creq() });
+      // SH-21's acsURL is on an origin that only the tester's browser reaches.
+      const { text } = await postForm(tester.url + new URL(purchase.ares.acsURL).pathname, { creq: purchase.creq() });
       const action = /action="([^"]*ACS-cardholder[^"]*)"/.exec(text)[1];
       await postForm(new URL(action, tester.url).href, { step: "0", action: "cancel" });
       await purchase.decline();
@@ -195,6 +196,15 @@ describe("what a case is about", () => {
       reason: expect.stringContaining("40-bit"),
     });
   });
+});
+
+test("no ACS failure but a locked card's can be turned into a skip", async () => {
+  const tester = emv.tester();
+  const request = { case: "ACS-02", acsUrl: `https://127.0.0.1:${await freePort()}/`, unattended: true };
+  const { id } = (await tester.api(`${tester.runPath}/acs-tests`, request)).json();
+  expect((await tester.api(`/attempts/${id}/locked-card`, { reason: "Locked." })).status).toBe(409);
+  await tester.api(`${tester.runPath}/skips`, { case: "ACS-02", reason: "Not today." });
+  expect((await tester.case("ACS-02")).verdict).toBe("failed");
 });
 
 describe("a failure is cleared", () => {

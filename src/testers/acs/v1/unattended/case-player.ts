@@ -1,4 +1,3 @@
-import { isError } from "../../../../common/finding.js";
 import { UserError } from "../../../../common/user-error.js";
 import { runPath } from "../../../../http/api-client.js";
 import { rootsOf } from "../../../../http/client-context.js";
@@ -13,6 +12,7 @@ import type { Session } from "../../../runner/runner.js";
 import { storeScreenshots } from "../../../runner/screenshots.js";
 import { trustFor } from "../../connection.js";
 import { ProfileCommands } from "../../profile-commands.js";
+import { looksLocked } from "../locked-card.js";
 import type { HandOff } from "../send-pareq.js";
 import { CHALLENGE_PROTOCOL, scriptFor } from "./challenge-script.js";
 import { type Account, accountFor, issuerIn, type Profile } from "./profile.js";
@@ -24,15 +24,6 @@ export interface PlayerSetup extends Pick<Session, "api" | "run" | "shell" | "br
 interface Played {
   attempt: AttemptSummary;
   problem?: CardholderError;
-}
-
-/** Whether all that went wrong is what a locked card would cause. */
-function looksLocked({ attempt, problem }: Played): boolean {
-  const errors = attempt.findings.filter(isError);
-  const fits = errors.every(({ rule, actual }) =>
-    rule === "acs.answer" ? !/^PARes [YA]/.test(actual) : rule === "acs.not-enrolled" || rule === "acs.cardholder",
-  );
-  return errors.length > 0 && fits && (!problem || problem.kind.mayBeTheCard === true);
 }
 
 /** Plays ACS cases one at a time, and keeps track of the cards that they lock or enrol. */
@@ -68,12 +59,10 @@ export class CasePlayer {
     const played = await this.attempt(acsCase, account, commands);
     if (acsCase.changesCard) await commands.run("resetCard");
     this.changedBy.set(card, acsCase.changesCard && !commands.has("resetCard") ? acsCase.id : earlier);
-    if (earlier && looksLocked(played)) {
+    if (earlier && looksLocked(played.attempt.findings) && (!played.problem || played.problem.kind.mayBeTheCard)) {
       const advice = `Give ${acsCase.id} a card of its own under cases in the profile, or give commands.resetCard.`;
-      return this.skip(
-        acsCase,
-        `The ACS did not serve the card, which ${earlier} may have locked or enrolled. ${advice}`,
-      );
+      const reason = `The ACS did not serve the card, which ${earlier} may have locked or enrolled. ${advice}`;
+      return this.setup.api.json(`/attempts/${played.attempt.id}/locked-card`, { reason });
     }
     if (played.problem?.kind.isFatal)
       throw new UserError(`${acsCase.id}: ${maskOutput(played.problem.message, secrets)}`);
