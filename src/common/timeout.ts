@@ -1,7 +1,7 @@
 const STEP = 250;
 
 /**
- * Calls `giveUp` once the process has run for this long. A plain timer would count a stall of ours against the peer,
+ * Calls `giveUp` once the process has run for this long. A plain timer would count our own lag against the peer,
  * and fire before the bytes that came during it are read. Returns what cancels it.
  */
 export function setRunningTimeout(milliseconds: number, giveUp: () => void): () => void {

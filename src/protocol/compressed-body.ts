@@ -6,7 +6,7 @@ export interface DecodedText {
   findings: Finding[];
 }
 
-/** A compressed message is an error. It is still inflated, so that it is filed under its case, checked and shown. */
+/** A compressed message is an error. It is still inflated, so that it is logged under its case, checked and shown. */
 export function decodeBody(body: Buffer, syntax: "JSON" | "XML", decode: (bytes: Buffer) => DecodedText): DecodedText {
   const inflated = decompressed(body);
   if (!inflated) return decode(body);

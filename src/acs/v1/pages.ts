@@ -33,7 +33,7 @@ const POLICY = `default-src 'none'; style-src 'self'; script-src 'sha256-${SCRIP
 
 const STATUS_WORDS = { Y: "Authenticated", A: "Attempt", N: "Not authenticated", U: "Unable to authenticate" };
 
-export interface Visit {
+export interface PageRequest {
   simulator: Simulator;
   attempt: Attempt<Purchase>;
   posted: Posted;
@@ -51,7 +51,7 @@ function amountToShow(reading: Reading): string | undefined {
 }
 
 function page(
-  { simulator, attempt, posted }: Visit,
+  { simulator, attempt, posted }: PageRequest,
   template: string,
   name: string,
   data: Record<string, unknown>,
@@ -79,9 +79,13 @@ function page(
   return { name, status: 200, headers: crossSite && template === "result" ? asOwnSite(headers) : headers, body };
 }
 
-export function stepPage(visit: Visit, { steps: [step], failures, status }: Dialog, secondsLeft: number): HttpResponse {
-  const { simulator, attempt, posted } = visit;
-  return page(visit, "step", `Page: ${step}`, {
+export function stepPage(
+  request: PageRequest,
+  { steps: [step], failures, status }: Dialog,
+  secondsLeft: number,
+): HttpResponse {
+  const { simulator, attempt, posted } = request;
+  return page(request, "step", `Page: ${step}`, {
     step,
     action: `${basePathOf(simulator.settings)}${CARDHOLDER_PATH}?${REFERENCE}=${attempt.id}`,
     posted,
@@ -93,11 +97,11 @@ export function stepPage(visit: Visit, { steps: [step], failures, status }: Dial
   });
 }
 
-export function resultPage(visit: Visit, result: Result, { name, payload, xml }: Written): HttpResponse {
-  const { simulator, attempt, posted } = visit;
+export function resultPage(request: PageRequest, result: Result, { name, payload, xml }: Written): HttpResponse {
+  const { simulator, attempt, posted } = request;
   const { autoSubmit, postTwice, returnDelaySeconds, postsToParent, filledByScript, afterPaying } =
     scenarioOf(attempt).page ?? {};
-  const answer = page(visit, "result", name, {
+  const answer = page(request, "result", name, {
     termUrl: posted.termUrl,
     md: posted.md,
     payload,
@@ -113,7 +117,7 @@ export function resultPage(visit: Visit, result: Result, { name, payload, xml }:
   return { ...answer, decoded: xml };
 }
 
-export function resultAsJson({ attempt, posted }: Visit, { name, payload, xml }: Written): HttpResponse {
+export function resultAsJson({ attempt, posted }: PageRequest, { name, payload, xml }: Written): HttpResponse {
   const postTwice = postsTwice(scenarioOf(attempt)) || undefined;
   const crossSite = scenarioOf(attempt).page?.crossSite || undefined;
   const body = JSON.stringify({ TermUrl: posted.termUrl, PaRes: payload, MD: posted.md, postTwice, crossSite });
@@ -121,9 +125,9 @@ export function resultAsJson({ attempt, posted }: Visit, { name, payload, xml }:
 }
 
 /** For when the browser cannot be sent back to the merchant. */
-export function deadEndPage(visit: Visit, findings: Finding[], asJson: boolean): HttpResponse {
+export function deadEndPage(request: PageRequest, findings: Finding[], asJson: boolean): HttpResponse {
   const errors = findings.filter(isError);
-  if (!asJson) return { ...page(visit, "dead-end", "Page: no way back", { errors }), status: 400 };
+  if (!asJson) return { ...page(request, "dead-end", "Page: no way back", { errors }), status: 400 };
   const body = JSON.stringify({ error: errors.map(({ message }) => message).join(" "), findings });
   return { name: "Refusal", status: 400, headers: { "content-type": "application/json; charset=utf-8" }, body };
 }

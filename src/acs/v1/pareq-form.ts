@@ -46,7 +46,7 @@ function postedOf(
   };
 }
 
-/** An MPI posts its Error as plain XML. A PAReq sent that way is still read, so that it is filed under its case. */
+/** An MPI posts its Error as plain XML. A PAReq sent that way is still read, so that it is logged under its case. */
 function readPlainXml(call: Call): Posted {
   const reading = readXml(call, ACCEPTED);
   const findings: Finding[] = [];

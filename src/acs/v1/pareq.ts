@@ -49,14 +49,14 @@ export async function servePareq(simulator: Simulator, call: Call): Promise<Resp
   }
 
   return simulator.log.withLock(found, (attempt) => {
-    const visit = { simulator, attempt, posted };
+    const request = { simulator, attempt, posted };
     const masker = simulator.log.maskerFor(attempt.run, attempt.card);
     exchange.findings.push(...checkPareq({ call, reading, digest, attempt, masker }));
     label(simulator, attempt, reading);
 
     meetUnlessError(attempt, "pareq", exchange.findings);
 
-    if (!posted.termUrl) return save(visit, deadEndPage(visit, exchange.findings, wantsJson(call)));
+    if (!posted.termUrl) return save(request, deadEndPage(request, exchange.findings, wantsJson(call)));
     let dialog = dialogOf(attempt);
     if (dialog?.digest !== digest) {
       const steps = stepsFor(scenario, simulator.settings.acsPage, mayBeBlockedUnseen(call, scenario));
@@ -66,11 +66,11 @@ export async function servePareq(simulator: Simulator, call: Call): Promise<Resp
       );
       attempt.state = { ...attempt.state, phase: "dialog", isInvited: isInvited(attempt), dialog, money };
       const refusal = refuse(reading.message, exchange.findings, masker);
-      if (refusal) return sendResult(visit, call, dialog, refusal);
+      if (refusal) return sendResult(request, call, dialog, refusal);
     }
     // A test with no browser has no cardholder either.
     if (wantsJson(call)) dialog.steps = [];
-    return goOn(visit, call, dialog);
+    return goOn(request, call, dialog);
   });
 }
 

@@ -7,7 +7,7 @@ import type { ParesFault } from "../../scenarios/v1/faults.js";
 export type Values = Record<string, string | undefined>;
 
 /** What a damage does at each stage of writing a PARes. The same input always gives the same result. */
-export interface Tampering {
+export interface FaultEffect {
   /** Fields to change before signing. */
   values?(values: Values): Values;
   extension?(): XmlContent;
@@ -24,7 +24,7 @@ export interface Tampering {
 const bytesFrom = (seed: string, outputLength: number): string =>
   createHash("shake256", { outputLength }).update(seed).digest("base64");
 
-function other(path: string, replace: (value: string, values: Values) => string): Tampering {
+function other(path: string, replace: (value: string, values: Values) => string): FaultEffect {
   return { values: (values) => ({ [path]: replace(values[path] ?? "", values) }) };
 }
 
@@ -33,7 +33,7 @@ const CURRENCIES_BY_EXPONENT: Record<string, string[]> = { "0": ["392", "410"], 
 const DAY = 86_400_000;
 const NO_CAVV: Values = { "TX.cavv": undefined, "TX.cavvAlgorithm": undefined };
 
-export const TAMPERINGS: Record<ParesFault, Tampering> = {
+export const FAULT_EFFECTS: Record<ParesFault, FaultEffect> = {
   "bad-signature": { signedInfo: (text) => `${text} ` },
   "no-signature": { content: (signed) => signed },
   "status-changed": {

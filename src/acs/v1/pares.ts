@@ -15,7 +15,7 @@ import { schemeFor } from "../../scenarios/v1/describe.js";
 import { SIGNERS } from "../../scenarios/v1/faults.js";
 import { schemeAsPlayed } from "../../schemes/schemes.js";
 import type { Attempt } from "../../verdict/attempt.js";
-import { TAMPERINGS, type Tampering, type Values } from "./pares-faults.js";
+import { FAULT_EFFECTS, type FaultEffect, type Values } from "./pares-faults.js";
 
 export interface Written {
   name: "PARes" | "Error";
@@ -57,28 +57,25 @@ async function writePares(
   decision: Decision,
 ): Promise<Written> {
   const { signer: signerName = "standard", damage } = (decision.isPlanned && scenarioOf(attempt).acs) || {};
-  const tampering: Tampering = damage ? TAMPERINGS[damage] : {};
+  const effect: FaultEffect = damage ? FAULT_EFFECTS[damage] : {};
   const id = `pares-${attempt.id}${pareq.id === `pares-${attempt.id}` ? "-2" : ""}`;
   const write = (values: Values): string =>
-    writeElement("PARes", { "@id": id, ...fromPaths(values), Extension: tampering.extension?.() }, tampering.gap);
+    writeElement("PARes", { "@id": id, ...fromPaths(values), Extension: effect.extension?.() }, effect.gap);
   const values = valuesOf(attempt, pareq, decision);
-  const pares = write({ ...values, ...tampering.values?.(values) });
+  const pares = write({ ...values, ...effect.values?.(values) });
   const { key, certificates } = simulator.pki.signer(SIGNERS[signerName].certificate);
   const signature = await writeSignature(pares, id, {
     key,
-    certificates: tampering.certificates?.(certificates) ?? certificates,
+    certificates: effect.certificates?.(certificates) ?? certificates,
     hash: simulator.settings.signature,
-    alter: tampering.signedInfo,
+    alter: effect.signedInfo,
   });
   const signed = pares + signature;
-  const xml = envelope(
-    pareq.id || newMessageId(),
-    tampering.content?.(pares, signature, () => write(values)) ?? signed,
-  );
+  const xml = envelope(pareq.id || newMessageId(), effect.content?.(pares, signature, () => write(values)) ?? signed);
   const payload = encodePayload(xml);
   // It holds the attempt's id, a digest, a signature value and the simulator's certificates.
   const own = signature as OwnText;
-  return { name: "PARes", xml, payload: tampering.payload?.(payload) ?? payload, signed, signature: own };
+  return { name: "PARes", xml, payload: effect.payload?.(payload) ?? payload, signed, signature: own };
 }
 
 /** Writes what goes back to TermUrl. */

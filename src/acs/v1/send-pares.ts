@@ -10,13 +10,13 @@ import { checkXidIsNew } from "./check-pareq.js";
 import { decide, playsTheCase } from "./decision.js";
 import { secondsUntilReturn } from "./dialog.js";
 import { reportAtOnce, reportOverTls, writePatransreq } from "./history.js";
-import { resultAsJson, resultPage, stepPage, type Visit } from "./pages.js";
+import { type PageRequest, resultAsJson, resultPage, stepPage } from "./pages.js";
 import { writeResult } from "./pares.js";
 
 export const wantsJson = ({ raw }: Call): boolean => raw.headers.accept === "application/json";
 
 export async function save(
-  { simulator, attempt, posted: { exchange } }: Visit,
+  { simulator, attempt, posted: { exchange } }: PageRequest,
   answer: HttpResponse,
   ...more: Exchange[]
 ): Promise<HttpResponse> {
@@ -26,8 +26,13 @@ export async function save(
 }
 
 /** Sends the result back through the browser, and reports it to the AHS if it is new. */
-export async function sendResult(visit: Visit, call: Call, dialog: Dialog, result: Result): Promise<HttpResponse> {
-  const { simulator, attempt, posted } = visit;
+export async function sendResult(
+  request: PageRequest,
+  call: Call,
+  dialog: Dialog,
+  result: Result,
+): Promise<HttpResponse> {
+  const { simulator, attempt, posted } = request;
   const scenario = scenarioOf(attempt);
   const isNew = resultOf(attempt) !== result;
   attempt.state = { ...attempt.state, phase: "result", isInvited: isInvited(attempt), dialog, result };
@@ -35,7 +40,7 @@ export async function sendResult(visit: Visit, call: Call, dialog: Dialog, resul
   // A browser that has left may still post again, and then gets the same answer.
   if (isListening(call)) meetIfPlayed(attempt, "planned-pares", playsTheCase(scenario, result));
   const written = await writeResult(simulator, attempt, posted.reading, result);
-  const answer = wantsJson(call) ? resultAsJson(visit, written) : resultPage(visit, result, written);
+  const answer = wantsJson(call) ? resultAsJson(request, written) : resultPage(request, result, written);
   const pageFaults = describePage({ page: { ...scenario.page, dialog: null } });
   const faults = acsFaultsOf(scenario).length > 0 ? [describeAcs(scenario), ...pageFaults] : pageFaults;
   posted.exchange.forwardedTo = "MPI";
@@ -43,19 +48,20 @@ export async function sendResult(visit: Visit, call: Call, dialog: Dialog, resul
   if (result.isPlanned && faults.length > 0) posted.exchange.deliberate = faults.join(" ");
 
   const patransreq = isNew && written.signed && writePatransreq(attempt, posted.reading, written.signed);
-  if (!patransreq) return save(visit, answer);
-  if (attempt.caseId !== BUILT_IN_ACS_CASE.id) return save(visit, answer, reportAtOnce(simulator, attempt, patransreq));
-  await save(visit, answer);
+  if (!patransreq) return save(request, answer);
+  if (attempt.caseId !== BUILT_IN_ACS_CASE.id)
+    return save(request, answer, reportAtOnce(simulator, attempt, patransreq));
+  await save(request, answer);
   reportOverTls(simulator, patransreq);
   return answer;
 }
 
 /** Shows the dialog's next page, or sends the result where there is none. */
-export function goOn(visit: Visit, call: Call, dialog: Dialog): Promise<HttpResponse> {
-  const { attempt, posted } = visit;
+export function goOn(request: PageRequest, call: Call, dialog: Dialog): Promise<HttpResponse> {
+  const { attempt, posted } = request;
   const { message } = posted.reading;
   const result = resultOf(attempt) ?? (dialog.steps.length === 0 && message && decide(attempt, message, dialog.status));
-  if (result) return sendResult(visit, call, dialog, result);
+  if (result) return sendResult(request, call, dialog, result);
   waitFor(attempt, "cardholder");
-  return save(visit, stepPage(visit, dialog, secondsUntilReturn(scenarioOf(attempt), dialog.at)));
+  return save(request, stepPage(request, dialog, secondsUntilReturn(scenarioOf(attempt), dialog.at)));
 }

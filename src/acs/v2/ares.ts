@@ -24,7 +24,7 @@ import { SCHEMES } from "../../schemes/schemes.js";
 import { waitFor } from "../../verdict/expectations.js";
 import { inviteApp } from "./app/signed-content.js";
 import { longQueryFor } from "./browser/long-url.js";
-import { lackOf } from "./check-needs.js";
+import { unmetNeedOf } from "./check-needs.js";
 import { canShowCertificate, NEEDS_HTTPS } from "./forged-rreq.js";
 import { beginTransaction } from "./transaction.js";
 
@@ -60,8 +60,8 @@ interface Decision {
 }
 
 function decide(scenario: EmvScenario, { fields, version, card }: Areq): Decision {
-  const lack = lackOf(scenario, fields, version);
-  if (lack) return { status: "N", ...lack, isPlanned: false };
+  const unmet = unmetNeedOf(scenario, fields, version);
+  if (unmet) return { status: "N", ...unmet, isPlanned: false };
   // An unlisted card has no answer of its own that the merchant could miss.
   if (scenario === UNLISTED && !passesLuhn(card)) return { status: "N", reason: "06", isPlanned: true };
   const { informationalIndicators, dataOnly } = SCHEMES[schemeNameFor(scenario, card)];

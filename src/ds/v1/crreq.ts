@@ -7,7 +7,7 @@ import type { Message } from "../../protocol/v1/message.js";
 import { writeMessage } from "../../protocol/v1/write.js";
 import type { XmlContent } from "../../protocol/v1/xml/write.js";
 import type { CardRange } from "../../scenarios/v1/scenario.js";
-import type { Filed } from "./match-attempt.js";
+import type { MatchedRequest } from "./match-attempt.js";
 
 /** The same ranges have the same number, in every run and after a restart. */
 function serialOf(ranges: string): string {
@@ -24,7 +24,11 @@ function changes(before: CardRange[], now: CardRange[]): XmlContent[] {
   return [...onlyIn(before, now, "D"), ...onlyIn(now, before, "A")];
 }
 
-export function answerCardRanges(simulator: Simulator, { attempt, exchange }: Filed, crreq: Message): HttpResponse {
+export function answerCardRanges(
+  simulator: Simulator,
+  { attempt, exchange }: MatchedRequest,
+  crreq: Message,
+): HttpResponse {
   const { log, tables } = simulator;
   const ranges = tables.of(attempt.run).v1.ranges();
   const snapshot = JSON.stringify(ranges);

@@ -12,7 +12,7 @@ import type { ExpectationName } from "../../verdict/expectation-names.js";
 import { declare, meet, waitFor } from "../../verdict/expectations.js";
 import { noteNotProved } from "../../verdict/not-proved.js";
 import { mayBeSameOrder } from "../../verdict/retries.js";
-import type { Filed } from "./match-attempt.js";
+import type { MatchedRequest } from "./match-attempt.js";
 
 const NO_AREQ = error("fallback.no-areq", "VEReq", {
   message: "This card is in the EMV ranges, but no AReq for it came in the two minutes before this VEReq.",
@@ -22,7 +22,7 @@ const NO_AREQ = error("fallback.no-areq", "VEReq", {
 });
 
 /** The attempts of this card that wait for it, the latest first. One that has its outcome is over. */
-function waitingFor(wait: ExpectationName, { log }: Simulator, { attempt }: Filed): Attempt[] {
+function waitingFor(wait: ExpectationName, { log }: Simulator, { attempt }: MatchedRequest): Attempt[] {
   if (attempt.caseId === UNMATCHED) return [];
   return log.attempts
     .awaitingWithCard(wait, attempt.run, attempt.card)
@@ -30,7 +30,7 @@ function waitingFor(wait: ExpectationName, { log }: Simulator, { attempt }: File
 }
 
 /** The earlier attempt takes over the purchase that this request would have begun. */
-function resume(simulator: Simulator, waiting: Attempt, { attempt, reading }: Filed): Attempt {
+function resume(simulator: Simulator, waiting: Attempt, { attempt, reading }: MatchedRequest): Attempt {
   label(simulator, waiting, reading);
   if (waiting.caseId !== FALLBACK_CASE.id)
     declare(
@@ -41,20 +41,20 @@ function resume(simulator: Simulator, waiting: Attempt, { attempt, reading }: Fi
 }
 
 /** The same merchant's attempt that began at the dead URL. */
-function begunAtDeadUrl(simulator: Simulator, filed: Filed): Attempt | undefined {
+function begunAtDeadUrl(simulator: Simulator, request: MatchedRequest): Attempt | undefined {
   const merchantOf = (each: Attempt): string => `${isPurchase(each) ? each.state.acqBIN : ""} ${each.merchantId}`;
-  const waiting = waitingFor("fallback", simulator, filed).find(
-    (each) => merchantOf(each) === merchantOf(filed.attempt),
+  const waiting = waitingFor("fallback", simulator, request).find(
+    (each) => merchantOf(each) === merchantOf(request.attempt),
   );
-  return waiting && resume(simulator, waiting, filed);
+  return waiting && resume(simulator, waiting, request);
 }
 
 /** The attempt that EMV 3-D Secure turned away, or else the request's own. */
-function afterEmv(simulator: Simulator, filed: Filed): Attempt {
-  const { attempt, exchange } = filed;
+function afterEmv(simulator: Simulator, request: MatchedRequest): Attempt {
+  const { attempt, exchange } = request;
   const needsAreq = isPurchase(attempt) && scenarioOf(attempt).afterEmv;
   if (!needsAreq) return attempt;
-  const turnedAway = waitingFor("v1-fallback", simulator, filed).filter(({ caseId }) => caseId === attempt.caseId);
+  const turnedAway = waitingFor("v1-fallback", simulator, request).filter(({ caseId }) => caseId === attempt.caseId);
   // An acquirer may give a merchant another id for each protocol.
   const waiting = turnedAway.find(({ merchantId }) => merchantId === attempt.merchantId) ?? turnedAway[0];
   if (!waiting) {
@@ -73,34 +73,37 @@ function afterEmv(simulator: Simulator, filed: Filed): Attempt {
   }
   meet(waiting, "v1-fallback");
   noteNotProved(waiting, "fallback");
-  return resume(simulator, waiting, filed);
+  return resume(simulator, waiting, request);
 }
 
 /** With another card than the fallback case's, this is the start of that card's attempt. A retry joins the first try. */
-export function attemptAtDeadUrl(simulator: Simulator, filed: Filed): Attempt {
-  const { attempt } = filed;
+export function attemptAtDeadUrl(simulator: Simulator, request: MatchedRequest): Attempt {
+  const { attempt } = request;
   if (attempt.caseId === UNMATCHED) return attempt;
   const isTheCase = isPurchase(attempt) && attempt.card === FALLBACK_CASE.card;
   const begun =
-    begunAtDeadUrl(simulator, filed) ??
-    (isTheCase ? { ...attempt, caseId: FALLBACK_CASE.id, expectations: [] } : afterEmv(simulator, filed));
+    begunAtDeadUrl(simulator, request) ??
+    (isTheCase ? { ...attempt, caseId: FALLBACK_CASE.id, expectations: [] } : afterEmv(simulator, request));
   waitFor(begun, "fallback");
   return begun;
 }
 
 /** The request's attempt, and the fallback case's where this request completes that too. */
-export function attemptAtLiveUrl(simulator: Simulator, filed: Filed): { attempt: Attempt; fallbackCase?: Attempt } {
-  const begun = begunAtDeadUrl(simulator, filed);
+export function attemptAtLiveUrl(
+  simulator: Simulator,
+  request: MatchedRequest,
+): { attempt: Attempt; fallbackCase?: Attempt } {
+  const begun = begunAtDeadUrl(simulator, request);
   if (begun) meet(begun, "fallback");
-  if (begun?.caseId === FALLBACK_CASE.id) return { attempt: filed.attempt, fallbackCase: begun };
-  return { attempt: begun ?? afterEmv(simulator, filed) };
+  if (begun?.caseId === FALLBACK_CASE.id) return { attempt: request.attempt, fallbackCase: begun };
+  return { attempt: begun ?? afterEmv(simulator, request) };
 }
 
 /** The fallback case gets a copy of the exchange. The purchase and its outcome belong to the card's own case. */
 export function passFallbackCase(
   simulator: Simulator,
   fallbackCase: Attempt,
-  { attempt, exchange }: Filed,
+  { attempt, exchange }: MatchedRequest,
 ): Promise<void> {
   const note = `The purchase goes on under ${attempt.caseId}.`;
   noteNotProved(fallbackCase, "fallback");

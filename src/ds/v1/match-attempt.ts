@@ -27,7 +27,7 @@ export interface Request {
 }
 
 /** A request with its attempt. */
-export interface Filed<State = unknown> extends Request {
+export interface MatchedRequest<State = unknown> extends Request {
   attempt: Attempt<State>;
 }
 
@@ -45,7 +45,7 @@ function checkNearMiss(table: Table, card: string): Finding[] {
 }
 
 /** Picks the case of a request, however broken, and begins an attempt of it. */
-export function fileRequest(simulator: Simulator, request: Request): Filed {
+export function matchAttempt(simulator: Simulator, request: Request): MatchedRequest {
   const { call, reading, exchange, hasRun, refusal } = request;
   const table = simulator.tables.of(call.run).v1;
   const card = /^\d{13,19}$/.exec(peek(reading, "pan")?.replace(/[\s.-]/g, "") ?? "")?.[0];

@@ -12,7 +12,7 @@ import { isPurchase } from "../../purchase/v1/purchase.js";
 import { meetUnlessError } from "../../verdict/expectations.js";
 import { answerCardRanges } from "./crreq.js";
 import { attemptAtDeadUrl, attemptAtLiveUrl, passFallbackCase } from "./fallback.js";
-import { type Filed, fileRequest, type Request } from "./match-attempt.js";
+import { type MatchedRequest, matchAttempt, type Request } from "./match-attempt.js";
 import { checkMerchant } from "./merchants.js";
 import { answerEnrolment, answerLate, type Planned } from "./vereq.js";
 
@@ -29,15 +29,15 @@ function receive(simulator: Simulator, call: Call): Request {
 }
 
 /** An Error for a faulty request, the ranges for a CRReq, and for a VEReq whatever its scenario says. */
-function answer(simulator: Simulator, filed: Filed): Planned {
-  const { attempt, reading, refusal } = filed;
+function answer(simulator: Simulator, matched: MatchedRequest): Planned {
+  const { attempt, reading, refusal } = matched;
   meetUnlessError(attempt, isPurchase(attempt) ? "vereq" : "crreq", reading.findings);
   if (refusal || !reading.message) {
     if (isPurchase(attempt)) attempt.state = { ...attempt.state, phase: "no-veres" };
     return { response: xmlAnswer("Error", writeError(reading, refusal ?? { code: 5, detail: "XML" })) };
   }
-  if (!isPurchase(attempt)) return { response: answerCardRanges(simulator, filed, reading.message) };
-  return answerEnrolment(simulator, { ...filed, attempt }, reading.message);
+  if (!isPurchase(attempt)) return { response: answerCardRanges(simulator, matched, reading.message) };
+  return answerEnrolment(simulator, { ...matched, attempt }, reading.message);
 }
 
 /** `POST /PIT/DS`: decode and check, pick the scenario, answer, record. */
@@ -47,21 +47,21 @@ async function serveLive(simulator: Simulator, call: Call): Promise<Response> {
   if (peekType(reading) === "Error")
     return receiveError(simulator, call, reading, exchange, attemptRefusedAtDs(simulator, reading, call.run));
 
-  const own = fileRequest(simulator, request);
+  const own = matchAttempt(simulator, request);
   const { attempt, fallbackCase } = attemptAtLiveUrl(simulator, own);
-  const filed = { ...own, attempt };
-  const { response, hold } = answer(simulator, filed);
+  const matched = { ...own, attempt };
+  const { response, hold } = answer(simulator, matched);
 
   if (!hold && typeof response !== "string") withAnswer(exchange, response);
   const recorded = simulator.log.record(attempt, exchange);
-  await (fallbackCase ? Promise.all([recorded, passFallbackCase(simulator, fallbackCase, filed)]) : recorded);
-  return hold && isPurchase(attempt) ? answerLate(simulator, { ...filed, attempt }, response, hold) : response;
+  await (fallbackCase ? Promise.all([recorded, passFallbackCase(simulator, fallbackCase, matched)]) : recorded);
+  return hold && isPurchase(attempt) ? answerLate(simulator, { ...matched, attempt }, response, hold) : response;
 }
 
 /** `POST /PIT/DS-down`: the same, but the answer is always a dropped connection. */
 async function serveDead(simulator: Simulator, call: Call): Promise<Response> {
   const request = receive(simulator, call);
-  const attempt = attemptAtDeadUrl(simulator, fileRequest(simulator, request));
+  const attempt = attemptAtDeadUrl(simulator, matchAttempt(simulator, request));
   request.exchange.deliberate = "This is the dead DS URL: it drops the connection.";
   await simulator.log.record(attempt, request.exchange);
   return "drop";

@@ -10,7 +10,7 @@ import { schemeFor } from "../../scenarios/v1/describe.js";
 import { dsFaultOf } from "../../scenarios/v1/scenario.js";
 import type { Hold } from "../held-answer.js";
 import { beginHold, endHold, secondsToHold, TOO_MANY_HELD } from "../held-answer.js";
-import type { Filed } from "./match-attempt.js";
+import type { MatchedRequest } from "./match-attempt.js";
 import { veresFor } from "./veres.js";
 
 export interface Planned {
@@ -20,8 +20,8 @@ export interface Planned {
 }
 
 /** Plays a scenario's DS part for a valid VEReq. */
-export function answerEnrolment(simulator: Simulator, filed: Filed<Purchase>, vereq: Message): Planned {
-  const { call, attempt, exchange, reading } = filed;
+export function answerEnrolment(simulator: Simulator, request: MatchedRequest<Purchase>, vereq: Message): Planned {
+  const { call, attempt, exchange, reading } = request;
   const { state } = attempt;
   const scenario = scenarioOf(attempt);
   const card = vereq.text("pan") ?? "";
@@ -48,15 +48,15 @@ export function answerEnrolment(simulator: Simulator, filed: Filed<Purchase>, ve
 /** Waits out a hold, and logs the exchange again with how it ended. The lock is not held meanwhile: an outcome may come. */
 export async function answerLate(
   simulator: Simulator,
-  filed: Filed<Purchase>,
+  request: MatchedRequest<Purchase>,
   planned: Response,
   hold: Hold,
 ): Promise<Response> {
-  const { call, exchange } = filed;
+  const { call, exchange } = request;
   const end = await hold.ended;
   if (end === "stopping") return "drop";
   const response = end === "elapsed" ? planned : "drop";
-  await simulator.log.withLock(filed.attempt, (attempt) => {
+  await simulator.log.withLock(request.attempt, (attempt) => {
     endHold(simulator, call, attempt, exchange, hold, end);
     if (end === "elapsed" && attempt.state.phase === "held") answerLeaves(attempt, true);
     else abandonHold(attempt);

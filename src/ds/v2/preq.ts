@@ -19,7 +19,7 @@ import { takeAnnouncedPres } from "./next-pres.js";
 import { type Change, changesBetween, presFor } from "./pres.js";
 import { rangesOf } from "./ranges.js";
 import { erroAnswer, type Request, refuse, reply } from "./request.js";
-import { isSpent, type Load, outdatedSerial } from "./serials.js";
+import { isSpent, outdatedSerial, type PreqAttempt } from "./serials.js";
 import { keepSnapshot, type Snapshot, serialOf, snapshotAt } from "./snapshots.js";
 
 const MOST_LOGGED = 200;
@@ -33,9 +33,9 @@ function attemptOf(
   { simulator: { log }, call, query }: Preq,
   asked: string | undefined,
   before: Snapshot | undefined,
-): Load {
-  const waiting = (wait: ExpectationName): Load[] => log.attempts.awaiting(wait, call.run) as Load[];
-  const begin = (kind: keyof typeof RANGE_CASES): Load =>
+): PreqAttempt {
+  const waiting = (wait: ExpectationName): PreqAttempt[] => log.attempts.awaiting(wait, call.run) as PreqAttempt[];
+  const begin = (kind: keyof typeof RANGE_CASES): PreqAttempt =>
     newAttempt(call.run, RANGE_CASES[kind].id, {}, expectationsOf(RANGE_CASES[kind]));
   if (query === "empty") return begin("empty");
   const cameBack = asked && waiting("serial-back").find(({ state }) => state.serial === asked);
@@ -45,13 +45,13 @@ function attemptOf(
   // A cache may have outlived an earlier run. Its owner has yet to load this run's ranges.
   const hasLoaded = log.attempts
     .ofCase(call.run, RANGE_CASES.all.id, 20)
-    .some(({ state }) => (state as Load["state"])?.serial);
+    .some(({ state }) => (state as PreqAttempt["state"])?.serial);
   if (before || hasLoaded)
     return waiting("last-serial").find((each) => verdictOf(each) === "incomplete") ?? begin("changes");
   return waiting("full-preq")[0] ?? begin("all");
 }
 
-async function refuseSerial(request: Request, attempt: Load, asked: string): Promise<HttpResponse> {
+async function refuseSerial(request: Request, attempt: PreqAttempt, asked: string): Promise<HttpResponse> {
   const isStale = attempt.caseId === RANGE_CASES.all.id;
   request.exchange.findings.push(
     (isStale ? warning : error)("serial.unknown", "serialNum", {
@@ -96,7 +96,12 @@ async function writePres(
   return { answer: { ...logged, body: await gzipChunks(chunks) }, logged };
 }
 
-async function sendRanges(request: Preq, attempt: Load, version: Version, before: Snapshot): Promise<HttpResponse> {
+async function sendRanges(
+  request: Preq,
+  attempt: PreqAttempt,
+  version: Version,
+  before: Snapshot,
+): Promise<HttpResponse> {
   const { simulator, call, reading, exchange, query } = request;
   const ranges = rangesOf(simulator.tables.of(call.run), baseUrlOf(simulator.settings, call.raw), call.run);
   const now: Snapshot = { ranges, isLarge: query === "large" };

@@ -11,7 +11,7 @@ export interface Range extends CardRange {
 }
 
 /** A range, or a hole in the wider ones. */
-type Claim = Range & { isHole?: boolean };
+type Listing = Range & { isHole?: boolean };
 
 const LONGEST_CARD = 19;
 
@@ -58,10 +58,10 @@ function around(range: Range, spans: [bigint, bigint][]): Range[] {
   return next <= last ? [...pieces, { ...range, begin: write(next) }] : pieces;
 }
 
-/** Where claims overlap, the earlier one wins. */
-function withoutOverlaps(claims: Claim[]): Range[] {
+/** Where listings overlap, the earlier one wins. */
+function withoutOverlaps(listings: Listing[]): Range[] {
   const taken: [bigint, bigint][] = [];
-  return claims.flatMap(({ isHole, ...range }) => {
+  return listings.flatMap(({ isHole, ...range }) => {
     const pieces = isHole ? [] : around(range, taken);
     const span = spanOf(range);
     taken.splice(taken.findLastIndex(([from]) => from < span[0]) + 1, 0, span);
@@ -71,7 +71,7 @@ function withoutOverlaps(claims: Claim[]): Range[] {
 
 /** A run's ranges, in order. The cards of 1.0.2 are left out, so that a merchant can pick its protocol by the ranges. */
 export function rangesOf(table: RunTable, baseUrl: string, run: string): Range[] {
-  const listed = table.v2.listings().map(({ range, scenario: { id, pres, browser } }): Claim => {
+  const listed = table.v2.listings().map(({ range, scenario: { id, pres, browser } }): Listing => {
     const methodUrl = pres?.method
       ? methodUrlFor(browser?.newOrigin ? atNewOrigin(baseUrl, run) : baseUrl, run, id)
       : undefined;
@@ -80,13 +80,13 @@ export function rangesOf(table: RunTable, baseUrl: string, run: string): Range[]
   const holes = table.v1.scenarios
     .flatMap(({ card, range }) => (card ? { begin: card, end: card } : (range ?? [])))
     .concat(V1_BLOCK)
-    .map((range): Claim => ({ ...range, isHole: true }));
-  const isPlain = (claim: Claim): boolean => !(claim.isHole || claim.methodUrl || claim.highestVersion);
-  const others = [...listed.filter((claim) => !isPlain(claim)), ...holes];
-  const needsNoRange = (claim: Claim): boolean =>
-    isPlain(claim) &&
-    WIDE.some((wide) => isInRange(wide, claim.begin) && isInRange(wide, claim.end)) &&
-    !others.some((other) => other.begin <= claim.end && claim.begin <= other.end);
-  const ranges = withoutOverlaps([...listed.filter((claim) => !needsNoRange(claim)), ...holes, ...WIDE]);
+    .map((range): Listing => ({ ...range, isHole: true }));
+  const isPlain = (listing: Listing): boolean => !(listing.isHole || listing.methodUrl || listing.highestVersion);
+  const others = [...listed.filter((listing) => !isPlain(listing)), ...holes];
+  const needsNoRange = (listing: Listing): boolean =>
+    isPlain(listing) &&
+    WIDE.some((wide) => isInRange(wide, listing.begin) && isInRange(wide, listing.end)) &&
+    !others.some((other) => other.begin <= listing.end && listing.begin <= other.end);
+  const ranges = withoutOverlaps([...listed.filter((listing) => !needsNoRange(listing)), ...holes, ...WIDE]);
   return ranges.sort((a, b) => (a.begin < b.begin ? -1 : 1));
 }

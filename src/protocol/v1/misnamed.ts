@@ -19,34 +19,34 @@ export function unknownElement(name: string, path: string, known: string[], abse
   });
 }
 
-const strangersIn = (parent: XmlElement, known: string[]): XmlElement[] =>
+const unknownIn = (parent: XmlElement, known: string[]): XmlElement[] =>
   parent.children.filter((child) => !known.includes(child.name)).slice(0, LIMITS.findingsPerMessage);
 
 /** Of the unknown elements that resemble `name`, the closest. Only one of them can take the name. */
-function misspellingOf(name: string, strangers: XmlElement[], known: string[]): string | undefined {
-  const names = strangers.map((stranger) => stranger.name);
+function misspellingOf(name: string, unknown: XmlElement[], known: string[]): string | undefined {
+  const names = unknown.map((element) => element.name);
   return nearest(
     name,
     names.filter((each) => nearest(each, known) === name),
   );
 }
 
-/** The known names that `stranger` could take with no element repeated. */
-export function namesFreeFor(stranger: string, parent: XmlElement, fields: Field[]): string[] {
+/** The known names that `unknownName` could take with no element repeated. */
+export function namesFreeFor(unknownName: string, parent: XmlElement, fields: Field[]): string[] {
   const known = fields.map(({ name }) => name);
-  const meant = fields.find(({ name }) => name === nearest(stranger, known));
+  const meant = fields.find(({ name }) => name === nearest(unknownName, known));
   if (!meant) return [];
   const { name, occurs } = meant;
   if (occurs === "many") return [name];
   if (parent.children.some((child) => child.name === name)) return [];
-  return misspellingOf(name, strangersIn(parent, known), known) === stranger ? [name] : [];
+  return misspellingOf(name, unknownIn(parent, known), known) === unknownName ? [name] : [];
 }
 
 export function adviseOnMissing(parent: XmlElement, { name }: Field, known: string[]): string | undefined {
-  const strangers = strangersIn(parent, known);
-  const misspelt = misspellingOf(name, strangers, known);
+  const unknown = unknownIn(parent, known);
+  const misspelt = misspellingOf(name, unknown, known);
   if (misspelt) return `Rename ${shorten(misspelt)} to ${name}.`;
   if (Object.hasOwn(parent.attributes, name)) return `Send ${name} as an element, not as an attribute.`;
-  const holder = strangers.find((stranger) => stranger.children.some((child) => child.name === name));
+  const holder = unknown.find((element) => element.children.some((child) => child.name === name));
   return holder && `Move ${name} out of ${shorten(holder.name)}, directly into ${parent.name}.`;
 }

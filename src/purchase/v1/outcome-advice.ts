@@ -1,10 +1,9 @@
-import { faultSent, faultsSent, type Purchase, scenarioOf } from "../../purchase/v1/purchase.js";
 import type { Behaviour } from "../../scenarios/v1/scenario.js";
 import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { needsProof } from "../../verdict/allowed-outcomes.js";
 import type { Attempt } from "../../verdict/attempt.js";
 import type { Authorization } from "../../verdict/outcome.js";
-import { dialogOf, hasDsAnswered, resultOf } from "./purchase.js";
+import { dialogOf, faultSent, faultsSent, hasDsAnswered, type Purchase, resultOf, scenarioOf } from "./purchase.js";
 
 type Page = NonNullable<Behaviour["page"]>;
 

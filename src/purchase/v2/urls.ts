@@ -26,5 +26,5 @@ export function atNewOrigin(baseUrl: string, seed: string): string {
 
 export const isNewOrigin = ({ hostname }: URL): boolean => hostname.startsWith(NEW_ORIGINS);
 
-/** An acsURL names its attempt, so that even a CReq that cannot be decoded is filed under its case. */
+/** An acsURL names its attempt, so that even a CReq that cannot be decoded is logged under its case. */
 export const acsUrlFor = (baseUrl: string, path: string, attemptId: string): string => `${baseUrl}${path}/${attemptId}`;

@@ -3,7 +3,7 @@ import { EMV_CASES } from "./cases.js";
 import { publishedCardsOf } from "./published-cards.js";
 import type { CardRange, EmvScenario } from "./scenario.js";
 
-/** A card that is in no table is filed with those of 1.0.2, and gets a frictionless Y. */
+/** A card that is in no table is logged with those of 1.0.2, and gets a frictionless Y. */
 export const UNLISTED: EmvScenario = {
   protocol: "v2",
   id: "UNLISTED",

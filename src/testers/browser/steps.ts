@@ -76,7 +76,7 @@ export interface StepOptions {
 const firstLine = (cause: unknown): string => messageOf(cause).split("\n")[0] ?? "";
 const verbOf = (step: Step): Verb => VERBS.find((verb) => step[verb] !== undefined) ?? "wait";
 
-/** Asks until there is an answer. Undefined once time is up; a stall of this process does not count. */
+/** Asks until there is an answer. Undefined once time is up; lag of this process does not count. */
 export async function until<Answer>(
   seconds: number,
   ask: () => Answer | Promise<Answer>,

@@ -29,7 +29,7 @@ export async function serveCardholder(rreqSender: RreqSender, call: Call): Promi
   const form = parseForm(call.body);
   const [sessionData] = valuesOf(form, "threeDSSessionData");
   const exchange = beginExchange(call, "Browser", "ACS", { name: "Cardholder's answer" }, []);
-  const { visit, answer } = await simulator.log.withLock(found, async (attempt) => {
+  const { request, answer } = await simulator.log.withLock(found, async (attempt) => {
     const dialog = challengeOf(attempt)?.dialog;
     const current = { simulator, call, attempt, sessionData };
     // A double click, or the back button, must not use up a try.
@@ -39,7 +39,7 @@ export async function serveCardholder(rreqSender: RreqSender, call: Call): Promi
       : "The cardholder posted a page that was out of date.";
     const next = dialog && isChallengeOpen(attempt) ? screenPage(current, dialog) : undefined;
     await simulator.log.record(attempt, next ? withAnswer(exchange, next) : exchange);
-    return { visit: current, answer: next };
+    return { request: current, answer: next };
   });
-  return answer ?? sendBack(rreqSender, visit, exchange);
+  return answer ?? sendBack(rreqSender, request, exchange);
 }

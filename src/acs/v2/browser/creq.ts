@@ -18,12 +18,12 @@ import { advance, beginDialog, plannedMove } from "../dialog.js";
 import { attemptOfCreq } from "../match-attempt.js";
 import type { RreqSender } from "../rreq-sender.js";
 import { checkQuery } from "./long-url.js";
-import { deadEnd, screenPage, type Visit, wantsJson } from "./pages.js";
+import { deadEnd, type PageRequest, screenPage, wantsJson } from "./pages.js";
 import { sendBack } from "./return.js";
 
 /** With no `answer`, the browser is to be sent back, with the Erro if there is one. */
 interface Taken {
-  visit: Visit;
+  request: PageRequest;
   exchange: Exchange;
   answer?: HttpResponse;
   erro?: Fields;
@@ -45,8 +45,8 @@ const digestOf = (creq: Fields): string =>
     .update(JSON.stringify(Object.entries(creq).sort()))
     .digest("base64");
 
-function take(visit: Visit): Taken {
-  const { simulator, call, attempt } = visit;
+function take(request: PageRequest): Taken {
+  const { simulator, call, attempt } = request;
   const form = parseForm(call.body);
   const isKnown = attempt.caseId !== UNMATCHED;
   const transaction = transactionOf(attempt).deviceChannel === "02" ? transactionOf(attempt) : undefined;
@@ -56,7 +56,7 @@ function take(visit: Visit): Taken {
   if (call.tail !== attempt.id) findings.push(isKnown ? OTHER_URL : UNKNOWN_TRANSACTION);
   else findings.push(...checkQuery(call, attempt));
   const exchange = beginExchange(call, "Browser", "ACS", { name: "CReq", decoded: text || undefined }, findings);
-  const taken = { visit: { simulator, call, attempt, sessionData: session.value }, exchange };
+  const taken = { request: { simulator, call, attempt, sessionData: session.value }, exchange };
   const begun = challengeOf(attempt)?.dialog;
   const differs = begun?.creqDigest && begun.creqDigest !== digestOf(fields) && !findings.some(isError);
   const refused = isKnown
@@ -67,17 +67,17 @@ function take(visit: Visit): Taken {
   const erro = refuseCreq(attempt, fields, findings, goesOn ? undefined : refused);
   const challenge = challengeOf(attempt);
   if (erro || !challenge)
-    return acceptedOf(attempt)?.notificationURL ? { ...taken, erro } : { ...taken, answer: deadEnd(visit, findings) };
+    return acceptedOf(attempt)?.notificationURL ? { ...taken, erro } : { ...taken, answer: deadEnd(request, findings) };
   if (begun) exchange.note = "The CReq came again, so the challenge goes on where it was.";
   else findings.push(...meetInTime(simulator.clock, attempt, "creq", call.at));
   const dialog = begun ?? beginDialog(attempt, challenge, digestOf(fields));
-  if (!wantsJson(call)) return { ...taken, answer: screenPage(taken.visit, dialog) };
+  if (!wantsJson(call)) return { ...taken, answer: screenPage(taken.request, dialog) };
   exchange.note = playCardholder(attempt, dialog);
   return taken;
 }
 
 /** The short cut for a cardholder who walks away lasts until the ACS has timed out. False where it was cut off. */
-async function outwait({ simulator, call, attempt }: Visit): Promise<boolean> {
+async function outwait({ simulator, call, attempt }: PageRequest): Promise<boolean> {
   simulator.holds.requireRoom();
   const left = (nextDeadlineOf(attempt) ?? 0) - Date.now();
   if ((await simulator.holds.wait(call.raw.socket, left)) !== "elapsed") return false;
@@ -88,12 +88,12 @@ async function outwait({ simulator, call, attempt }: Visit): Promise<boolean> {
 export async function serveCreq(rreqSender: RreqSender, call: Call): Promise<Response> {
   const { simulator } = rreqSender;
   const found = attemptOfCreq(simulator, call, textOf(peekCreq(parseForm(call.body)), "acsTransID"));
-  const { visit, exchange, answer, erro } = await simulator.log.withLock(found, async (attempt) => {
+  const { request, exchange, answer, erro } = await simulator.log.withLock(found, async (attempt) => {
     const taken = take({ simulator, call, attempt });
     await simulator.log.record(attempt, taken.answer ? withAnswer(taken.exchange, taken.answer) : taken.exchange);
     return taken;
   });
   if (answer) return answer;
-  if (!erro && isChallengeOpen(visit.attempt) && !(await outwait(visit))) return "drop";
-  return sendBack(rreqSender, visit, exchange, erro);
+  if (!erro && isChallengeOpen(request.attempt) && !(await outwait(request))) return "drop";
+  return sendBack(rreqSender, request, exchange, erro);
 }

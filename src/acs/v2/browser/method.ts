@@ -14,7 +14,7 @@ import { UNLISTED } from "../../../scenarios/v2/table.js";
 import { hasOwnOutcome, verdictOf } from "../../../verdict/attempt.js";
 import { waitFor } from "../../../verdict/expectations.js";
 import { answerLate, lateMethodMilliseconds } from "./late-method.js";
-import { asJson, deadEnd, page, type Visit, wantsJson } from "./pages.js";
+import { asJson, deadEnd, type PageRequest, page, wantsJson } from "./pages.js";
 
 /** The Method begins a purchase, and its AReq goes on with it. */
 function attemptOf(simulator: Simulator, call: Call, scenario: EmvScenario | undefined, data: Fields): Purchase {
@@ -27,16 +27,18 @@ function attemptOf(simulator: Simulator, call: Call, scenario: EmvScenario | und
   return sameId && !isOver ? sameId : newPurchase(call.run, scenario);
 }
 
-export function methodAnswer(visit: Visit, data: Fields, notifies: boolean): HttpResponse {
+export function methodAnswer(request: PageRequest, data: Fields, notifies: boolean): HttpResponse {
   if (!notifies)
-    return wantsJson(visit.call) ? asJson("No notification", {}) : page(visit, "method", "Page: no notification", {});
+    return wantsJson(request.call)
+      ? asJson("No notification", {})
+      : page(request, "method", "Page: no notification", {});
   const notification = JSON.stringify({ threeDSServerTransID: data.threeDSServerTransID });
   const form = {
     threeDSMethodNotificationURL: data.threeDSMethodNotificationURL,
     threeDSMethodData: encodeField(notification),
   };
-  if (wantsJson(visit.call)) return asJson("Method notification", form, notification);
-  return { ...page(visit, "method", "Method notification", form), decoded: notification };
+  if (wantsJson(request.call)) return asJson("Method notification", form, notification);
+  return { ...page(request, "method", "Method notification", form), decoded: notification };
 }
 
 export async function serveMethod(simulator: Simulator, call: Call): Promise<Response> {
@@ -60,7 +62,7 @@ export async function serveMethod(simulator: Simulator, call: Call): Promise<Res
   const { attempt, answer, isLate } = await simulator.log.withLock(
     attemptOf(simulator, call, scenario, fields),
     async (attempt) => {
-      const visit = { simulator, call, attempt };
+      const request = { simulator, call, attempt };
       const isSound = !findings.some(isError);
       const notifies = isSound && scenario?.pres?.method === "notifies";
       const isLate = notifies && scenario.browser?.lateMethod && attempt.state.phase === "new";
@@ -79,7 +81,7 @@ export async function serveMethod(simulator: Simulator, call: Call): Promise<Res
       }
       if (notifies) exchange.forwardedTo = "3DS Server";
       else if (isSound) exchange.deliberate = "The Method never notifies.";
-      const answer = isSound ? methodAnswer(visit, fields, notifies) : deadEnd(visit, findings);
+      const answer = isSound ? methodAnswer(request, fields, notifies) : deadEnd(request, findings);
       await simulator.log.record(attempt, isLate ? exchange : withAnswer(exchange, answer));
       return { attempt, answer, isLate };
     },

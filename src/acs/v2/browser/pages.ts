@@ -38,7 +38,7 @@ const HEADERS = {
 };
 
 /** A browser's request to the ACS. */
-export interface Visit {
+export interface PageRequest {
   simulator: Simulator;
   call: Call;
   attempt: Purchase;
@@ -54,7 +54,7 @@ export function asJson(name: string, content: object, decoded?: string): HttpRes
 }
 
 export function page(
-  { simulator, attempt, sessionData }: Visit,
+  { simulator, attempt, sessionData }: PageRequest,
   template: string,
   name: string,
   data: Record<string, unknown>,
@@ -81,11 +81,11 @@ function lateAfter(attempt: Purchase): number | undefined {
   return Math.max(deadline - Date.now(), 0) + 1000;
 }
 
-export function screenPage(visit: Visit, dialog: Dialog): HttpResponse {
-  const { simulator, attempt } = visit;
+export function screenPage(request: PageRequest, dialog: Dialog): HttpResponse {
+  const { simulator, attempt } = request;
   const [screen = "code"] = dialog.screens;
   const move = plannedMove(attempt, screen);
-  return page(visit, "screen", `Page: ${screen}`, {
+  return page(request, "screen", `Page: ${screen}`, {
     ...WORDING[screen],
     page: screen,
     action: `${basePathOf(simulator.settings)}${CARDHOLDER_PATH}/${attempt.id}`,
@@ -100,10 +100,10 @@ export function screenPage(visit: Visit, dialog: Dialog): HttpResponse {
 }
 
 /** For when the browser cannot be sent back to the merchant. */
-export function deadEnd(visit: Visit, findings: Finding[]): HttpResponse {
+export function deadEnd(request: PageRequest, findings: Finding[]): HttpResponse {
   const errors = findings.filter(isError);
-  const answer = wantsJson(visit.call)
+  const answer = wantsJson(request.call)
     ? asJson("Refusal", { error: errors.map(({ message }) => message).join(" "), findings })
-    : page(visit, "dead-end", "Page: no way back", { errors });
+    : page(request, "dead-end", "Page: no way back", { errors });
   return { ...answer, status: 400 };
 }

@@ -15,7 +15,7 @@ import { asOwnSite } from "../../own-site.js";
 import { finalMessage } from "../cres.js";
 import { faultOf } from "../rreq.js";
 import type { RreqSender } from "../rreq-sender.js";
-import { asJson, page, type Visit, wantsJson } from "./pages.js";
+import { asJson, type PageRequest, page, wantsJson } from "./pages.js";
 
 /** Indented as some ACSs write it, and of a length that needs padding. */
 function untidy(message: Fields): { text: string; cres: string } {
@@ -26,8 +26,8 @@ function untidy(message: Fields): { text: string; cres: string } {
 }
 
 /** Has the browser post a CRes or an Erro to notificationURL. */
-function returnWith(visit: Visit, message: Fields): HttpResponse {
-  const { call, attempt, sessionData } = visit;
+function returnWith(request: PageRequest, message: Fields): HttpResponse {
+  const { call, attempt, sessionData } = request;
   const name = textOf(message, "messageType") ?? "CRes";
   const fault = name === "CRes" ? faultOf(attempt) : undefined;
   const { text, cres } =
@@ -38,23 +38,23 @@ function returnWith(visit: Visit, message: Fields): HttpResponse {
     postTwice: fault === "cres-twice" || undefined,
   };
   if (wantsJson(call)) return asJson(name, { ...form, threeDSSessionData: sessionData }, text);
-  const answer = page(visit, "result", name, { ...form, problem: attempt.findings.find(isError)?.message });
+  const answer = page(request, "result", name, { ...form, problem: attempt.findings.find(isError)?.message });
   const isCrossSite = scenarioOf(attempt).browser?.crossSite;
   return { ...answer, headers: isCrossSite ? asOwnSite(answer.headers) : answer.headers, decoded: text };
 }
 
-function returnWithMarkup(visit: Visit, erro: Fields): HttpResponse {
-  const sessionData = `${visit.sessionData ?? ""}${markupFor("threeDSSessionData")}`;
+function returnWithMarkup(request: PageRequest, erro: Fields): HttpResponse {
+  const sessionData = `${request.sessionData ?? ""}${markupFor("threeDSSessionData")}`;
   const markup = markupFor("cres");
-  return returnWith({ ...visit, sessionData }, { ...erro, errorDescription: markup, errorDetail: markup });
+  return returnWith({ ...request, sessionData }, { ...erro, errorDescription: markup, errorDetail: markup });
 }
 
-function lastAnswer(visit: Visit, exchange: Exchange, erro: Fields | undefined): HttpResponse {
-  const { simulator, call, attempt } = visit;
+function lastAnswer(request: PageRequest, exchange: Exchange, erro: Fields | undefined): HttpResponse {
+  const { simulator, call, attempt } = request;
   const result = resultOf(attempt);
   // Up to 2.2.0 a browser that is still there gets a CRes after a timeout. The short cut's cardholder has walked away.
   if (!erro && isTimeout(result) && (wantsJson(call) || isAtLeast(versionOf(attempt), "2.3.1")))
-    return wantsJson(call) ? asJson("No CRes", {}) : page(visit, "timed-out", "Page: timed out", {});
+    return wantsJson(call) ? asJson("No CRes", {}) : page(request, "timed-out", "Page: timed out", {});
   const message = erro ?? result?.erro ?? finalMessage(attempt);
   const fault = erro ? undefined : faultOf(attempt);
   if (fault && !fault.startsWith("rreq-")) exchange.deliberate = CHALLENGE_FAULTS[fault].does;
@@ -62,19 +62,21 @@ function lastAnswer(visit: Visit, exchange: Exchange, erro: Fields | undefined):
   if (fault) label(simulator, attempt, message);
   if (!erro && isListening(call)) meetIfPlayed(attempt, "cres", fault !== undefined);
   exchange.forwardedTo = "3DS Server";
-  return fault && scenarioOf(attempt).browser?.markup ? returnWithMarkup(visit, message) : returnWith(visit, message);
+  return fault && scenarioOf(attempt).browser?.markup
+    ? returnWithMarkup(request, message)
+    : returnWith(request, message);
 }
 
 /** Waits for the RRes, and only then sends the browser back. `erro` refuses the request that is answered here. */
 export async function sendBack(
   rreqSender: RreqSender,
-  visit: Visit,
+  request: PageRequest,
   exchange: Exchange,
   erro?: Fields,
 ): Promise<HttpResponse> {
-  const { simulator } = visit;
-  return simulator.log.withLock(await rreqSender.deliver(visit.attempt), async (attempt) => {
-    const answer = lastAnswer({ ...visit, attempt }, exchange, erro);
+  const { simulator } = request;
+  return simulator.log.withLock(await rreqSender.deliver(request.attempt), async (attempt) => {
+    const answer = lastAnswer({ ...request, attempt }, exchange, erro);
     await simulator.log.record(attempt, withAnswer(exchange, answer));
     return answer;
   });

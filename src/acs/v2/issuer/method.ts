@@ -18,11 +18,11 @@ export async function serveIssuerMethod(simulator: Simulator, call: Call): Promi
   const findings = call.refusal ? [call.refusal] : ofData;
   const exchange = beginExchange(call, "Browser", "ACS", { name: "3DS Method", decoded: text || undefined }, findings);
   const attempt = newIssuerAttempt();
-  const visit = { simulator, call, attempt };
+  const request = { simulator, call, attempt };
   label(simulator, attempt, { threeDSServerTransID: fields.threeDSServerTransID });
   const isSound = !findings.some(isError);
   if (isSound) exchange.forwardedTo = "3DS Server";
-  const answer = isSound ? methodAnswer(visit, fields, true) : deadEnd(visit, findings);
+  const answer = isSound ? methodAnswer(request, fields, true) : deadEnd(request, findings);
   await simulator.log.record(attempt, withAnswer(exchange, answer));
   return answer;
 }

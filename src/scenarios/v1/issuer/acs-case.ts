@@ -57,13 +57,13 @@ export const ANSWERS = {
 export type AcsAnswer = keyof typeof ANSWERS;
 
 /** A DS that no ACS may serve. Each completes "a DS that …". */
-export const STRANGERS = {
+export const UNTRUSTED_DS_TEXTS = {
   expired: "presents an expired client certificate",
   anonymous: "presents no client certificate",
   foreign: "presents a client certificate of another CA with the same name",
   "old-tls": "offers only TLS 1.0 and 1.1",
 };
-export type Stranger = keyof typeof STRANGERS;
+export type UntrustedDs = keyof typeof UNTRUSTED_DS_TEXTS;
 
 /** What is checked of the certificate that signs the PARes. Each completes "The ACS must …". */
 export const SIGNER_CHECKS = {
@@ -130,7 +130,7 @@ export interface AcsCase extends Case {
   currency?: string;
   /** Fields of the browser's form in place of the usual ones. `title` completes "Its form has …". */
   form?: { title: string; MD?: string; TermUrl?: string };
-  stranger?: Stranger;
+  untrustedDs?: UntrustedDs;
   signer?: SignerCheck;
   /** Set where the case can be judged only in the tester's own browser. */
   pages?: { checks: PageCheck[]; isFramed?: boolean; dropsCookies?: boolean };

@@ -37,7 +37,7 @@ function without(message: Change["message"], path: string): Change {
 }
 
 const GENERAL: Row[] = [
-  ["ACS-01", "DS presents an expired client certificate", [], "refused", { ...VERES_ONLY, stranger: "expired" }],
+  ["ACS-01", "DS presents an expired client certificate", [], "refused", { ...VERES_ONLY, untrustedDs: "expired" }],
   ["ACS-02", "16-digit card", RIGHT, "Y", { needsCard: ofLength(16), mustAsk: true }],
   [
     "ACS-03",

@@ -1,10 +1,10 @@
 // The plan acs-extra: what an issuer's security review would try, and the test plan never did.
-import { type AcsAnswer, type AcsCase, type Change, type PageCheck, type Stranger, USUAL } from "./acs-case.js";
+import { type AcsAnswer, type AcsCase, type Change, type PageCheck, type UntrustedDs, USUAL } from "./acs-case.js";
 
 type Row = [id: string, title: string, harm: string, more: Partial<AcsCase>];
 
-const refuses = (stranger: Stranger): Partial<AcsCase> => ({
-  stranger,
+const refuses = (untrustedDs: UntrustedDs): Partial<AcsCase> => ({
+  untrustedDs,
   judges: "VERes",
   cardholder: [],
   answers: ["refused"],

@@ -8,7 +8,7 @@ import {
   FEATURES,
   PAGE_CHECKS,
   SIGNER_CHECKS,
-  STRANGERS,
+  UNTRUSTED_DS_TEXTS,
 } from "./acs-case.js";
 
 const joined = (parts: unknown[], separator: string): string => parts.filter(Boolean).join(separator);
@@ -34,8 +34,8 @@ export function describeAnswers({ answers, judges, tolerated, withFeature, cavvK
 }
 
 function describeSending(acsCase: AcsCase): string {
-  const { change, version, stranger, judges, currency, form, pages } = acsCase;
-  if (stranger) return `Sends a VEReq as a DS that ${STRANGERS[stranger]}, then as the usual DS.`;
+  const { change, version, untrustedDs, judges, currency, form, pages } = acsCase;
+  if (untrustedDs) return `Sends a VEReq as a DS that ${UNTRUSTED_DS_TEXTS[untrustedDs]}, then as the usual DS.`;
   const valid = `Sends a valid ${judges === "VERes" ? "VEReq" : "VEReq and PAReq"}${version === "1.0.1" ? " of version 1.0.1" : ""}.`;
   const sentences = [
     change ? `Sends a ${change.message} whose ${change.path} is ${change.title}.` : valid,

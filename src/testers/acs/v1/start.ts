@@ -22,8 +22,8 @@ import { draft, readDraft } from "./drafts.js";
 import { checkAccountHidesCard, checkAnswer, checkEnrolled } from "./judge.js";
 import { keepNextStep } from "./next-step.js";
 import { type Terms, validPareq, validVereq } from "./purchase.js";
-import { tryAsStranger, whyNoStranger } from "./stranger.js";
 import type { TestRequest } from "./test-request.js";
+import { tryAsUntrustedDs, whyNoUntrustedDs } from "./untrusted-ds.js";
 
 export function draftVereq(acsCase: AcsCase, card: string = DEFAULT_CARDS[acsCase.card], terms: Terms = {}): string {
   return draft(acsCase, "VEReq", validVereq(acsCase, card, terms));
@@ -112,7 +112,7 @@ function receiveVeres(
 /** Begins an attempt of an ACS case: sends its VEReq, and judges the answer. */
 export async function startAcsTest(simulator: Simulator, run: string, input: TestRequest): Promise<Attempt> {
   const acsCase = acsCaseNamed(simulator, run, input.case);
-  const { id, stranger, pages } = acsCase;
+  const { id, untrustedDs, pages } = acsCase;
   const { acsUrl, vereq = draftVereq(acsCase, input.card, input) } = input;
   requireRun(simulator, run);
   if (pages && !input.unattended)
@@ -120,7 +120,7 @@ export async function startAcsTest(simulator: Simulator, run: string, input: Tes
       `${id} is judged on the ACS's pages, which the simulator sees only in its own browser. Run it with pit test-acs --cases ${id}.`,
     );
   await checkDestination(acsUrl, acsGuard(simulator.settings));
-  const obstacle = stranger && whyNoStranger(simulator, stranger, acsUrl);
+  const obstacle = untrustedDs && whyNoUntrustedDs(simulator, untrustedDs, acsUrl);
   if (obstacle) return skipAcsCase(simulator, run, id, obstacle);
 
   const own = readDraft(acsCase, "VEReq", vereq, validVereq(acsCase, "", input));
@@ -128,8 +128,8 @@ export async function startAcsTest(simulator: Simulator, run: string, input: Tes
   const attempt = newTest(simulator, run, acsCase, input, card);
   label(simulator, attempt, own.reading, card);
   const acs = { acsUrl, tlsRoots: attempt.state.tlsRoots };
-  if (stranger) {
-    const exchanges = await tryAsStranger(simulator, stranger, acs, vereq);
+  if (untrustedDs) {
+    const exchanges = await tryAsUntrustedDs(simulator, untrustedDs, acs, vereq);
     exchanges[0]?.findings.push(...own.findings);
     meetUnlessError(
       attempt,

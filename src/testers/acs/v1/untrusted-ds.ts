@@ -3,11 +3,11 @@
 import { error, type Finding, warning } from "../../../common/finding.js";
 import type { Simulator } from "../../../http/simulator.js";
 import type { Exchange } from "../../../log/model.js";
-import { STRANGERS, type Stranger } from "../../../scenarios/v1/issuer/acs-case.js";
+import { UNTRUSTED_DS_TEXTS, type UntrustedDs } from "../../../scenarios/v1/issuer/acs-case.js";
 import { neverReached, UNTRUSTED_DS } from "../connection.js";
 import { type AcsAddress, type AcsCall, callAcs } from "./call-acs.js";
 
-const FIXES: Record<Stranger, string> = {
+const FIXES: Record<UntrustedDs, string> = {
   expired: "Require a client certificate in the TLS handshake, and check its dates.",
   anonymous:
     "Take a VEReq over HTTPS only, and require a client certificate in the handshake. Asking for one is not enough.",
@@ -16,18 +16,18 @@ const FIXES: Record<Stranger, string> = {
 };
 
 /** Why the simulator cannot be this DS, if it cannot. */
-export function whyNoStranger({ pki }: Simulator, stranger: Stranger, acsUrl: string): string | undefined {
-  // To every other stranger, an ACS on plain HTTP does just what the case forbids.
-  if (stranger === "expired" && new URL(acsUrl).protocol === "http:")
+export function whyNoUntrustedDs({ pki }: Simulator, untrustedDs: UntrustedDs, acsUrl: string): string | undefined {
+  // To every other such DS, an ACS on plain HTTP does just what the case forbids.
+  if (untrustedDs === "expired" && new URL(acsUrl).protocol === "http:")
     return "The ACS URL is http, so no client certificate can be presented.";
-  return stranger === "foreign" ? pki.whyMissing("foreign-client") : undefined;
+  return untrustedDs === "foreign" ? pki.whyMissing("foreign-client") : undefined;
 }
 
-function judgeRefusal(stranger: Stranger, { reading, failure, code, exchange }: AcsCall): Finding[] {
-  const [{ rule, field }, fix] = [UNTRUSTED_DS[stranger], FIXES[stranger]];
+function judgeRefusal(untrustedDs: UntrustedDs, { reading, failure, code, exchange }: AcsCall): Finding[] {
+  const [{ rule, field }, fix] = [UNTRUSTED_DS[untrustedDs], FIXES[untrustedDs]];
   const why = { expected: "a refused connection", fix };
   if (/<VERes[\s>]/.test(reading?.xml ?? String(exchange.response?.body))) {
-    const message = `The ACS served a DS that ${STRANGERS[stranger]}.`;
+    const message = `The ACS served a DS that ${UNTRUSTED_DS_TEXTS[untrustedDs]}.`;
     return [error(`${rule}-accepted`, field, { ...why, message, actual: "a VERes" })];
   }
   if (failure && neverReached(code)) return [failure];
@@ -44,16 +44,20 @@ function judgeControl({ reading, failure }: AcsCall): Finding[] {
 }
 
 /** An ACS that is simply down must not pass, so the usual DS has to get through afterwards. */
-export async function tryAsStranger(
+export async function tryAsUntrustedDs(
   simulator: Simulator,
-  stranger: Stranger,
+  untrustedDs: UntrustedDs,
   acs: AcsAddress,
   vereq: string,
 ): Promise<Exchange[]> {
-  const refused = await callAcs(simulator, acs, vereq, UNTRUSTED_DS[stranger].presents(simulator.pki));
+  const refused = await callAcs(simulator, acs, vereq, UNTRUSTED_DS[untrustedDs].presents(simulator.pki));
   const control = await callAcs(simulator, acs, vereq);
   return [
-    { ...refused.exchange, deliberate: `The DS ${STRANGERS[stranger]}.`, findings: judgeRefusal(stranger, refused) },
+    {
+      ...refused.exchange,
+      deliberate: `The DS ${UNTRUSTED_DS_TEXTS[untrustedDs]}.`,
+      findings: judgeRefusal(untrustedDs, refused),
+    },
     {
       ...control.exchange,
       note: control.exchange.note ?? "The same VEReq with a valid certificate.",
