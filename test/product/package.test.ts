@@ -55,6 +55,11 @@ test.runIf(FULL).each([
     expect((await http(server.url + path)).status).toBe(200);
   const demo = ["demo", "--url", server.url, "--cases", "MPI-07,MPI-09,EMV-20,EMV-71"];
   expect(await mustRun(pit, demo, { cwd })).toContain("Result: PASSED");
+  const buy = `"${process.execPath}" node_modules/pit-simulator/examples/shop/buy.js`;
+  const shop = await mustRun(pit, ["test-merchant", "--url", server.url, "--exec", buy, "--cases", "SH-03"], { cwd });
+  expect(shop).toMatch(/passed +SH-03.*Result: PASSED/s);
+  const testAcs = ["test-acs", "--protocol", "emv", "--url", server.url, "--run", "issuer", "--cases", "EA-10,EA-32"];
+  expect(await mustRun(pit, testAcs, { cwd })).toMatch(/passed +EA-10.*passed +EA-32.*Result: PASSED/s);
 
   const [example] = examplesIn("docs/library.md", "js");
   writeFileSync(join(cwd, "example.js"), example.code);
