@@ -63,7 +63,7 @@ function place(part: Part, outer: Pick<Content, "name" | "where">, outerToInput:
  * The whole input, then its parts, each followed by its own parts. What has a structure comes before what is merely
  * spotted in the text, and `own` finds what only one protocol knows.
  */
-export function* candidatesIn(paste: Paste, own: Extractor[] = []): Generator<Candidate> {
+export async function* candidatesIn(paste: Paste, own: Extractor[] = []): AsyncGenerator<Candidate> {
   const extractors = [httpBodies, formFields, jsonValues, ...own, markupValues, jwtPayloads, unescaped, encodedRuns];
   const size = Math.max(paste.text.length, 4096);
   const seen = new Set<string>();
@@ -94,7 +94,10 @@ export function* candidatesIn(paste: Paste, own: Extractor[] = []): Generator<Ca
     seen.add(keyOf(root));
     yield root;
   }
-  yield* partsOf(root, toInput, 1);
+  for (const candidate of partsOf(root, toInput, 1)) {
+    await paste.giveWay();
+    yield candidate;
+  }
 }
 
 /** The same text may be reached in several ways. At another place, it is a repeated message. */

@@ -19,8 +19,8 @@ export async function inspectMessage(
   roots: X509Certificate[],
 ): Promise<CheckedMessage | undefined> {
   const paste = new Paste(text);
-  if (protocol === "v1") return inspectV1(findV1(paste)[0] ?? nearestMiss(paste), roots);
-  const { messages, guess } = findV2(paste);
+  if (protocol === "v1") return inspectV1((await findV1(paste))[0] ?? (await nearestMiss(paste)), roots);
+  const { messages, guess } = await findV2(paste);
   const found = messages[0] ?? guess;
   return found && inspectV2(found, roots);
 }
@@ -45,11 +45,11 @@ export async function inspectAny(
   schemeRules: SchemeRules = DEFAULT_SCHEME_RULES,
 ): Promise<Inspections> {
   const paste = new Paste(inflated(input));
-  const [v1, { messages: v2, guess }] = [findV1(paste), findV2(paste)];
+  const [v1, { messages: v2, guess }] = [await findV1(paste), await findV2(paste)];
   if (v1.length + v2.length === 0) {
     // A gateway's answer may name EMV's ids beside a broken message of 1.0.2.
     if (guess && !/pare[qs]|<ThreeDSecure/i.test(paste.text)) v2.push(guess);
-    else v1.push(nearestMiss(paste));
+    else v1.push(await nearestMiss(paste));
   }
   const checks = [
     ...v1.map((found) => ({ start: found.start, check: () => inspectV1(found, roots) })),
@@ -58,6 +58,7 @@ export async function inspectAny(
 
   const messages: Inspection[] = [];
   for (const { start, check } of checks) {
+    await paste.giveWay();
     const message = await check();
     if (isCopyInHar(message, messages.at(-1))) continue;
     const inspection = {

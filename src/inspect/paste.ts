@@ -1,4 +1,5 @@
 import { isUtf8 } from "node:buffer";
+import { setImmediate } from "node:timers/promises";
 import iconv from "iconv-lite";
 import { error, type Finding, warning } from "../common/finding.js";
 import { countUpTo } from "../common/replace-tracked.js";
@@ -33,12 +34,16 @@ export function pastedText(input: Buffer | string): string {
   return isUnicode ? text : iconv.decode(input, "windows-1252");
 }
 
+/** In milliseconds. Far shorter than what the clock takes for a lag. */
+const LONGEST_TURN = 10;
+
 /** What the inspector was given. */
 export class Paste {
   readonly text: string;
   /** Says where the search was not complete, so that an unchecked message is never taken for a sound one. */
   readonly findings = new Set<Finding>();
   private readonly lineStarts: number[];
+  private turnBegan = performance.now();
 
   constructor(readonly input: Buffer | string) {
     this.text = pastedText(input);
@@ -47,6 +52,13 @@ export class Paste {
 
   lineAt(offset: number): number {
     return countUpTo(this.lineStarts, offset) + 1;
+  }
+
+  /** The inspector shares its thread with tests whose timers are judged, so a long input must not hold them up. */
+  async giveWay(): Promise<void> {
+    if (performance.now() - this.turnBegan < LONGEST_TURN) return;
+    await setImmediate();
+    this.turnBegan = performance.now();
   }
 
   noteStopped(): void {

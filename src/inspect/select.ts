@@ -12,13 +12,13 @@ function overlap(one: Span, other: Span): boolean {
  * One reading for each place in the input. A message is often found in several ways, some of which cut it wrongly: the
  * first reading of a place stands, unless `isBetter` prefers a later one.
  */
-export function selectMessages<Found extends Span>(
+export async function selectMessages<Found extends Span>(
   paste: Paste,
-  readings: Iterable<Found>,
+  readings: AsyncIterable<Found>,
   isBetter: (later: Found, earlier: Found) => boolean,
-): Found[] {
+): Promise<Found[]> {
   let selected: Found[] = [];
-  for (const found of readings) {
+  for await (const found of readings) {
     const rivals = selected.filter((earlier) => overlap(earlier, found));
     if (rivals.length === 0 && selected.length === MOST_MESSAGES) {
       paste.noteStopped();

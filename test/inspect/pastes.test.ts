@@ -1,7 +1,7 @@
 import { inspect as printInNode } from "node:util";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
-import { describe, expect, test } from "vitest";
+import { describe, expect, onTestFinished, test, vi } from "vitest";
 import { inspectAny } from "../../dist/inspect/inspect.js";
 import { summaryOf } from "../support/client.js";
 import { pit as command } from "../support/command.js";
@@ -336,4 +336,22 @@ test("in a log of random lines, each message is found once, on its line", async 
 test.each(PIECES)("a quarter of a megabyte of %j is searched", async (piece) => {
   const { messages } = await inspectAny(`messageType: {a=${piece.repeat(2 ** 18 / piece.length)}`, []);
   expect(messages[0].findings[0].severity).toBe("error");
+});
+
+test("other work gets a turn for each message of a log, however slow the checks are", async () => {
+  // By this clock every step uses up a whole turn.
+  let [now, turns, isDone] = [0, 0, false];
+  const clock = vi.spyOn(performance, "now").mockImplementation(() => (now += 1000));
+  onTestFinished(() => clock.mockRestore());
+  const takeTurn = () => isDone || (++turns && setImmediate(takeTurn));
+  takeTurn();
+  const { messages } = await inspectAny(`${json(creq)}\n`.repeat(50), []);
+  isDone = true;
+  // Each message is searched by both protocols, and then checked.
+  expect([messages.length, turns >= 150]).toEqual([50, true]);
+});
+
+test("a message is found under six layers of encoding, and not under seven", async () => {
+  const under = (layers) => Array.from({ length: layers }).reduce((text) => encodeURIComponent(text), json(creq));
+  expect([await found(under(6)), await found(under(7))]).toEqual([["CReq 1:"], [expect.stringContaining("error")]]);
 });

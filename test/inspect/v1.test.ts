@@ -7,7 +7,7 @@ import { decode, encode, pareq, patransreq, SUCCESS, vereq } from "../support/me
 import { useSimulator } from "../support/simulator.js";
 
 const pit = useSimulator();
-const findMessage = (text) => findMessages(new Paste(text))[0];
+const findMessage = async (text) => (await findMessages(new Paste(text)))[0];
 const inspect = async (input) => (await pit.tester().api("/inspect", input)).json();
 const form = (fields) => String(new URLSearchParams(fields));
 const wrapped = (text, end = "\n") => text.replace(/.{76}/g, `$&${end}`);
@@ -124,10 +124,10 @@ test.each([
 const Purchase = { xid: `${"A".repeat(27)}=`, date: "20200101 00:00:00" };
 const encodedPareq = (index) => encode(pareq("1", { id: `${index ** 5}`, Purchase }));
 
-test("a value in a log is found wherever its + have become spaces", () => {
+test("a value in a log is found wherever its + have become spaces", async () => {
   const values = Array.from({ length: 300 }, (_, index) => encodedPareq(index));
   for (const value of values.filter((each) => /\+./.test(each))) {
-    const { reading } = findMessage(`got PaReq=${value.replaceAll("+", " ")}, MD=7`);
+    const { reading } = await findMessage(`got PaReq=${value.replaceAll("+", " ")}, MD=7`);
     expect([value, reading.xml, reading.findings[0].rule]).toEqual([value, decode(value), "payload.plus-as-space"]);
   }
 });
@@ -138,15 +138,15 @@ test.each([
   ["JSON", (value) => JSON.stringify({ PaReq: value })],
   ["an element", (value) => `<Lookup><PaReq>${value}</PaReq></Lookup>`],
   ["a file", (value) => `${value}\r\n`],
-])("in %s, a space at a value's end is told from a lost +", (_, holding) => {
-  const rulesFor = (value) =>
-    findMessage(holding(value)).reading.findings.flatMap(({ rule }) => (rule.startsWith("time.") ? [] : rule));
+])("in %s, a space at a value's end is told from a lost +", async (_, holding) => {
+  const rulesFor = async (value) =>
+    (await findMessage(holding(value))).reading.findings.flatMap(({ rule }) => (rule.startsWith("time.") ? [] : rule));
   const first = (shape, index = 0) => (shape.test(encodedPareq(index)) ? encodedPareq(index) : first(shape, index + 1));
   const [endsInPlus, padded] = [first(/\+.*\+$/), first(/\+.*=$/)];
-  expect(rulesFor(endsInPlus.replace(/\+$/, " "))).toEqual(["payload.plus-as-space"]);
-  expect(rulesFor(endsInPlus.replaceAll("+", " "))).toEqual(["payload.plus-as-space"]);
-  expect(rulesFor(`  ${padded.replaceAll("+", " ")}  `)).toEqual(["payload.plus-as-space"]);
-  for (const value of [endsInPlus, padded]) expect(rulesFor(`  ${value}  `)).toEqual([]);
+  expect(await rulesFor(endsInPlus.replace(/\+$/, " "))).toEqual(["payload.plus-as-space"]);
+  expect(await rulesFor(endsInPlus.replaceAll("+", " "))).toEqual(["payload.plus-as-space"]);
+  expect(await rulesFor(`  ${padded.replaceAll("+", " ")}  `)).toEqual(["payload.plus-as-space"]);
+  for (const value of [endsInPlus, padded]) expect(await rulesFor(`  ${value}  `)).toEqual([]);
 });
 
 test("the command and the page say where the message was, as text", async () => {

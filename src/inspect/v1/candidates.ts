@@ -76,10 +76,10 @@ function readDocument({ text, where }: Candidate, { input }: Paste): Reading {
 }
 
 /** Each candidate that is a message, sound or not. */
-export function* messagesIn(paste: Paste): Generator<Found> {
+export async function* messagesIn(paste: Paste): AsyncGenerator<Found> {
   let budget = 4 * LIMITS.inflatedBytes + 32 * paste.text.length;
   let tries = 0;
-  for (const candidate of candidatesIn(paste, [documents])) {
+  for await (const candidate of candidatesIn(paste, [documents])) {
     if (budget < 0 || tries > MOST_TRIES) return paste.noteStopped();
     const { text, name, where, form, start, end } = candidate;
     const isPayloadField = form !== undefined && isPayloadName(name);

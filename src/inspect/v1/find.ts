@@ -23,8 +23,8 @@ const isSameMessage = (one: Found, other: Found): boolean =>
   openingOf(one).startsWith(openingOf(other)) || openingOf(other).startsWith(openingOf(one));
 
 /** For input with no message: says what is wrong with the part that was most likely meant to be one. */
-export function nearestMiss(paste: Paste): Found {
-  for (const candidate of candidatesIn(paste)) {
+export async function nearestMiss(paste: Paste): Promise<Found> {
+  for await (const candidate of candidatesIn(paste)) {
     const { name, where, start, end } = candidate;
     if (isPayloadName(name)) return { reading: readValue(candidate), foundIn: where, start, end };
   }
@@ -49,8 +49,8 @@ function isBetter(later: Found, earlier: Found): boolean {
   return later.isFinal === true && (before.startsWith(xml) || !before.includes(xml));
 }
 
-export function findMessages(paste: Paste): Found[] {
-  const messages = selectMessages(paste, messagesIn(paste), isBetter);
+export async function findMessages(paste: Paste): Promise<Found[]> {
+  const messages = await selectMessages(paste, messagesIn(paste), isBetter);
   const reading = messages[0]?.reading;
   const text = paste.text.trim();
   const isFollowed = reading?.message && text.startsWith(reading.xml) && text.length > reading.xml.length;

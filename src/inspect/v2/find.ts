@@ -143,11 +143,11 @@ function isBetter(later: Found, earlier: Found): boolean {
 }
 
 /** Every message, and the first part that only might be one. */
-export function findMessages(paste: Paste): { messages: Found[]; guess?: Found } {
+export async function findMessages(paste: Paste): Promise<{ messages: Found[]; guess?: Found }> {
   const categories: Categories = new Map();
   let guess: Found | undefined;
-  function* readings(): Generator<Found> {
-    for (const candidate of candidatesIn(paste, [dumpedObjects, curlForms])) {
+  async function* readings(): AsyncGenerator<Found> {
+    for await (const candidate of candidatesIn(paste, [dumpedObjects, curlForms])) {
       const recognised = recognise(candidate, categories);
       const { where, isEmbedded, start, end } = candidate;
       const found = recognised && { ...recognised, where, isEmbedded, start, end };
@@ -155,8 +155,10 @@ export function findMessages(paste: Paste): { messages: Found[]; guess?: Found }
       else guess ??= found;
     }
   }
-  const messages = selectMessages(paste, readings(), isBetter);
-  for (const { reading } of guess ? [...messages, guess] : messages)
+  const messages = await selectMessages(paste, readings(), isBetter);
+  for (const { reading } of guess ? [...messages, guess] : messages) {
+    await paste.giveWay();
     reading.findings.unshift(...checkCodePage(paste, reading.text));
+  }
   return { messages, guess };
 }
