@@ -12,7 +12,7 @@ import type { Authentication, Authorization } from "../verdict/outcome.js";
 import { judgeOutcome } from "../verdict/outcome.js";
 import { excuse } from "../verdict/timeouts.js";
 import { authenticationOf, endHoldByOutcome } from "./purchase.js";
-import { checkTerms } from "./terms.js";
+import { checkTerms, ONLY_VERIFIED } from "./terms.js";
 
 /** Whether the outcome would be right for a merchant that never got the purchase's result. */
 function fitsLostResult(attempt: Attempt, told: Authentication, sent: Authorization): boolean {
@@ -31,6 +31,8 @@ export function applyOutcome(clock: Clock, attempt: Attempt, sent: Authorization
   const isExcused = outage && fitsLostResult(attempt, told, sent);
   if (sent.decision === "decline" && attempt.outcome !== "authorized") meetIfPlayed(attempt, "authorization", false);
   const ofTerms = sent.decision === "authorize" && !isKnownAsPaid(attempt) ? checkTerms(attempt, told, sent) : [];
+  if (sent.decision === "authorize")
+    attempt.findings = attempt.findings.filter(({ rule }) => rule !== ONLY_VERIFIED.rule);
   if (attempt.outcome !== "authorized") attempt.outcome = sent.decision === "authorize" ? "authorized" : "declined";
   if (told.isNonPayment && sent.decision === "decline" && !told.allowed?.includes("decline"))
     noteNotProved(attempt, "non-payment");

@@ -7,7 +7,7 @@ import { isSameCard, Masker } from "../masking/masker.js";
 import type { Attempt } from "../verdict/attempt.js";
 import { hasOwnOutcome, verdictOf } from "../verdict/attempt.js";
 import { isOpen, leaveInconclusive, waitsOf } from "../verdict/expectations.js";
-import { mayAuthorizeAgain } from "../verdict/ledger.js";
+import { mayAuthorizeAgain, standingPayments, usedGateway } from "../verdict/ledger.js";
 import { noteNotProved } from "../verdict/not-proved.js";
 import type { Authorization } from "../verdict/outcome.js";
 import { mayBeSameOrder } from "../verdict/retries.js";
@@ -124,10 +124,25 @@ export function findMatch(simulator: Simulator, run: string, sent: Authorization
   return { purchase, doubt: open.some(isRival) ? "ambiguous" : "guess" };
 }
 
+/** An outcome with `shown` is no new authorization where the gateway has had one, so it needs no open purchase. */
+function findEndedOrder(simulator: Simulator, run: string, sent: Authorization, isSuccess: boolean): Match | undefined {
+  const candidates = candidatesFor(simulator, run, sent);
+  const withValue = candidates.find((each) => usedGateway(each) && gaveValue(each, sent));
+  if (withValue) return { purchase: withValue };
+  const [latest] = candidates;
+  const isPaid = (each: Attempt): boolean => usedGateway(each) && standingPayments(each) > 0;
+  if (sent.cavv || !isSuccess || !latest || !isPaid(latest)) return undefined;
+  const paid = candidates.filter((each) => mayBeSameOrder(each, latest) && isPaid(each));
+  const purchase = paid.find((each) => isOpen(each, "shown") && !beingJudged.has(each.id)) ?? latest;
+  return { purchase, doubt: paid.length > 1 ? "guess" : undefined };
+}
+
 export function matchPurchase(simulator: Simulator, run: string, outcome: Outcome): Match {
   const { log, tables } = simulator;
   log.runs.require(run);
-  const match = findMatch(simulator, run, { ...authorizationOf(outcome), amountRules: tables.acquirerOf(run).amounts });
+  const sent = { ...authorizationOf(outcome), amountRules: tables.acquirerOf(run).amounts };
+  const ended = outcome.shown && findEndedOrder(simulator, run, sent, outcome.shown === "success");
+  const match = ended ?? findMatch(simulator, run, sent);
   if (match) return match;
   const card = log.maskerFor(run).card(outcome.pan);
   throw new UserError(

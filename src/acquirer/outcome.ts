@@ -6,9 +6,9 @@ import type { Attempt, Verdict } from "../verdict/attempt.js";
 import { isOutcomeChecked, verdictOf } from "../verdict/attempt.js";
 import type { Clock } from "../verdict/clock.js";
 import { isOpen } from "../verdict/expectations.js";
-import { hasRoomInLedger, standingLaterCharges, standingPayments } from "../verdict/ledger.js";
+import { hasRoomInLedger, standingLaterCharges, standingPayments, usedGateway } from "../verdict/ledger.js";
 import type { Authorization } from "../verdict/outcome.js";
-import { checkShown, endOrder } from "../verdict/shown.js";
+import { checkShown, endOrder, excuseLostVoid } from "../verdict/shown.js";
 import { applyOutcome } from "./judge.js";
 import type { Match } from "./match-purchase.js";
 import { judging, noteDoubt } from "./match-purchase.js";
@@ -28,12 +28,12 @@ export interface OutcomeResult {
 
 /** Judges the decision and, where the outcome gives it, what the shop showed. */
 function judgeReport(clock: Clock, attempt: Attempt, sent: Authorization, told: Outcome["shown"]): Finding[] {
-  const usedGateway = attempt.payments.some(({ isReported }) => !isReported);
+  const isAtGateway = usedGateway(attempt);
   const isTurnedAway = sent.decision === "decline" && (isOpen(attempt, "shown") || isOpen(attempt, "step-up"));
-  const shown = told ?? (usedGateway && isTurnedAway ? "failure" : undefined);
+  const shown = told ?? (isAtGateway && isTurnedAway ? "failure" : undefined);
   // The gateway has judged the authorization already, so an outcome with the order's result is no second one.
-  const findings = usedGateway && shown ? [] : applyOutcome(clock, attempt, sent);
-  if (sent.decision === "authorize" && !usedGateway) {
+  const findings = isAtGateway && shown ? [] : applyOutcome(clock, attempt, sent);
+  if (sent.decision === "authorize" && !isAtGateway) {
     const terms = termsOf(attempt);
     const operation = isVerification(terms, authenticationOf(attempt, sent), sent) ? "verification" : "authorization";
     if (hasRoomInLedger(attempt))
@@ -41,7 +41,8 @@ function judgeReport(clock: Clock, attempt: Attempt, sent: Authorization, told: 
   }
   if (!shown) return findings;
   const standing = standingPayments(attempt) + standingLaterCharges(attempt);
-  return [...findings, ...checkShown([shown], [attempt], standing), ...endOrder(attempt, true)];
+  const ofShown = excuseLostVoid(clock, attempt, checkShown([shown], [attempt], standing));
+  return [...findings, ...ofShown, ...endOrder(clock, attempt, true)];
 }
 
 async function recordOutcome(

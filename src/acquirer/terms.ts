@@ -1,7 +1,7 @@
 // What an authorization says of its purchase besides the proof: amount, currency, version and transStatus.
 import { randomUUID } from "node:crypto";
 import type { Finding } from "../common/finding.js";
-import { NOTHING } from "../common/finding.js";
+import { NOTHING, warning } from "../common/finding.js";
 import type { GatewayPart } from "../scenarios/gateway-part.js";
 import type { Attempt } from "../verdict/attempt.js";
 import { wrongPayment } from "../verdict/business-impact.js";
@@ -64,10 +64,18 @@ function checkStatus({ status }: Terms, told: Authentication, { transStatus: act
   return [wrongPayment("trans-status", "transStatus", problem, isClaim ? "falseClaim" : "badData", why)];
 }
 
+export const ONLY_VERIFIED = warning("payment.zero", "Payment.amount", {
+  message: "The authorization is for zero, which checks the card and pays for nothing.",
+  actual: "0",
+  expected: "the authenticated amount",
+  fix: "Authorize the authenticated amount too. That lifts this warning.",
+});
+
 export function checkTerms(attempt: Attempt, told: Authentication, sent: Authorization): Finding[] {
   const terms = termsOf(attempt);
+  const ofZero = told.isNonPayment ? [] : [ONLY_VERIFIED];
   return [
-    ...(isVerification(terms, told, sent) ? [] : checkMoney(attempt, terms, sent)),
+    ...(isVerification(terms, told, sent) ? ofZero : checkMoney(attempt, terms, sent)),
     ...checkVersion(terms, sent),
     ...checkStatus(terms, told, sent),
   ];

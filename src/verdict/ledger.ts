@@ -32,6 +32,8 @@ export interface LedgerEntry {
   /** The shop wrote this payment's amount in major units. */
   isInMajorUnits?: boolean;
   isAnswerLost?: boolean;
+  /** The authorization called itself a capture, so the same request again is a new payment. */
+  isSale?: boolean;
   /** It came as an outcome, and not through the gateway. */
   isReported?: boolean;
   /** Set on the void or the refund after which nothing is left of the payment. */
@@ -71,6 +73,8 @@ export function isKnownAsPaid(ledger: Ledger): boolean {
 
 /** Whether the merchant has tried to authorize, and has heard of no payment that stands. */
 export const mayAuthorizeAgain = (ledger: Ledger): boolean => ledger.payments.length > 0 && !isKnownAsPaid(ledger);
+
+export const usedGateway = ({ payments }: Ledger): boolean => payments.some(({ isReported }) => !isReported);
 
 export const wasSoftDeclined = ({ payments }: Ledger): boolean =>
   payments.some(({ result }) => result === "soft-declined");

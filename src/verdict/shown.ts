@@ -3,8 +3,10 @@
 import { error, type Finding } from "../common/finding.js";
 import type { Attempt } from "./attempt.js";
 import { wrongPayment } from "./business-impact.js";
-import { isOpen, meet, violate } from "./expectations.js";
+import type { Clock } from "./clock.js";
+import { isOpen, meet } from "./expectations.js";
 import { isPayment, wasSoftDeclined } from "./ledger.js";
+import { excuse, violateUnlessOutage } from "./timeouts.js";
 
 function paidButFailed(shown: string[], isAnswerLost: boolean): Finding {
   const when = shown[0] === "success" ? "showed success, and after that showed failure" : "then showed failure";
@@ -47,6 +49,14 @@ export function checkShown(shown: string[], purchases: Attempt[], standing: numb
   return shown.includes("success") ? [successUnpaid(purchases)] : [];
 }
 
+/** A payment may stand only because its void met a dead simulator. Gives the findings for `purchase`. */
+export function excuseLostVoid(clock: Clock, purchase: Attempt, findings: Finding[]): Finding[] {
+  const outage = clock.outageSince(purchase.startedAt);
+  return findings.map((each) =>
+    outage && each.rule === "shop.paid-but-failed" ? excuse(purchase, "outcome", outage, each) : each,
+  );
+}
+
 const NO_STEP_UP = wrongPayment(
   "no-step-up",
   "result",
@@ -60,7 +70,8 @@ const NO_STEP_UP = wrongPayment(
 );
 
 /** Notes on a purchase that its order has ended. `isShown` is false where nobody saw with which result. */
-export function endOrder(purchase: Attempt, isShown: boolean): Finding[] {
+export function endOrder(clock: Clock, purchase: Attempt, isShown: boolean): Finding[] {
   if (isShown) meet(purchase, "shown");
-  return isOpen(purchase, "step-up") && wasSoftDeclined(purchase) ? [violate(purchase, "step-up", NO_STEP_UP)] : [];
+  if (!isOpen(purchase, "step-up") || !wasSoftDeclined(purchase)) return [];
+  return [violateUnlessOutage(purchase, "step-up", clock.outageSince(purchase.startedAt), NO_STEP_UP)];
 }

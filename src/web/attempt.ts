@@ -26,6 +26,8 @@ import { paymentRowsOf } from "./payments.js";
 
 type WithIndex = { Params: { id: string; index: string } };
 
+const KEY_TITLES: Record<string, string> = { ...KEYS, paymentId: "Payment id", order: "Order reference" };
+
 /** Changes whenever the page would. An open page asks with it, and is not built again for nothing. */
 function versionOf({ log, handshakes }: Simulator, attempt: Attempt): string {
   const [latest] = log.attempts.ofCase(attempt.run, attempt.caseId, 1);
@@ -57,7 +59,9 @@ async function showAttempt(
     notProved: attempt.notProved.map((name) => NOT_PROVED[name]),
     obstacle: obstacle && EXPECTATIONS[obstacle.name],
     deadline: nextDeadlineOf(attempt),
-    keys: Object.entries(attempt.keys).map(([name, values]) => [KEYS[name] ?? name, values]),
+    keys: Object.entries(attempt.keys)
+      .filter(([name]) => !name.endsWith("Digest"))
+      .map(([name, values]) => [KEY_TITLES[name] ?? name, values]),
     laterId: latest?.id === attempt.id ? undefined : latest?.id,
     hasOutcome,
     outcomeForm: hasOutcome && outcomeFormOf(attempt, exchanges),

@@ -220,7 +220,7 @@ describe.concurrent.for(PROTOCOLS)("an authorization in %s", (protocol) => {
     await paid.authorize();
     expect([await paid.end("success"), await unpaid.end("success")]).toEqual([
       ["passed"],
-      ["failed", "error shop.success-unpaid"],
+      ["failed", "warning payment.zero", "error shop.success-unpaid"],
     ]);
   });
 

@@ -4,8 +4,10 @@ import type { Attempt } from "../../verdict/attempt.js";
 import type { LedgerEntry } from "../../verdict/ledger.js";
 import { isPayment, stands } from "../../verdict/ledger.js";
 import type { Authorization } from "../../verdict/outcome.js";
+import { mayBeSameOrder } from "../../verdict/retries.js";
 import type { Match } from "../match-purchase.js";
 import { attemptsWithCard, findMatch, gaveValue, namedPurchases } from "../match-purchase.js";
+import { authorizationOf } from "../outcome-schema.js";
 import { takesOutcome } from "../purchase.js";
 import { fieldsMeaning } from "./find.js";
 import { isLaterCharge } from "./later-charge.js";
@@ -30,16 +32,38 @@ export function paymentWithId(request: GatewayRequest): PaymentPlace | undefined
   return undefined;
 }
 
+/** The card, the ids and the value of a request, as the outcome judge reads them. */
+export const idsIn = ({ values }: GatewayRequest): Authorization =>
+  authorizationOf({ ...values, pan: values.pan ?? "", decision: "authorize" });
+
+/** The purchase that a request's transaction ids name. */
+export const namedBy = (request: GatewayRequest): Attempt | undefined =>
+  namedPurchases(request.simulator, request.call.run, idsIn(request)).flat()[0];
+
+/** The latest first. */
+function paymentsOf(attempt: Attempt, order: string): PaymentPlace[] {
+  const all = attempt.payments.filter(isPayment).reverse();
+  const named = all.filter((each) => each.order === order);
+  return (named.length > 0 ? named : all).map((payment) => ({ attempt, payment }));
+}
+
+const isStanding = ({ attempt, payment }: PaymentPlace): boolean => stands(attempt, payment);
+
 /** Of an order's payments, the latest that stands is meant, or else the latest. */
 export function paymentWithOrder(request: GatewayRequest): PaymentPlace | undefined {
   const { simulator, call } = request;
+  const named = namedBy(request);
   for (const order of storedOrders(request)) {
-    const [attempt] = simulator.log.attempts.withKey("order", order, call.run);
-    const all = attempt?.payments.filter(isPayment) ?? [];
-    const named = all.filter((each) => each.order === order);
-    const payments = named.length > 0 ? named : all;
-    const payment = attempt && (payments.findLast((each) => stands(attempt, each)) ?? payments.at(-1));
-    if (attempt && payment) return { attempt, payment };
+    const attempts = simulator.log.attempts.withKey("order", order, call.run);
+    const meant = attempts.find(({ id }) => id === named?.id) ?? attempts[0];
+    if (!meant) continue;
+    const own = paymentsOf(meant, order);
+    // A shop that authenticated again after a lost answer knows that payment by its order reference alone.
+    const unheard = attempts
+      .filter((each) => each.card === meant.card && mayBeSameOrder(each, meant))
+      .flatMap((each) => paymentsOf(each, order))
+      .filter(({ payment }) => payment.isAnswerLost);
+    return [...own, ...unheard].find(isStanding) ?? own[0];
   }
   return undefined;
 }
@@ -55,8 +79,8 @@ export const latestPurchases = ({ simulator, call }: GatewayRequest): Attempt[] 
 
 function withoutCard(request: GatewayRequest, sent: Authorization): Attempt | undefined {
   const { simulator, call } = request;
-  const [named] = namedPurchases(simulator, call.run, sent).flat();
-  const found = named ?? (sent.cavv ? latestPurchases(request).find((each) => gaveValue(each, sent)) : undefined);
+  const found =
+    namedBy(request) ?? (sent.cavv ? latestPurchases(request).find((each) => gaveValue(each, sent)) : undefined);
   if (found || !sent.isMerchantInitiated) return found;
   const token = tokenDigestOf(request);
   const withToken = token ? simulator.log.attempts.withKey("tokenDigest", token, call.run) : [];

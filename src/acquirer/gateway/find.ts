@@ -3,9 +3,9 @@
 import { NOTHING, shorten } from "../../common/finding.js";
 import { HIDDEN } from "../../masking/masker.js";
 import { isUuid } from "../../protocol/v2/message.js";
-import { currencyLetters } from "../../verdict/money.js";
+import { currencyLetters, exponentOf, readAmount } from "../../verdict/money.js";
 import { type Field, nameOf, Unreadable } from "./fields.js";
-import type { NamedField } from "./names.js";
+import { isCopyOfPurchase, type NamedField } from "./names.js";
 
 /** With two of one of these, the call cannot be judged. */
 const ESSENTIAL = {
@@ -16,11 +16,11 @@ const ESSENTIAL = {
   dsTransID: "dsTransID",
   threeDSServerTransID: "threeDSServerTransID",
 };
-/** With two of one of these, it is not checked. */
-const DETAILS = ["amount", "currency", "version", "transStatus"] as const;
+/** With two of one of these, it is not checked. The currency comes first, since the amount is read by it. */
+const DETAILS = ["currency", "amount", "version", "transStatus"] as const;
 
 type Essential = keyof typeof ESSENTIAL;
-type Judged = Essential | (typeof DETAILS)[number];
+export type Judged = Essential | (typeof DETAILS)[number];
 
 export interface Found {
   values: Partial<Record<Judged, string>>;
@@ -47,7 +47,7 @@ function tidy(wanted: Judged, whole: string): string | undefined {
   const value = whole.slice(0, LONGEST_VALUE);
   if (wanted === "pan") return /^\d{13,19}$/.exec(value.replace(/[\s-]/g, ""))?.[0];
   // Some gateways write a refund as a negative amount.
-  if (wanted === "amount") return /^-?\d[\d., ']*$/.exec(value)?.[0];
+  if (wanted === "amount") return /^\+?(-?\d[\d., ']*)$/.exec(value)?.[1];
   if (wanted === "currency") return currencyLetters(value);
   if (wanted === "version") return /^[12](\.\d){0,3}$/.exec(value)?.[0];
   if (wanted === "transStatus") return /^[A-Z]$/.exec(value.toUpperCase())?.[0];
@@ -65,9 +65,30 @@ function ambiguous(wanted: Essential, candidates: Field[]): Unreadable {
   });
 }
 
+/** What is charged counts. A copy of what was authenticated counts only where there is nothing else. */
+function chargedIn(fields: NamedField[]): NamedField[] {
+  const charged = fields.filter((field) => !isCopyOfPurchase(field));
+  return charged.length > 0 ? charged : fields;
+}
+
+/** Spellings of one amount, such as 1999 and 19.99, count as one. Beside one that cannot be read, none is sure. */
+function distinctAmounts(fields: NamedField[], currency: string | undefined): (string | undefined)[] {
+  const texts = chargedIn(fieldsMeaning(fields, "amount"))
+    .filter(({ value }) => /\d/.test(value))
+    .map(({ value }) => tidy("amount", value));
+  if (texts.includes(undefined)) return [];
+  const exponent = exponentOf(currency);
+  // The spelling with a decimal mark leaves no doubt about the unit, so it is the one that is kept.
+  const hasMark = (text: string = ""): number => Number(/[.,]/.test(text));
+  const sorted = texts.sort((one, other) => hasMark(one) - hasMark(other));
+  return [...new Map(sorted.map((text) => [readAmount(text, exponent, undefined)?.amount ?? text, text])).values()];
+}
+
 export function candidateFields(fields: NamedField[], wanted: Judged): NamedField[] {
   const fitting = (meaning: NamedField["meaning"]): NamedField[] =>
     fieldsMeaning(fields, meaning).filter(({ value }) => tidy(wanted, value) !== undefined);
+  if (wanted === "amount" || wanted === "currency")
+    return chargedIn(fieldsMeaning(fields, wanted)).filter(({ value }) => tidy(wanted, value) !== undefined);
   const usual = fitting(wanted);
   const all = wanted === "pan" && usual.length === 0 ? fitting("maybe-pan") : usual;
   const ofCard = all.filter(({ isOfNetworkToken }) => !isOfNetworkToken);
@@ -80,7 +101,10 @@ export function findValues(fields: NamedField[]): Found {
   const sources = new Map<Field, string>();
   for (const wanted of [...(Object.keys(ESSENTIAL) as Essential[]), ...DETAILS]) {
     const candidates = candidateFields(fields, wanted);
-    const [value, other] = new Set(candidates.map((field) => tidy(wanted, field.value)));
+    const [value, other] =
+      wanted === "amount"
+        ? distinctAmounts(fields, values.currency)
+        : new Set(candidates.map((field) => tidy(wanted, field.value)));
     if (other && wanted in ESSENTIAL) throw ambiguous(wanted as Essential, candidates);
     if (!value || other) continue;
     values[wanted] = value;

@@ -8,17 +8,16 @@ import { wrongPayment } from "../../verdict/business-impact.js";
 import type { GatewayResult, LedgerEntry } from "../../verdict/ledger.js";
 import { standingPayments, stands } from "../../verdict/ledger.js";
 import { checkCurrency, formatAmount, readAmount } from "../../verdict/money.js";
-import { namedPurchases } from "../match-purchase.js";
-import { authorizationOf } from "../outcome-schema.js";
 import { termsOf } from "../purchase.js";
 import { DOUBLE_CHARGE, notChecked } from "./authorize.js";
 import { fieldsMeaning, howToMap, namesIn } from "./find.js";
 import type { PaymentPlace } from "./find-payment.js";
+import { namedBy } from "./find-payment.js";
 import { replay } from "./idempotency.js";
 import { HOW_TO_MAP_OPERATION } from "./operation.js";
 import { NOT_FOUND, replyTo } from "./reply.js";
 import type { GatewayRequest } from "./request.js";
-import { answerWith, enter, turnAway } from "./request.js";
+import { answerWith, enter, turnAway, uuidsIn } from "./request.js";
 
 export type FollowUp = "capture" | "void" | "refund";
 
@@ -118,16 +117,14 @@ function applyFollowUp(request: GatewayRequest, place: PaymentPlace, operation: 
 
 /** It counts for the purchase that its ids or its card name, and otherwise for none. */
 function unknownPayment(request: GatewayRequest, operation: FollowUp): Promise<Response> {
-  const { simulator, call, fields, values } = request;
-  const sent = authorizationOf({ ...values, pan: values.pan ?? "", decision: "authorize" });
-  const [named] = namedPurchases(simulator, call.run, sent).flat();
+  const { simulator, call, fields } = request;
   const finding = (operation === "void" ? warning : error)("payment.unknown", "Payment.id", {
     message: `The ${operation} names no payment of the run ${call.run}. The gateway saw these names: ${namesIn(fields)}.`,
     actual: request.orders[0] ?? NOTHING,
     expected: "the id from the gateway's answer, or the order reference of the authorization",
     fix: `Put that id in the path or the body. Is the order reference under another name? ${howToMap("order")}`,
   });
-  return simulator.log.withLock(named ?? strayAttemptOf(call, null), (attempt) =>
+  return simulator.log.withLock(namedBy(request) ?? strayAttemptOf(call, null), (attempt) =>
     answerWith(request, attempt, NOT_FOUND, { findings: [finding] }),
   );
 }
@@ -138,8 +135,9 @@ export function followUp(
   place: PaymentPlace | undefined,
 ): Promise<Response> {
   if (!place) return unknownPayment(request, operation);
+  const { id } = place.payment;
   return (
-    replay(request, place.attempt) ??
+    replay(request, place.attempt, uuidsIn(request).includes(id) ? id : undefined) ??
     request.simulator.log.withLock(place.attempt, (attempt) => applyFollowUp(request, { ...place, attempt }, operation))
   );
 }

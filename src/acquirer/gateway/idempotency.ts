@@ -40,16 +40,22 @@ const KEY_REUSED = wrongPayment(
  * The answer to a request whose key has been used, if it has. `meant` is the attempt that the request is about.
  * A key holds there for ever. Elsewhere it soon expires, since a shop under test may count its orders from 1 again.
  */
-export function replay(request: GatewayRequest, meant: Attempt | undefined): Promise<Response> | undefined {
+export function replay(
+  request: GatewayRequest,
+  meant: Attempt | undefined,
+  paymentId?: string,
+): Promise<Response> | undefined {
   const { simulator, call } = request;
   const sent = idempotencyOf(request);
   if (!sent) return undefined;
-  const [holder] = simulator.log.attempts.withKey("idempotencyDigest", sent.key, call.run);
+  const holders = simulator.log.attempts.withKey("idempotencyDigest", sent.key, call.run);
+  const holder = holders.find(({ id }) => id === meant?.id) ?? holders[0];
   const entry = holder?.payments.findLast(({ idempotency }) => idempotency?.key === sent.key);
-  if (!holder || !entry || (meant && meant.id !== holder.id && call.at - entry.at > SAME_ORDER_WITHIN))
-    return undefined;
+  if (!holder || !entry) return undefined;
+  const isSame = entry.idempotency?.request === sent.request && (paymentId ?? entry.id) === entry.id;
+  const isElsewhere = meant ? meant.id !== holder.id : !isSame;
+  if (isElsewhere && call.at - entry.at > SAME_ORDER_WITHIN) return undefined;
   const reply = replyTo(entry, holder.card);
-  const isSame = entry.idempotency?.request === sent.request;
   const remarks = isSame
     ? { note: "The idempotency key came again, so this counts once." }
     : { findings: [KEY_REUSED] };

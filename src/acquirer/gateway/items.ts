@@ -2,14 +2,13 @@
 
 import { LIMITS } from "../../common/limits.js";
 import { notWellFormed, requireWithinLimits } from "./fields.js";
-import { candidateFields } from "./find.js";
+import { candidateFields, type Judged } from "./find.js";
 import type { NamedField } from "./names.js";
 
 /** Whether the fields are a payment by themselves, and no list of cards or of the basket's lines. */
 function isPaymentItself(fields: NamedField[]): boolean {
-  const has = (...wanted: ("pan" | "cavv" | "eci" | "amount")[]): boolean =>
-    wanted.some((each) => candidateFields(fields, each).length > 0);
-  return has("cavv") || (has("pan") && has("eci", "amount"));
+  const has = (...wanted: Judged[]): boolean => wanted.some((each) => candidateFields(fields, each).length > 0);
+  return has("cavv") || (has("pan", "xid", "dsTransID", "threeDSServerTransID") && has("eci", "amount"));
 }
 
 /** The fields of each request in a call. An item of an inner array has those outside the array too. */

@@ -55,6 +55,7 @@ const SIDE_PARTS =
   /item|line|tax|shipping|fee|discount|tip|surcharge|split|breakdown|install?ment|mandate|transfer|dcc/;
 /** `card.type: credit` tells no operation. */
 const OF_THE_CARD = /card|source|method|funding|account|instrument|tender/;
+const OF_THE_AUTHENTICATION = /threeds|3ds|authentication|^mpi|metadata/;
 const NETWORK_TOKEN = /networktoken|tokenizedcard|dpan|tavv|tokencryptogram|tokenauthenticationverification/;
 
 const MOST_WORDS = 5;
@@ -94,6 +95,10 @@ function usualMeaningOf(field: Field): NamedField["meaning"] {
   const meaning = byEnding ?? (isSidePart ? undefined : among(BY_WHOLE_NAME, wholeNames));
   return meaning ?? (endings.some((ending) => VAGUE_CARD_NAMES.has(ending)) ? "maybe-pan" : undefined);
 }
+
+/** Whether an amount or a currency only repeats the PAReq's or the AReq's, or is the shop's own note. */
+export const isCopyOfPurchase = ({ path }: Field): boolean =>
+  /^purch/i.test(path.at(-1) ?? "") || path.slice(-3, -1).some((part) => OF_THE_AUTHENTICATION.test(squeeze(part)));
 
 const parentOf = ({ path }: Field): string => path.slice(0, -1).join(".");
 

@@ -44,12 +44,13 @@ function isForNewOrder(request: GatewayRequest, pan: string): boolean {
   const at = attempts.findIndex(takesOutcome);
   const [latest, before] = [attempts[at], attempts[at + 1]];
   if (!latest) return true;
-  if (!hasOwnOutcome(latest)) return false;
   // A purchase that was never authorized may have had its own try at an exemption.
   const [known] = latest.keys.order ?? (before?.caseId === UNMATCHED ? before.keys.order : undefined) ?? [];
   const [order] = storedOrders(request);
-  if (known && order) return known !== order;
-  return asksForExemption(request) || request.call.at - latest.updatedAt > SAME_ORDER_WITHIN;
+  const isOld = request.call.at - latest.updatedAt > SAME_ORDER_WITHIN;
+  // Time alone proves nothing while a purchase has no outcome, since a shop may authorize late.
+  if (!hasOwnOutcome(latest)) return isOld && (known && order ? known !== order : asksForExemption(request));
+  return known && order ? known !== order : isOld || asksForExemption(request);
 }
 
 /** Whether the shop tries to do without 3-D Secure first, as it may with an exemption. */

@@ -7,20 +7,19 @@ import type { Simulator } from "../../http/simulator.js";
 import type { AcquirerSettings } from "../../scenarios/acquirer.js";
 import { UNMATCHED } from "../../verdict/case.js";
 import { gaveValue } from "../match-purchase.js";
-import { authorizationOf } from "../outcome-schema.js";
 import { authorize, namesPaymentOnly } from "./authorize.js";
 import type { Field, Format } from "./fields.js";
 import { notWellFormed, Unreadable } from "./fields.js";
 import { fieldsMeaning, findValues } from "./find.js";
 import type { PaymentPlace } from "./find-payment.js";
-import { paymentWithId, paymentWithOrder } from "./find-payment.js";
+import { idsIn, paymentWithId, paymentWithOrder } from "./find-payment.js";
 import { enquire, followUp, unknownOperation } from "./follow-up.js";
 import { readForm } from "./formats.js";
 import { oneAtATime } from "./idempotency.js";
 import { splitItems } from "./items.js";
 import type { NamedField } from "./names.js";
 import { nameFields } from "./names.js";
-import { operationOf } from "./operation.js";
+import { isMerchantInitiated, operationOf } from "./operation.js";
 import { readFields } from "./read.js";
 import { redactUrl } from "./redact.js";
 import { ACKNOWLEDGED, joinAnswers } from "./reply.js";
@@ -28,14 +27,17 @@ import type { GatewayRequest } from "./request.js";
 import { answerWith, turnAway } from "./request.js";
 
 /** `capture` with a card is a sale at many a gateway, and `credit` beside an ECI is the kind of card. */
-function isSale({ operation, values, segments, fields }: GatewayRequest, place: PaymentPlace | undefined): boolean {
-  const { pan = "", cavv, eci } = values;
+function isAuthorization(request: GatewayRequest, place: PaymentPlace | undefined): boolean {
+  const { operation, values, segments, fields } = request;
+  const { pan, cavv, eci } = values;
   const words = [...segments, ...fieldsMeaning(fields, "operation").map(({ value }) => value)];
-  if (operation === "refund") return Boolean(cavv || eci) && words.some((word) => word.toLowerCase() === "credit");
+  if (operation === "refund")
+    return Boolean(cavv || eci || isMerchantInitiated(fields)) && words.some((word) => word.toLowerCase() === "credit");
   if (operation !== "capture" || !(pan || cavv || eci)) return false;
-  if (!place || place.payment.result === "unavailable" || place.attempt.caseId === UNMATCHED) return true;
+  if (!place || place.payment.isSale || place.payment.result === "unavailable") return true;
+  if (place.attempt.caseId === UNMATCHED) return true;
   // The order reference is known, but a new value is that of a new authentication.
-  return Boolean(cavv) && !gaveValue(place.attempt, authorizationOf({ pan, cavv, decision: "authorize" }));
+  return Boolean(cavv) && !gaveValue(place.attempt, idsIn(request));
 }
 
 function serveOperation(request: GatewayRequest): Promise<Response> {
@@ -48,8 +50,8 @@ function serveOperation(request: GatewayRequest): Promise<Response> {
   const byId = paymentWithId(request);
   const place = byId ?? paymentWithOrder(request);
   if (operation === "enquiry") return enquire(request, place);
-  return !byId && isSale(request, place)
-    ? authorize({ ...request, operation: "authorization" })
+  return !byId && isAuthorization(request, place)
+    ? authorize({ ...request, operation: "authorization", isSale: operation === "capture" })
     : followUp(request, operation, place);
 }
 
@@ -76,8 +78,8 @@ async function readCall(call: Call): Promise<{ format: Format; fields: Field[] }
     return { ...inBody, fields: [...inBody.fields, ...fields] };
   }
   const all = fields.length > 0 ? (await readFields({ body: Buffer.from(query), contentType: undefined })).fields : [];
-  const isAuthorization = nameFields(all).some(({ meaning }) => meaning === "pan");
-  return { format: isAuthorization ? "form" : "JSON", fields: all };
+  const hasCard = nameFields(all).some(({ meaning }) => meaning === "pan");
+  return { format: hasCard ? "form" : "JSON", fields: all };
 }
 
 async function serve(simulator: Simulator, call: Call): Promise<Response> {

@@ -33,6 +33,8 @@ export interface GatewayRequest extends Found {
   fields: NamedField[];
   operation: OperationName;
   idempotencyKey?: string;
+  /** An authorization that called itself a capture. */
+  isSale?: boolean;
 }
 
 export const KEPT_NOTE = "The log keeps the names of a gateway call, and only the values that are judged.";
@@ -91,6 +93,7 @@ export function enter(request: GatewayRequest, attempt: Attempt, entry: LedgerEn
     });
   // Nothing was done for a call that met a 503, so its key is still free.
   entry.idempotency = entry.result === "unavailable" ? undefined : idempotencyOf(request);
+  if (request.isSale) entry.isSale = true;
   attempt.payments.push(entry);
   addLedgerKey(attempt, "paymentId", entry.id);
   addLedgerKey(attempt, "idempotencyDigest", entry.idempotency?.key);

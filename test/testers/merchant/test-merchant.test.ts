@@ -163,9 +163,12 @@ describe.concurrent("the judging of a played case", () => {
     const tester = simulator.tester();
     const old = await tester.purchase(SUCCESS);
     const stale = { pan: BAD_SIGNATURE, eci: "05", xid: old.xid, cavv: field(old.pares, "cavv") };
-    for (const fields of [stale, { kort: BAD_SIGNATURE }]) {
+    for (const [fields, finding] of [
+      [stale, /^error /],
+      [{ kort: BAD_SIGNATURE }, /^warning driver.stray/],
+    ]) {
       const act = (_, authorize) => forged(tester).then(() => authorize(fields));
-      expect(await judged("MPI-07", act, {}, tester)).toEqual([false, expect.stringMatching(/^error /)]);
+      expect(await judged("MPI-07", act, {}, tester)).toEqual([false, expect.stringMatching(finding)]);
     }
   });
 

@@ -6,7 +6,7 @@ import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { isOutcomeChecked } from "../../../verdict/attempt.js";
 import { UNMATCHED } from "../../../verdict/case.js";
-import { authorizationsOf } from "../../../verdict/ledger.js";
+import { authorizationsOf, standingLaterCharges } from "../../../verdict/ledger.js";
 
 const MOST = 200;
 
@@ -38,7 +38,9 @@ export function strayAuthorization(log: Log, purchase: Attempt, roundSince: numb
     log.exchanges.of(other).some(({ to, at }) => to === "Acquirer" && at >= startedAt);
   // A capture, a refund or a later charge of an earlier order is none of this case's business.
   const wasAuthorized = (other: Attempt): boolean => authorizationsOf(other).some(({ at }) => at >= startedAt);
-  return [...ofAnyCard, ...log.attempts.withCard(run, card ?? "", MOST)]
+  // A mark as the merchant's own gets a token approved with no purchase, and must not hide a charge after a failure.
+  const wasCharged = (other: Attempt): boolean => other.card === null && standingLaterCharges(other) > 0;
+  return [...log.attempts.withCard(run, card ?? "", MOST), ...ofAnyCard]
     .filter((other) => other.updatedAt >= startedAt && (other.caseId === UNMATCHED || !isAfter(roundSince, other)))
-    .find((other) => (other.caseId === UNMATCHED ? wasRefused(other) : wasAuthorized(other)));
+    .find((other) => (other.caseId === UNMATCHED ? wasRefused(other) || wasCharged(other) : wasAuthorized(other)));
 }

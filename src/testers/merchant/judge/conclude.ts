@@ -8,11 +8,11 @@ import type { Simulator } from "../../../http/simulator.js";
 import { type CaseInfo, describeCase } from "../../../scenarios/catalogue.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { addFindings, hasOwnOutcome, newAttempt, verdictOf } from "../../../verdict/attempt.js";
-import { waitsOf } from "../../../verdict/expectations.js";
+import { leaveInconclusive, waitsOf } from "../../../verdict/expectations.js";
 import { standingPayments } from "../../../verdict/ledger.js";
 import { shareOutcome } from "../../../verdict/retries.js";
 import { caseNamed } from "../../../verdict/selection.js";
-import { endOrder } from "../../../verdict/shown.js";
+import { endOrder, excuseLostVoid } from "../../../verdict/shown.js";
 import { doubtAbsence, violateUnlessOutage } from "../../../verdict/timeouts.js";
 import type { Conclusion } from "../driver-report.js";
 import { attemptElsewhere, attemptsCaused, strayAuthorization } from "./attempts.js";
@@ -126,7 +126,7 @@ class Judging {
     const { simulator, told } = this;
     for (const purchase of purchases.filter(unmetOfOrder)) {
       const ended = await simulator.log.change(purchase, (current) =>
-        addFindings(current, endOrder(current, shownBy(told).length > 0)),
+        addFindings(current, endOrder(simulator.clock, current, shownBy(told).length > 0)),
       );
       const unmet = verdictOf(ended) === "incomplete" ? unmetOfOrder(ended) : undefined;
       if (unmet) await this.blame(ended, [unfinished(unmet, told)]);
@@ -143,8 +143,15 @@ class Judging {
     const findings = checkCharges(this.each, told, purchases);
     const settled = purchases.find(hasOwnOutcome);
     const stray = strayAuthorization(this.simulator.log, settled ?? latest, told.roundSince ?? told.since);
-    if (stray) findings.unshift(authorizationAstray(stray));
-    if (findings.length > 0) await this.note(authorized[0] ?? latest, findings);
+    const ofStray = stray && authorizationAstray(stray);
+    if (ofStray || findings.length > 0)
+      await this.simulator.log.change(authorized[0] ?? latest, (current) => {
+        if (ofStray && !isError(ofStray)) leaveInconclusive(current, "outcome", "ambiguous-match");
+        addFindings(
+          current,
+          excuseLostVoid(this.simulator.clock, current, ofStray ? [ofStray, ...findings] : findings),
+        );
+      });
     else if (!settled && verdictOf(latest) === "passed") await this.inferDecline(latest);
     // A merchant that asks the DS again has given up the earlier try, which is no lost sale.
     for (const retried of purchases.filter((each) => each.outcome === "due" && (settled || each !== latest)))

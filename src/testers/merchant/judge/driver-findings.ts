@@ -1,6 +1,6 @@
 // What went wrong with the playing of a case. The simulator masks a command's output before it is cut.
 
-import { error, type Finding, NOTHING } from "../../../common/finding.js";
+import { error, type Finding, NOTHING, warning } from "../../../common/finding.js";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import type { ExpectationName } from "../../../verdict/expectation-names.js";
@@ -69,8 +69,9 @@ export function outcomeNotLast(report: DriverReport): Finding[] {
   ];
 }
 
+/** A request with no known card may be another case's, so it casts doubt and proves no fault. */
 export function authorizationAstray(other: Attempt): Finding {
-  return error("driver.stray-authorization", "Authorization", {
+  return (other.card === null ? warning : error)("driver.stray-authorization", "Authorization", {
     message: "An authorization came during this purchase, and could not be tied to it.",
     actual: `an authorization under ${other.caseId}, attempt ${other.id}`,
     expected: "this purchase's card and transaction id",
