@@ -22,6 +22,12 @@ export function shorten(text: string, longest: number = LONGEST_QUOTE): string {
   return text.length > longest ? `${text.slice(0, longest)}… (${text.length} characters)` : text;
 }
 
+const LONGEST_PATH = 400;
+
+/** For a path that is about to get one more step. Each value under a huge name would otherwise hold a copy of it. */
+export const shortenPath = (path: string): string =>
+  path.length > LONGEST_PATH ? `…${path.slice(-LONGEST_PATH / 2)}` : path;
+
 function finding(severity: Finding["severity"], rule: string, field: string, why: Explanation): Finding {
   return {
     severity,

@@ -29,4 +29,7 @@ export const LIMITS = {
   answerSeconds: 10,
   /** Of an app's encrypted CReq. The longest that the field rules allow is shorter. */
   creqCharacters: 128 * 1024,
+  /** Texts within one input that the inspector looks at, and how many of those it decodes as 1.0.2. */
+  inspectedParts: 200_000,
+  decodedParts: 20_000,
 } as const;

@@ -1,6 +1,7 @@
 // A message seldom comes alone: people paste it from a log, a browser or a gateway. This offers every part of the
 // text that could be one, and each protocol picks its own.
 import type { Finding } from "../common/finding.js";
+import { LIMITS } from "../common/limits.js";
 import { jsonValues } from "./json-text.js";
 import type { Paste, Span } from "./paste.js";
 import { formFields, httpBodies, jwtPayloads, markupValues } from "./structured-text.js";
@@ -41,7 +42,6 @@ export type Extractor = (text: string, lineAt: (offset: number) => number) => It
 type ToInput = (offset: number) => number;
 
 const DEEPEST = 6;
-const MOST_CANDIDATES = 200_000;
 /** The texts that are searched, and all candidates, may together be this many times as long as the input. */
 const MOST_SEARCHED = 32;
 const MOST_OFFERED = 96;
@@ -73,7 +73,7 @@ export async function* candidatesIn(paste: Paste, own: Extractor[] = []): AsyncG
     searched += outer.text.length;
     for (const extract of extractors) {
       for (const part of extract(outer.text, (offset) => paste.lineAt(toInput(offset)))) {
-        if (offered > MOST_OFFERED * size || seen.size >= MOST_CANDIDATES) return paste.noteStopped();
+        if (offered > MOST_OFFERED * size || seen.size >= LIMITS.inspectedParts) return paste.noteStopped();
         if (!part.form && part.text.length < SHORTEST) continue;
         const [inner, innerToInput] = place(part, outer, toInput);
         offered += inner.text.length;

@@ -2,6 +2,7 @@
 import { type Node, parseTree, visit } from "jsonc-parser";
 import { shorten } from "../common/finding.js";
 import { LIMITS } from "../common/limits.js";
+import { pathTo } from "../protocol/v2/message.js";
 import type { Part } from "./candidates.js";
 import { joinLines, wrappedLines } from "./copying.js";
 import { LONGEST_NAME } from "./structured-text.js";
@@ -73,7 +74,7 @@ function* partsOf(
   if (depth === LIMITS.nesting) return;
   for (const [index, child] of (node.children ?? []).entries()) {
     const [key, value] = child.type === "property" ? (child.children ?? []) : [undefined, child];
-    const childPath = key ? `${path}${path && "."}${key.value}` : `${path}[${index}]`;
+    const childPath = pathTo(path, key?.value ?? index);
     if (value) yield* partsOf(value, source, at, childPath, key?.value, depth + 1);
   }
 }

@@ -2,6 +2,7 @@ import { inspect as printInNode } from "node:util";
 import { gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { describe, expect, onTestFinished, test, vi } from "vitest";
+import { LIMITS } from "../../dist/common/limits.js";
 import { inspectAny } from "../../dist/inspect/inspect.js";
 import { summaryOf } from "../support/client.js";
 import { pit as command } from "../support/command.js";
@@ -354,4 +355,21 @@ test("other work gets a turn for each message of a log, however slow the checks 
 test("a message is found under six layers of encoding, and not under seven", async () => {
   const under = (layers) => Array.from({ length: layers }).reduce((text) => encodeURIComponent(text), json(creq));
   expect([await found(under(6)), await found(under(7))]).toEqual([["CReq 1:"], [expect.stringContaining("error")]]);
+});
+
+test.each(["inspectedParts", "decodedParts"])("past the limit %s, the unchecked rest is an error", async (name) => {
+  const log = `got ${vereq().replaceAll("\n", "")}\n`.repeat(20);
+  expect((await found(log)).join()).not.toContain("input.too-large");
+  const limit = vi.spyOn(LIMITS, name, "get").mockReturnValue(10);
+  onTestFinished(() => limit.mockRestore());
+  expect((await found(log))[0]).toContain("error input.too-large");
+});
+
+test("a huge name is not repeated for each value under it", async () => {
+  const name = "k".repeat(5000);
+  const inputs = [json({ ...creq, [name]: [1, 2, 3] }), vereq().replace("<pan>", `<${name}><a/><a/></${name}><pan>`)];
+  for (const input of inputs) {
+    const paths = Object.keys((await inspectAny(input, [])).fields).filter((path) => path.includes("kkk"));
+    expect([paths.length > 1, paths.filter((path) => path.length > 500)]).toEqual([true, []]);
+  }
 });

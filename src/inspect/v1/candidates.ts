@@ -21,7 +21,6 @@ const ROOT_TAG =
 const CAUSED_BY_COPYING = /^payload\.(encoded-twice|escaped)$/;
 /** What may only mean that the text was cut in the wrong place, or is still escaped. */
 const CAUSED_BY_WRONG_BOUNDS = /^xml\.malformed$|^payload\.(truncated|checksum|no-checksum|trailing-|padding)/;
-const MOST_TRIES = 20_000;
 
 /** Lines of about one width that break inside a word. Indented XML is ragged, and a PARes has one long line. */
 function isWrapped(xml: string): boolean {
@@ -80,7 +79,7 @@ export async function* messagesIn(paste: Paste): AsyncGenerator<Found> {
   let budget = 4 * LIMITS.inflatedBytes + 32 * paste.text.length;
   let tries = 0;
   for await (const candidate of candidatesIn(paste, [documents])) {
-    if (budget < 0 || tries > MOST_TRIES) return paste.noteStopped();
+    if (budget < 0 || tries > LIMITS.decodedParts) return paste.noteStopped();
     const { text, name, where, form, start, end } = candidate;
     const isPayloadField = form !== undefined && isPayloadName(name);
     let reading: Reading | undefined;

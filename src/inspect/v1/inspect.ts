@@ -1,5 +1,5 @@
 import type { X509Certificate } from "node:crypto";
-import type { Finding } from "../../common/finding.js";
+import { type Finding, shortenPath } from "../../common/finding.js";
 import { buildChain, type Chain, checkChain, checkDates, nameOf } from "../../protocol/certificate-chain.js";
 import type { Message } from "../../protocol/v1/message.js";
 import { peekType } from "../../protocol/v1/peek.js";
@@ -15,13 +15,13 @@ const CAVV_MEANINGS: Record<string, string> = { "00": "authenticated", "07": "at
 const VALID_THEN = "It was valid at the time in the PARes, so in an old capture this is no fault.";
 
 function collectFields(element: XmlElement, path: string, fields: Record<string, string>): void {
-  for (const [name, value] of Object.entries(element.attributes)) fields[`${path}.${name}`] = value;
+  for (const [name, value] of Object.entries(element.attributes)) fields[`${shortenPath(path)}.${name}`] = value;
   if (element.children.length === 0) fields[path] = element.text;
   const counts = new Map<string, number>();
   for (const child of element.children) {
     const count = (counts.get(child.name) ?? 0) + 1;
     counts.set(child.name, count);
-    collectFields(child, `${path}.${child.name}${count > 1 ? `[${count}]` : ""}`, fields);
+    collectFields(child, `${shortenPath(path)}.${child.name}${count > 1 ? `[${count}]` : ""}`, fields);
   }
 }
 

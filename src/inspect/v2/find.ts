@@ -112,7 +112,20 @@ function readJose(text: string): Recognised | undefined {
   return parts.length === 5 && alg && enc ? { type: "JWE", reading: unread(text), state: "guess" } : undefined;
 }
 
-function recognise(candidate: Candidate, categories: Categories): Recognised | undefined {
+/** A form's fields come one after another, so its threeDSSessionData is checked once for all of them. */
+function sessionCheck(): (form: string) => Finding[] {
+  let last: { form: string; findings: Finding[] } | undefined;
+  return (form) => {
+    if (last?.form !== form) last = { form, findings: readSessionData(parseForm(Buffer.from(form))).findings };
+    return last.findings;
+  };
+}
+
+function recognise(
+  candidate: Candidate,
+  categories: Categories,
+  checkSession: (form: string) => Finding[],
+): Recognised | undefined {
   const { text, name = "Input", form } = candidate;
   const isOurField = form !== undefined && FORM_FIELD.test(name);
   if (text.startsWith("{") && !isOurField) return readJsonText(text, candidate, categories);
@@ -124,7 +137,7 @@ function recognise(candidate: Candidate, categories: Categories): Recognised | u
   // Copying adds line breaks and keeps escapes, but does not change the alphabet.
   const senders = findings.filter(({ rule }) => form || (rule === "base64.alphabet" && /[+/]/.test(text)));
   found?.reading.findings.unshift(...senders);
-  if (isOurField) found?.reading.findings.push(...readSessionData(parseForm(Buffer.from(form))).findings);
+  if (isOurField) found?.reading.findings.push(...checkSession(form));
   return found;
 }
 
@@ -145,10 +158,11 @@ function isBetter(later: Found, earlier: Found): boolean {
 /** Every message, and the first part that only might be one. */
 export async function findMessages(paste: Paste): Promise<{ messages: Found[]; guess?: Found }> {
   const categories: Categories = new Map();
+  const checkSession = sessionCheck();
   let guess: Found | undefined;
   async function* readings(): AsyncGenerator<Found> {
     for await (const candidate of candidatesIn(paste, [dumpedObjects, curlForms])) {
-      const recognised = recognise(candidate, categories);
+      const recognised = recognise(candidate, categories, checkSession);
       const { where, isEmbedded, start, end } = candidate;
       const found = recognised && { ...recognised, where, isEmbedded, start, end };
       if (found && found.state !== "guess") yield found;

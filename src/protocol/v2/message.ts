@@ -1,3 +1,5 @@
+import { shortenPath } from "../../common/finding.js";
+
 export type Json = string | number | boolean | null | Json[] | Fields;
 
 /** A JSON object: a message, or a part of one. A field that is undefined is not sent. */
@@ -72,8 +74,8 @@ export function idsOf(fields: Fields): Ids {
 
 /** The path by which a finding names a field, such as `messageExtension[0].id`. */
 export function pathTo(parent: string, step: string | number): string {
-  if (typeof step === "number") return `${parent}[${step}]`;
-  return parent ? `${parent}.${step}` : step;
+  if (typeof step === "number") return `${shortenPath(parent)}[${step}]`;
+  return parent ? `${shortenPath(parent)}.${step}` : step;
 }
 
 /** A value as a finding quotes it. */
