@@ -101,16 +101,25 @@ function decodeFile(bytes: Buffer): string {
   return isWestern ? iconv.decode(bytes, "windows-1252") : text;
 }
 
+const NO_BREAK_SPACE: [RegExp, string] = [/(?<=^ *|:)\u00a0/m, "this is a no-break space. Use a plain one."];
+
 /** Mistakes that are hard to see, and that the parser reports as something else. */
 const HIDDEN_MISTAKES: [RegExp, string][] = [
   [/^```/m, "remove the code fence."],
-  [/(?<=^ *|:)\u00a0/m, "this is a no-break space. Use a plain one."],
+  NO_BREAK_SPACE,
   [/(?<=^ *)\t(?=\t* *(- |\w+:))/m, "YAML is indented with spaces, not tabs."],
 ];
 
 function explainSyntax(text: string, { pos, message }: YAMLError): Problem {
   const mistake = HIDDEN_MISTAKES.find(([pattern]) => pattern.test(text));
   return mistake ? [text.search(mistake[0]), mistake[1]] : [pos[0], `this is not valid YAML or JSON: ${message}`];
+}
+
+/** With a no-break space after its colon, a key and its value are valid YAML: one text, which then fits no schema. */
+function explainIssue(text: string, offset: number, issue: z.core.$ZodIssue): Problem {
+  const [pattern, advice] = NO_BREAK_SPACE;
+  const isHidden = pattern.test(text.slice(offset).split("\n", 1)[0] ?? "");
+  return [offset, isHidden && issue.code === "invalid_type" ? advice : describeIssue(issue)];
 }
 
 /** Reads YAML or JSON as people save it. Each mistake is reported with its line. */
@@ -149,6 +158,6 @@ export async function parseConfig<Output>(bytes: Buffer, name: string, schema: z
   const { data, error } = parseAsTyped(schema, content);
   if (!error) return data;
   return fail(
-    error.issues.slice(0, MOST_PROBLEMS).map((issue) => [offsetOf(yaml, document, issue), describeIssue(issue)]),
+    error.issues.slice(0, MOST_PROBLEMS).map((issue) => explainIssue(text, offsetOf(yaml, document, issue), issue)),
   );
 }

@@ -25,7 +25,13 @@ test.each([
   ["an anchor inside itself", "a: &a\n  b: *a", "line 2: the anchor &a is used inside itself"],
   ["an alias with no anchor", "a: 1\nb: *c", "line 2: no anchor &c"],
   ["a key twice", "a:\n  b: 1\n  b: 2", 'line 3: the key "b" is given twice.'],
+  ["a code fence", "```yaml\na: 1\n```", "line 1: remove the code fence."],
 ])("%s is refused", (_name, text, message) => expect(parse(text)).rejects.toThrow(message));
+
+test("a no-break space that turns a list's item into text is named", () =>
+  expect(
+    parse("steps:\n  - goto:\u00a0/cart", section({ steps: z.array(section({ goto: z.string() })) })),
+  ).rejects.toThrow("line 2: this is a no-break space."));
 
 // Work that grew with the square of the keys would outlast the test's timeout.
 test("60,000 unknown keys get a short answer", async () => {
