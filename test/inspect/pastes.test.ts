@@ -373,3 +373,17 @@ test("a huge name is not repeated for each value under it", async () => {
     expect([paths.length > 1, paths.filter((path) => path.length > 500)]).toEqual([true, []]);
   }
 });
+
+test.each([
+  [3, "warning input.not-searched Input"],
+  [6, "error input.too-large Input"],
+])("%i layers of three kinds of escapes multiply the text past a limit: %s", async (length, finding) => {
+  const layers = (text, write) => Array.from({ length }).reduce(write, text);
+  const tangled = [
+    layers('"', (text) => json(text)),
+    layers(" ", (text) => encodeURIComponent(text)),
+    layers("&", (text) => text.replace("&", "&amp;")),
+  ];
+  const { findings } = await inspectAny(`${json(creq)}\n${tangled.join(" ")}${" and".repeat(1200)}`, []);
+  expect(summaryOf(findings)).toEqual([finding]);
+});
