@@ -1,4 +1,5 @@
 import * as z from "zod";
+import type { ErroReason } from "../../protocol/v2/erro.js";
 import type { Cipher } from "../../protocol/v2/jose/jwe.js";
 import type { Fields } from "../../protocol/v2/message.js";
 import { textOf } from "../../protocol/v2/message.js";
@@ -90,6 +91,8 @@ const issuer = z.object({
   approval: z.enum(["approve", "deny"]).optional(),
   /** Set where the challenge offers to put the merchant on the trust list. */
   trust: z.enum(["offered", "agreed"]).optional(),
+  /** What was wrong with the RRes. An SDK gets the same Erro as the DS. */
+  rresFault: z.object({ code: z.custom<ErroReason["code"]>(), detail: z.string() }).optional(),
 });
 
 /** What is kept of an AReq that the DS accepted. Nothing of the cardholder is. */

@@ -162,6 +162,19 @@ it.each([
   expect(rreqs.slice(1).map(({ errorCode }) => errorCode)).toEqual(codes);
 });
 
+it.each([
+  ["201", "an RRes with no resultsStatus", (rreq) => rresFor(rreq, { resultsStatus: undefined })],
+  ["101", "an answer that is no RRes", (rreq) => rresFor(rreq, { messageType: "XRes" })],
+  ["403", "an Erro", (rreq) => erroAbout(rreq, "305", { errorComponent: "D" })],
+])("gives an app Erro %s after %s", async (errorCode, _, onRreq) => {
+  const sdk = new Sdk(await loadDsKeys(emv.simulator.url), { messageVersion: "2.2.0" });
+  const deviceInfo = toField({ DV: "1.6", DD: { C001: "Android" } });
+  const fields = { ...sdk.areqFields(), sdkEncData: undefined, deviceInfo };
+  expect(sdk.begin((await purchase(cards.challenge, fields, { onRreq })).ares)).toEqual([]);
+  sdk.content.acsURL = plain(sdk.content.acsURL);
+  expect((await sdk.finish()).at(-1)).toMatchObject({ messageType: "Erro", errorCode });
+});
+
 it("ends a challenge with no RReq when the DS refuses its ARes", async () => {
   const { ares, open, rreqs } = await purchase(cards.challenge);
   expect((await post(erroAbout(ares, "203", { errorComponent: "D" }))).text).toBe("");

@@ -88,7 +88,13 @@ export async function postToDs(
   const messageType = fault.code === "402" ? "RReq" : "RRes";
   const erro = exchangeWithDs(attempt, buildErro(fault, "A", { ...transaction, messageType }));
   await post(erro, ERRO_SECONDS);
-  if (!signal.aborted) await simulator.log.withLock(attempt, (current) => simulator.log.record(current, erro));
+  if (signal.aborted) return;
+  await simulator.log.withLock(attempt, (current) => {
+    const issuer = issuerOf(current);
+    const detail = simulator.log.maskerFor(current.run).text(fault.detail);
+    if (issuer && messageType === "RRes") issuer.rresFault = { code: fault.code, detail };
+    return simulator.log.record(current, erro);
+  });
 }
 
 const faultOfSilence = (cause: unknown): ErroReason | undefined =>
