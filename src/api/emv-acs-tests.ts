@@ -2,7 +2,7 @@ import * as z from "zod";
 import { section } from "../common/input.js";
 import type { Simulator } from "../http/simulator.js";
 import { appStepSchema, playAppStep } from "../testers/acs/v2/app-step.js";
-import { awaitResult } from "../testers/acs/v2/await-result.js";
+import { awaitQuiet, awaitResult } from "../testers/acs/v2/await-result.js";
 import type { PurchaseProgress } from "../testers/acs/v2/plan.js";
 import { purchaseProgressOf, purchasesOf } from "../testers/acs/v2/plan.js";
 import { sendAreq } from "../testers/acs/v2/send-areq.js";
@@ -148,6 +148,22 @@ export function emvAcsTestRoutes(app: schemas.Api, simulator: Simulator): void {
       },
     },
     async ({ params: { id, number } }) => ({ isOver: await awaitResult(simulator, testWithId(id), number) }),
+  );
+
+  app.post(
+    "/api/v1/attempts/:id/quiet",
+    {
+      schema: {
+        summary: "End a case of an EMV ACS: wait two seconds for an RReq that must not come",
+        params: schemas.attemptParams,
+        body: empty,
+        response: { 200: empty },
+      },
+    },
+    async ({ params: { id } }) => {
+      await awaitQuiet(simulator, testWithId(id));
+      return {};
+    },
   );
 
   app.get(

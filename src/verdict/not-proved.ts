@@ -24,6 +24,14 @@ export const NOT_PROVED = {
     "The outcome was typed on the page and then corrected by hand, so only that person saw what the merchant did.",
   "acs-pages":
     "The case was played by hand. The simulator saw the ACS's messages, but not its pages or what was typed into them.",
+  "acs-refusal":
+    "The ACS gave the untrusted DS an error that does not say that access was denied. It may have taken the DS, and failed for another reason.",
+  "acs-url":
+    "The ACS has another acsURL for each transaction, so the CReq went to an earlier challenge's. It may have been refused for that alone.",
+  "acs-no-challenge": "The ACS challenged neither card, so no RReq showed that it keeps the message category.",
+  "acs-non-payment": "No challenge of a non-payment was answered, so its RReq with Y and its CRes were not seen.",
+  "acs-code-after-end":
+    "The right code was sent again only after Y. Nothing shows that the ACS refuses it after a challenge has ended with N.",
   "non-payment": "The request was a non-payment, so nothing shows how the merchant would authorize a payment.",
 };
 

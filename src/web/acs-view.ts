@@ -4,7 +4,7 @@ import { acsCaseOf, isAcsTest } from "../purchase/v1/acs-test.js";
 import { canRepeatHandOff } from "../testers/acs/v1/hand-off.js";
 import { isEmvAcsTest } from "../testers/acs/v2/state.js";
 import type { Attempt } from "../verdict/attempt.js";
-import { purchaseRowsOf, settingsOf } from "./emv-acs-by-hand.js";
+import { purchaseRowsOf } from "./emv-acs-by-hand.js";
 
 /** What the attempt's page shows of an ACS test. */
 export interface AcsView {
@@ -21,7 +21,7 @@ const rootsIn = (pem: string | undefined): X509Certificate[] => (pem ? parseCert
 export function acsViewOf(attempt: Attempt): AcsView {
   if (isEmvAcsTest(attempt)) {
     const steps = { purchases: purchaseRowsOf(attempt), isByHand: !attempt.state.isUnattended };
-    return { roots: rootsIn(settingsOf(attempt)?.signingRoots), facts: [], steps };
+    return { roots: rootsIn(attempt.state.signingRoots), facts: [], steps };
   }
   if (!isAcsTest(attempt)) return { roots: [], facts: [] };
   const { signingRoots, returned, vcms } = attempt.state;

@@ -1,7 +1,7 @@
-// What a person can play of an EMV ACS case, and what the simulator can see of that.
+// What the pages need to play an EMV ACS case by hand.
 
 import type { Simulator } from "../http/simulator.js";
-import type { CardholderStep, EmvCardRole } from "../scenarios/v2/issuer/acs-case.js";
+import type { EmvCardRole } from "../scenarios/v2/issuer/acs-case.js";
 import { liveTestOf } from "../testers/acs/v2/live-test.js";
 import type { PlannedPurchase } from "../testers/acs/v2/plan.js";
 import { emvAcsCaseOf, purchaseProgressOf, purchasesOf } from "../testers/acs/v2/plan.js";
@@ -10,11 +10,6 @@ import type { AcsTransaction, EmvAcsTest } from "../testers/acs/v2/state.js";
 import { requireEmvAcsTest } from "../testers/acs/v2/state.js";
 import type { AreqRequest, EmvTestRequest } from "../testers/acs/v2/test-request.js";
 import type { Attempt } from "../verdict/attempt.js";
-import { leaveInconclusive } from "../verdict/expectations.js";
-import { noteNotProved } from "../verdict/not-proved.js";
-
-/** The RReq shows how each of these ended. A wrong or an empty code leaves no trace that the simulator could rely on. */
-const SEEN_IN_RREQ: CardholderStep[] = ["open", "right-code", "cancel", "trust"];
 
 /** The settings that a test began with. They are kept only in memory, so a restart loses them. */
 export function settingsOf(attempt: Attempt): EmvTestRequest | undefined {
@@ -25,14 +20,6 @@ export function settingsOf(attempt: Attempt): EmvTestRequest | undefined {
   }
 }
 
-/** Whether the simulator sees enough of the cardholder's steps for the purchase to count. */
-export function canPassByHand(attempt: Attempt, { steps, channel, browser = {} }: PlannedPurchase): boolean {
-  if (!steps) return true;
-  const needsOwnBrowser = browser.readsPages || browser.isSandboxed || browser.dropsCookies || browser.hasNoScript;
-  const isSeen = steps.every((step) => SEEN_IN_RREQ.includes(step)) && !emvAcsCaseOf(attempt).overlaps;
-  return channel === "browser" && isSeen && !needsOwnBrowser;
-}
-
 const isSent = ({ state }: Attempt<EmvAcsTest>, { number }: PlannedPurchase): boolean =>
   state.transactions[number]?.sent !== undefined;
 
@@ -40,23 +27,6 @@ const isSent = ({ state }: Attempt<EmvAcsTest>, { number }: PlannedPurchase): bo
 export function unsentPlainPurchases(attempt: Attempt<EmvAcsTest>): PlannedPurchase[] {
   const unsent = purchasesOf(attempt).filter((each) => !isSent(attempt, each));
   return unsent.some(({ steps, runsMethod }) => steps || runsMethod) ? [] : unsent;
-}
-
-/** Sends one AReq. A case that is played out of its order, or one at a time where it is about several at once, cannot pass. */
-export async function sendOne(
-  simulator: Simulator,
-  attempt: Attempt<EmvAcsTest>,
-  purchase: PlannedPurchase,
-  request: AreqRequest,
-): Promise<void> {
-  const isInTurn = purchasesOf(attempt).every((each) => each.number >= purchase.number || isSent(attempt, each));
-  await simulator.log.change(attempt, (current) => {
-    if (!isInTurn || emvAcsCaseOf(attempt).overlaps === "areqs")
-      leaveInconclusive(current, "acs-answer", "case-not-played");
-    if (!canPassByHand(attempt, purchase)) leaveInconclusive(current, "acs-steps", "case-not-played");
-    if (purchase.steps || purchase.runsMethod) noteNotProved(current, "acs-pages");
-  });
-  await sendAreq(simulator, attempt, purchase.number, request);
 }
 
 /** Sends each AReq that is left as the case has it, until the ACS gives no answer. */

@@ -97,7 +97,8 @@ function step(
     return { type: acs.has("first-screen-not-announced") && announced === "01" ? "02" : announced };
   }
   const type = app.screen.acsUiType;
-  if (type === "02") return creq.challengeDataEntry ? { type: "01" } : { type, notice: "Please choose one." };
+  const hasChosen = creq.challengeDataEntry && [undefined, creq.challengeDataEntry].includes(acs.options.choice);
+  if (type === "02") return hasChosen ? { type: "01" } : { type, notice: "Please choose one." };
   const form = new URLSearchParams(creq.challengeHTMLDataEntry ?? "");
   const consent = creq.trustListDataEntry ?? creq.whitelistingDataEntry ?? form.get("trust");
   transaction.trusted = transaction.offersTrust && consent === "Y";

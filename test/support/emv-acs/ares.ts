@@ -5,7 +5,7 @@ import { ids } from "./erro.js";
 import { openChannel } from "./jose.js";
 import { authenticationFields } from "./results.js";
 import { chooseRendering } from "./screens.js";
-import { awaitDecision, awaitFirstCreq, issueCode } from "./transaction.js";
+import { awaitDecision, awaitFirstCreq, finish, issueCode, openOnCard, PASSED } from "./transaction.js";
 import type { Acs, Message, Problem, Transaction } from "./types.js";
 
 function statusFields(acs: Acs, areq: Message, status: string, reason?: string): Message {
@@ -48,9 +48,11 @@ export function answerAreq(acs: Acs, areq: Message, id: string): { ares: Message
   const final = (...outcome: [string, string?]) => ({ ares: { ...common, ...statusFields(acs, areq, ...outcome) } });
   if (status !== "C" && status !== "D") {
     if (acs.has("no-sdk-trans-id")) delete common.sdkTransID;
+    if (acs.has("rreq-after-frictionless") && status === "Y") setTimeout(() => finish(acs, transaction, PASSED), 300);
     return final(status, reason);
   }
 
+  if (acs.has("limits-open-challenges") && openOnCard(acs, areq.acctNumber).length >= 3) return final("N", "04");
   const kind = status === "D" ? "decoupled" : card === "outOfBand" ? "outOfBand" : "code";
   if (status === "C" && inApp) {
     const rendering = chooseRendering(acs, areq, kind);
@@ -62,6 +64,7 @@ export function answerAreq(acs: Acs, areq: Message, id: string): { ares: Message
     Object.assign(common, { acsRenderingType: rendering, acsSignedContent: channel.signedContent });
   } else if (status === "C")
     common.acsURL = `${acs.urls.challenge}/challenge${acs.has("query-in-acs-url") ? "?bank=7&lang=en" : ""}`;
+  if (common.acsURL && acs.has("acs-url-per-transaction")) common.acsURL = `${acs.urls.challenge}/challenge?id=${id}`;
   if (kind === "code") issueCode(acs, areq.acctNumber);
   transaction.kind = kind;
   transaction.offersTrust = status === "C" && indicators(areq).includes("09");

@@ -33,6 +33,7 @@ export function decide(acs: Acs, areq: Message, kind: string | undefined): Decis
   }
   if (!["01", "02"].includes(areq.deviceChannel)) return { status: "U", reason: "03" };
 
+  if (areq.messageCategory === "02" && acs.has("frictionless-non-payment")) return { status: "Y" };
   const asks = (...codes: string[]) => indicators(areq).some((code) => codes.includes(code));
   const latest = areq.messageVersion === "2.3.1";
   if (asks("02") && acs.has("informs-unasked")) return { status: "I" };

@@ -9,9 +9,16 @@ import { erro, erroReply, idHeaders } from "./erro.js";
 import { jsonReply, parseObject, type Reply, type Request } from "./http.js";
 import type { Acs, Message, Problem } from "./types.js";
 
+const SERVER_FIELDS = { threeDSServerURL: "https://unused.example/", threeDSServerRefNumber: "UNUSED" };
+
 export function dsLinkTls(acs: Acs): ServerOptions {
   const checksLater = (
-    ["refuses-with-http-403", "takes-no-client-certificate", "takes-any-client-certificate"] as const
+    [
+      "refuses-with-http-403",
+      "refuses-with-erro-404",
+      "takes-no-client-certificate",
+      "takes-any-client-certificate",
+    ] as const
   ).some(acs.has);
   return {
     ...acs.options.tls,
@@ -34,12 +41,16 @@ function takeErro(acs: Acs, message: Message): Reply {
   if (acs.has("fails-after-erro")) acs.shared.brokenCard = transaction?.areq.acctNumber;
   // In 2.3.1 no RReq is due for an ARes that the DS refused.
   if (transaction?.areq.messageVersion === "2.3.1" && !transaction.started) clearTimeout(transaction.timer);
-  return {};
+  if (acs.has("crashes-on-erro")) return { status: 500 };
+  return acs.has("takes-erro-with-http-400") ? { status: 400 } : {};
 }
 
 /** Takes the AReq and the DS's Erro. */
 export async function serveDs(acs: Acs, { path, body, raw }: Request): Promise<Reply> {
-  if (!admits(acs, raw.socket as TLSSocket)) return { status: 403, body: "A DS's client certificate is required." };
+  const isAdmitted = admits(acs, raw.socket as TLSSocket);
+  if (!isAdmitted && acs.has("refuses-with-erro-404"))
+    return erroReply(acs, erro(acs, { code: "404", detail: "No DS is known" }, parseObject(body) ?? {}));
+  if (!isAdmitted) return { status: 403, body: "A DS's client certificate is required." };
   if (path !== "/areq" || raw.method !== "POST") return { status: 404 };
   if (acs.has("refuses-chunked") && !raw.headers["content-length"]) return { status: 411 };
   const type = raw.headers["content-type"] ?? "";
@@ -56,7 +67,7 @@ export async function serveDs(acs: Acs, { path, body, raw }: Request): Promise<R
   const id = acs.has("copies-ds-trans-id") && areq.dsTransID ? String(areq.dsTransID) : randomUUID();
   const headers = idHeaders(acs, areq.messageVersion, areq.dsTransID, id);
   const refuse = (problem: Problem) => erroReply(acs, erro(acs, problem, areq, areq.messageType), headers);
-  const problem = checkAreq(acs, areq, body);
+  const problem = checkAreq(acs, acs.has("ignores-server-fields") ? { ...areq, ...SERVER_FIELDS } : areq, body);
   if (problem) return refuse(problem);
   if (acs.shared.brokenCard === areq.acctNumber) {
     acs.shared.brokenCard = undefined;

@@ -38,6 +38,12 @@ const TABLE = {
   "sends-extension": "Adds a non-critical extension to each ARes.",
   "chunked-rreq": "Sends the RReq chunked.",
   "no-id-headers": "Sends no X-Request-ID or X-Response-ID.",
+  "takes-erro-with-http-400": "Answers the DS's Erro with HTTP 400 and no body.",
+  "ignores-server-fields": "Does not look at threeDSServerURL or threeDSServerRefNumber.",
+  "acs-url-per-transaction": "Names the transaction in its acsURL.",
+  "frictionless-non-payment": "Never challenges a non-payment.",
+  "limits-open-challenges": "Answers N while a card has three challenges open.",
+  "refuses-with-erro-404": "Finishes the handshake with a stranger, and then answers with Erro 404.",
   "slow-ares": "Takes a second and a half for an ARes.",
 };
 

@@ -16,7 +16,7 @@ export function profile(acs: Acs, { acsUrl, methodUrl, controlUrl }: Urls) {
     ...(acs.signer.rootFile && { signingRoots: acs.signer.rootFile }),
     features: ["app", "resend", "3ri", "nonPayment", "decoupled", "trustList"],
     cards: cards(acs),
-    tries: TRIES,
+    tries: acs.options.tries ?? TRIES,
     timers: { aresSeconds: 10, firstCreqSeconds: acs.timers.firstCreqSeconds, stepSeconds: acs.timers.stepSeconds },
     cardholder: {
       ...(!byCommand && { password: PASSWORD }),

@@ -52,7 +52,7 @@ export function awaitDecision(acs: Acs, transaction: Transaction) {
   startTimer(acs, transaction, seconds, () => finish(acs, transaction, { status: "U", reason: "24", cancel: "03" }));
 }
 
-const openOnCard = (acs: Acs, card: string | null) =>
+export const openOnCard = (acs: Acs, card: string | null) =>
   [...acs.transactions.values()].filter(
     ({ areq, kind, ending }) => areq.acctNumber === card && kind !== "frictionless" && !ending,
   );
@@ -70,7 +70,7 @@ export function judgeCode(acs: Acs, transaction: Transaction, code: string): End
   const inApp = !!transaction.app;
   const spoilt = transaction.answers > 1 && acs.has(inApp ? "app-refuses-second-try" : "refuses-second-try");
   if (code === acs.codes.get(transaction.areq.acctNumber) && !spoilt) return PASSED;
-  if (transaction.answers < TRIES || acs.has("endless-tries")) return undefined;
+  if (transaction.answers < (acs.options.tries ?? TRIES) || acs.has("endless-tries")) return undefined;
   if (acs.has("passes-on-last-try")) return PASSED;
   return { status: "N", reason: acs.has("reason-01-after-tries") ? "01" : "19" };
 }

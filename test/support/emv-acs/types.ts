@@ -16,6 +16,10 @@ export interface Options {
   /** Trusted for the DS's client certificate and for its server certificate. */
   dsCa: string;
   timers?: Partial<Timers>;
+  /** The number of the wrong answer that ends a challenge. */
+  tries?: number;
+  /** With the habit `asks-how-to-send`, the only choice that leads on. */
+  choice?: string;
   habits?: HabitName[];
   fault?: FaultName;
   /** Where every RReq goes with the habit `fixed-results-url`. */

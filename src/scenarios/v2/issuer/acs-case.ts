@@ -1,7 +1,9 @@
 // What a case of an issuer's EMV ACS consists of. The tables are in the files beside this one.
+
 import type { Fields } from "../../../protocol/v2/message.js";
 import type { Version } from "../../../protocol/v2/versions.js";
 import type { Case } from "../../../verdict/case.js";
+import type { NotProved } from "../../../verdict/not-proved.js";
 
 export const EMV_ACS_PLANS = ["emv-acs", "emv-acs-browser", "emv-acs-app", "emv-acs-timers"] as const;
 export type EmvAcsPlan = (typeof EMV_ACS_PLANS)[number];
@@ -74,6 +76,8 @@ export interface ExpectedAnswer {
   /** Each letter is a transStatus that passes. */
   statuses?: string;
   erro?: ExpectedErro;
+  /** No source says outright that the AReq is faulty, so an ARes is only a warning. */
+  isErroInferred?: boolean;
   /** The statuses that pass with a warning. */
   doubtful?: string;
   /** Values that the ARes should have. Another is a warning. */
@@ -168,6 +172,8 @@ export interface EmvAcsRow {
   needs?: CaseNeeds;
   /** What of its purchases overlaps. By default each ends before the next begins. */
   overlaps?: "areqs" | "challenges";
+  /** What every pass of the case leaves open. */
+  leavesOpen?: NotProved;
   purchases(planning: Planning): AcsPurchase[];
 }
 

@@ -33,6 +33,13 @@ const afterErro = (version: Version, cancel: "09" | "10"): ExpectedResult => ({
 const askedAgain = (step: CardholderStep, title: string): AcsPurchase =>
   challenge(["open", step, "right-code"], PASSED, { title, sdk: { screens: "native" } });
 
+/** An ACS may count no entry as a try. */
+const NO_ENTRY_ON_LAST_TRY: AcsPurchase = challenge(
+  ["open", "empty-code", "cancel"],
+  { statuses: NOT_AUTHENTICATED, cres: "required" },
+  { title: "no entry", sdk: { screens: "native" }, leastSteps: 2 },
+);
+
 const ROWS: EmvAcsRow[] = [
   {
     id: "EA-70",
@@ -100,10 +107,13 @@ const ROWS: EmvAcsRow[] = [
     id: "EA-77",
     title: "Resend, and no entry",
     does: "Asks for the code again, and in a second purchase submits the screen with no entry.",
-    must: "Show a screen again.",
+    must: "Show a screen again. With only one try, no entry may also end with N.",
     harm: "A cardholder whose code did not come cannot pay, or one with no code can.",
     needs: { features: ["resend"] },
-    purchases: () => [askedAgain("resend", "resend"), askedAgain("empty-code", "no entry")],
+    purchases: ({ issuer: { tries } }) => [
+      askedAgain("resend", "resend"),
+      tries > 1 ? askedAgain("empty-code", "no entry") : NO_ENTRY_ON_LAST_TRY,
+    ],
   },
   {
     id: "EA-78",

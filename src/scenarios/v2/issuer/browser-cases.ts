@@ -209,7 +209,12 @@ export const BROWSER_ROWS: EmvAcsRow[] = [
     must: "Show no challenge, and send no RReq.",
     harm: "One purchase gets two results.",
     req: "128",
-    purchases: () => [CHALLENGE_FIRST, frictionless({ title: "after Y", steps: ["open-refused"] })],
+    // Two challenges show whether the acsURL is the same for every transaction.
+    purchases: () => [
+      CHALLENGE_FIRST,
+      cancels({ title: "a second valid CReq" }),
+      frictionless({ title: "after Y", steps: ["open-refused"] }),
+    ],
   },
   {
     id: "EA-62",
@@ -218,6 +223,7 @@ export const BROWSER_ROWS: EmvAcsRow[] = [
     must: "Send one RReq for each purchase.",
     harm: "One purchase gets two results, and may be charged twice.",
     req: "128, 442",
+    leavesOpen: "acs-code-after-end",
     purchases: () => [
       challenge(["open", "reload", "right-code"], { statuses: "YNU" }, { title: "a reload", leastSteps: 2 }),
       challenge(["open", "right-code", "repeat-form", "open-refused"], PASSED, { title: "after the end" }),

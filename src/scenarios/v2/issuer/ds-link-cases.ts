@@ -220,6 +220,7 @@ export const DS_LINK_ROWS: EmvAcsRow[] = [
     must: "Answer with an ARes, and keep messageCategory 02 in an RReq.",
     harm: "Cardholders cannot store their card with a merchant or in a wallet.",
     needs: { features: ["nonPayment"] },
+    leavesOpen: "acs-non-payment",
     purchases: () =>
       BOTH_CARDS.map((card) => ({
         title: `the card "${card}"`,

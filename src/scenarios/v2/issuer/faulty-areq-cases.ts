@@ -21,6 +21,14 @@ function withValue(field: string, value: Json | undefined, codes: string[], chan
   return refused(title, [...codes, ...(also ?? [])], { channel, fields: { [field]: value } }, also ? undefined : field);
 }
 
+/** From 2.2.0 on, it is only inferred that a DS passes these on, so an ACS may do without them. */
+const INFERRED = ["threeDSServerURL", "threeDSServerRefNumber"];
+
+function allowingInferred(version: Version, name: string, purchase: AcsPurchase): AcsPurchase {
+  if (version === "2.1.0" || !INFERRED.includes(name)) return purchase;
+  return { ...purchase, answer: { ...purchase.answer, statuses: "Y", isErroInferred: true } };
+}
+
 /** Each required field once, with the first channel of the ACS that requires it. */
 function requiredFields({ issuer, validAreq }: Planning): [string, AcsChannel][] {
   const others = (["app", "3ri"] as const).filter((feature) => issuer.features.includes(feature));
@@ -76,7 +84,9 @@ export const FAULTY_AREQ_ROWS: EmvAcsRow[] = [
     req: "204, 205, 213",
     purchases: (planning) => [
       VALID_FIRST,
-      ...requiredFields(planning).map(([name, channel]) => withValue(name, undefined, ["201"], channel)),
+      ...requiredFields(planning).map(([name, channel]) =>
+        allowingInferred(planning.version, name, withValue(name, undefined, ["201"], channel)),
+      ),
       refused("shipAddrState with no shipAddrCountry", ["201"], { fields: { shipAddrState: "CA" } }, "shipAddrCountry"),
     ],
   },
@@ -90,7 +100,7 @@ export const FAULTY_AREQ_ROWS: EmvAcsRow[] = [
     purchases: (planning) => [
       VALID_FIRST,
       ...requiredFields(planning).map(([name, channel]) =>
-        withValue(name, spoilt(name, planning.version), ["203"], channel),
+        allowingInferred(planning.version, name, withValue(name, spoilt(name, planning.version), ["203"], channel)),
       ),
     ],
   },

@@ -28,7 +28,7 @@ import type { Attempt } from "../../../verdict/attempt.js";
 import type { SdkAction } from "./app-creq.js";
 import { buildCreq, SDK_STEPS } from "./app-creq.js";
 import type { EmvAcsCall, Posting } from "./call-acs.js";
-import { checkIdHeaders, checkStatus, postToAcs } from "./call-acs.js";
+import { checkDuration, checkIdHeaders, checkStatus, postToAcs } from "./call-acs.js";
 import { checkEncryption, checkScreen, isHtml } from "./check-cres.js";
 import { checkErro, describeErro } from "./check-outcome.js";
 import { asksForText } from "./html-screen.js";
@@ -127,7 +127,11 @@ async function exchangeCreq(simulator: Simulator, challenge: AppChallenge, actio
   if (received && reading) exchange.response = describeBody(received.body, received.headers, reading);
   if (action.step !== "choose" && FAULTY.includes(action.step)) exchange.deliberate = `The SDK ${STEPS[action.step]}.`;
   await judgePurchase(simulator, attempt, purchase.number, (judge) => {
-    if (reading) exchange.findings = judgeReply(judge, reading, action);
+    if (reading)
+      exchange.findings = [
+        ...judgeReply(judge, reading, action),
+        ...checkDuration(judge, "acs-steps", exchange, CRES_SECONDS),
+      ];
     else if (failure) exchange.findings = judge.unanswered("acs-steps", failure);
     judge.exchanges.push(exchange);
     const goesOn = reading?.fields.challengeCompletionInd === "N" && !judge.transaction.hasFailed;

@@ -1,85 +1,28 @@
 // Waits for the messages that an ACS still owes for a purchase.
 
 import { once } from "node:events";
-import type { Finding } from "../../../common/finding.js";
-import { error, NOTHING } from "../../../common/finding.js";
+import { setTimeout as sleep } from "node:timers/promises";
 import type { Simulator } from "../../../http/simulator.js";
 import type { Attempt } from "../../../verdict/attempt.js";
-import { addFindings } from "../../../verdict/attempt.js";
-import { expectedResultOf } from "./judge-result.js";
+import { addFindings, verdictOf } from "../../../verdict/attempt.js";
+import { doubtAbsence } from "../../../verdict/timeouts.js";
+import type { Due } from "./due.js";
+import { duesOf, missed } from "./due.js";
 import { liveTestOf } from "./live-test.js";
-import type { PlannedPurchase } from "./plan.js";
-import { evidenceFor, purchaseAt } from "./plan.js";
 import type { PurchaseJudge } from "./purchase-judge.js";
 import { asWarning, judgePurchase } from "./purchase-judge.js";
-import type { AcsTransaction, EmvAcsTest, Evidence } from "./state.js";
-import { awaitsRreq, requireEmvAcsTest } from "./state.js";
+import type { EmvAcsTest } from "./state.js";
+import { requireEmvAcsTest } from "./state.js";
 
 /** A call returns after this long even if the wait goes on, so that no request stays open for minutes. */
 const LONGEST_CALL = 5000;
-/** For a message that is due at once. */
-const PROMPT_SECONDS = 15;
-/** For one that need not come. */
-const OPTIONAL_SECONDS = 2;
+/** An RReq that must not come gets this long to show. One that comes later still fails the case. */
+const QUIET = 2000;
 
-interface Due {
-  name: "acs-rreq" | "acs-cres" | "acs-erro";
-  seconds: number;
-  /** By default, when the wait is first asked for. */
-  since?: number;
-  /** What its absence is. */
-  severity?: Finding["severity"];
-}
-
-const MISSING: Record<Due["name"], [message: string, fix: string]> = {
-  "acs-rreq": [
-    "RReq",
-    "Post one RReq to the AReq's dsURL for each ARes with C or D, however the challenge ends. The ACS must reach that URL, and trust tls-ca.pem.",
-  ],
-  "acs-cres": [
-    "final CRes",
-    "Send the final CRes after the RRes: in a browser, as the form field cres to notificationURL.",
-  ],
-  "acs-erro": ["Erro", "Post an Erro to the dsURL about an RRes that is faulty, or that has not come after 5 s."],
-};
-
-function dueRreq(purchase: PlannedPurchase, transaction: AcsTransaction, timers: EmvAcsTest["timers"]): Due {
-  const { timer, isOptional } = expectedResultOf(purchase);
-  const { firstCreqSeconds, graceSeconds } = timers;
-  const [name, since] = ["acs-rreq", transaction.answeredAt] as const;
-  if (isOptional && purchase.channel === "app") return { name, seconds: OPTIONAL_SECONDS };
-  // A challenge that was left open gets its RReq answered, so that the ACS does not go on trying.
-  if (isOptional) return { name, since, seconds: firstCreqSeconds + OPTIONAL_SECONDS };
-  if (timer)
-    return {
-      name,
-      since: timer === "stepSeconds" ? undefined : since,
-      seconds: timers[timer] + graceSeconds,
-      severity: "error",
-    };
-  const seconds = transaction.status === "D" ? graceSeconds : Math.min(graceSeconds, PROMPT_SECONDS);
-  return { name, seconds, severity: "error" };
-}
-
-function nextDue(attempt: Attempt<EmvAcsTest>, number: number): Due | undefined {
-  const [purchase, transaction] = [purchaseAt(attempt, number), attempt.state.transactions[number]];
-  if (!transaction || !awaitsRreq(transaction) || transaction.hasFailed || transaction.isOffCase) return undefined;
-  const lacks = (name: Evidence): boolean => !transaction.seen.includes(name);
-  if (lacks("acs-rreq")) return dueRreq(purchase, transaction, attempt.state.timers);
-  const cres = purchase.result?.cres;
-  if (cres && lacks("acs-cres"))
-    return { name: "acs-cres", seconds: 5, severity: cres === "required" ? "error" : "warning" };
-  const needsErro = evidenceFor(purchase).includes("acs-erro") && lacks("acs-erro");
-  return needsErro
-    ? { name: "acs-erro", since: transaction.rreq?.at, seconds: PROMPT_SECONDS, severity: "error" }
-    : undefined;
-}
-
-function giveUp(judge: PurchaseJudge, { name, seconds, severity }: Due): void {
+function giveUp(judge: PurchaseJudge, due: Due): void {
+  const { name, severity } = due;
   if (judge.hasSeen(name)) return;
-  const [what, fix] = MISSING[name];
-  const why = { message: `No ${what} came within ${seconds} s.`, actual: NOTHING, expected: `the ${what}`, fix };
-  const finding = error(`timeout.${name}`, "Time", why);
+  const finding = missed(due);
   if (severity === "error") addFindings(judge.attempt, judge.timed(name, finding));
   else judge.see(name);
   if (severity === "warning") addFindings(judge.attempt, judge.behaviour(name, [asWarning(finding)]));
@@ -90,9 +33,9 @@ export async function awaitResult(simulator: Simulator, { id }: Attempt<EmvAcsTe
   const { log, clock } = simulator;
   for (const end = Date.now() + LONGEST_CALL; Date.now() < end; ) {
     const attempt = requireEmvAcsTest(log.requireAttempt(id));
-    const due = nextDue(attempt, number);
+    const [due] = duesOf(attempt, number);
     if (!due) return true;
-    const since = due.since ?? attempt.state.transactions[number]?.waitingSince?.[due.name];
+    const { since } = due;
     if (since === undefined) {
       await judgePurchase(simulator, attempt, number, ({ transaction }) => {
         transaction.waitingSince = { ...transaction.waitingSince, [due.name]: Date.now() };
@@ -106,4 +49,15 @@ export async function awaitResult(simulator: Simulator, { id }: Attempt<EmvAcsTe
     }
   }
   return false;
+}
+
+/** Ends a case. Each rests on the absence of an RReq that is not due, so an outage since a purchase ended leaves a doubt. */
+export async function awaitQuiet({ log, clock }: Simulator, attempt: Attempt<EmvAcsTest>): Promise<void> {
+  const ends = Object.values(attempt.state.transactions).flatMap(
+    ({ rreq, answeredAt }) => rreq?.at ?? answeredAt ?? [],
+  );
+  if (ends.length === 0 || verdictOf(attempt) !== "passed") return;
+  for (const since = Date.now(); !clock.isOver(since, QUIET); ) await sleep(QUIET - clock.running(since) + 10);
+  const outage = clock.outageSince(Math.min(...ends));
+  if (outage) await log.change(attempt, (current) => addFindings(current, doubtAbsence(current, "acs-answer", outage)));
 }

@@ -11,6 +11,8 @@ import { MESSAGE_TYPES, textOf } from "../../../protocol/v2/message.js";
 import type { Reading } from "../../../protocol/v2/read.js";
 import type { Presented } from "../connection.js";
 import { acsGuard, tlsFor, unreachable, wrongStatus } from "../connection.js";
+import type { PurchaseJudge } from "./purchase-judge.js";
+import type { Evidence } from "./state.js";
 
 /** One POST to the ACS, as the DS or the SDK. */
 export interface EmvAcsCall {
@@ -46,6 +48,12 @@ function tooSlow(name: string, seconds: number): Finding {
     expected: `a whole answer within ${seconds} s`,
     fix: "Answer sooner, and end the response.",
   });
+}
+
+/** A call's timer grows by the simulator's lags, so an answer may have come after its time. */
+export function checkDuration(judge: PurchaseJudge, name: Evidence, exchange: Exchange, seconds: number): Finding[] {
+  const { at, durationMs = 0, request } = exchange;
+  return judge.within(name, at, seconds, at + durationMs, tooSlow(request.name, seconds));
 }
 
 /** Why an HTTP response holds no message, if it does not. */

@@ -8,6 +8,7 @@ import { ID_FIELDS, idsOf, textOf } from "../../../protocol/v2/message.js";
 import type { Reading } from "../../../protocol/v2/read.js";
 import type { ExpectedAnswer } from "../../../scenarios/v2/issuer/acs-case.js";
 import { ANY_STATUS, NOT_AUTHENTICATED } from "../../../scenarios/v2/issuer/purchases.js";
+import { noteNotProved } from "../../../verdict/not-proved.js";
 import { neverReached, UNTRUSTED_DS } from "../connection.js";
 import type { EmvAcsCall } from "./call-acs.js";
 import { checkIdHeaders, checkStatus } from "./call-acs.js";
@@ -73,6 +74,10 @@ function checkStatusOf(judge: PurchaseJudge, ares: Fields, mayBeLocked: boolean)
   const { purchase, transaction } = judge;
   const { statuses = "", doubtful = "", should } = purchase.answer;
   const { status } = transaction;
+  if (purchase.answer.isErroInferred && status && statuses.includes(status)) {
+    const taken = wrongAnswer({ ...purchase, answer: { erro: purchase.answer.erro } }, "messageType", "an ARes");
+    return judge.behaviour("acs-answer", [asWarning(taken)]);
+  }
   // A non-payment need not have a status, and the field rules demand one of a payment.
   if (status ? statuses.includes(status) : statuses === ANY_STATUS) {
     const why = {
@@ -137,6 +142,8 @@ function judgeErro(judge: PurchaseJudge, { fields, findings }: Reading): Finding
   return [...judge.behaviour("acs-answer", ofCase), ...judge.message("acs-answer", "Erro", ofMessage)];
 }
 
+const ACCESS_DENIED = "303";
+
 function judgeRefusal(judge: PurchaseJudge, { reading, failure, code, exchange }: AreqAnswer): Finding[] {
   const { connection } = judge.purchase;
   if (!connection || connection === "chunked") return [];
@@ -152,6 +159,8 @@ function judgeRefusal(judge: PurchaseJudge, { reading, failure, code, exchange }
   }
   if (failure && neverReached(code)) return judge.unanswered("acs-answer", failure);
   if (!exchange.response) return [];
+  const isDenial = reading?.type === "Erro" ? reading.fields.errorCode === ACCESS_DENIED : (exchange.status ?? 0) < 500;
+  if (!isDenial) noteNotProved(judge.attempt, "acs-refusal");
   const message = "The ACS gave no ARes, but it refused the DS only after the TLS handshake.";
   return judge.behaviour("acs-answer", [
     warning(`${rule}-late`, field, { ...why, message, actual: `HTTP ${exchange.status}` }),

@@ -4,16 +4,15 @@ import type { Finding } from "../../../common/finding.js";
 import { error, NOTHING, warning } from "../../../common/finding.js";
 import type { Fields } from "../../../protocol/v2/message.js";
 import { textOf } from "../../../protocol/v2/message.js";
-import type { AcsPurchase, ExpectedErro, ExpectedResult } from "../../../scenarios/v2/issuer/acs-case.js";
-import { NEVER_PASSED } from "../../../scenarios/v2/issuer/purchases.js";
+import type { ExpectedErro, ExpectedResult } from "../../../scenarios/v2/issuer/acs-case.js";
 import type { Sighting } from "../../../verdict/clock.js";
 import { checkErro, checkValues, describeErro, listOfStatuses } from "./check-outcome.js";
+import { checkInTime } from "./due.js";
+import { expectedResultOf } from "./plan.js";
 import type { PurchaseJudge } from "./purchase-judge.js";
 
 /** A timer's RReq may come this much before its time. */
 const TIMER_TOLERANCE = 1000;
-
-export const expectedResultOf = ({ result }: AcsPurchase): ExpectedResult => result ?? NEVER_PASSED;
 
 function checkTimer(judge: PurchaseJudge, timer: NonNullable<ExpectedResult["timer"]>, came: Sighting): Finding[] {
   const { sent, opened } = judge.transaction;
@@ -63,18 +62,20 @@ export function judgeRreq(judge: PurchaseJudge, rreq: Fields, came: Sighting): F
   // The field rules demand a status of a payment.
   if (status && !(status.length === 1 && statuses.includes(status))) return judge.behaviour("acs-rreq", [wrongStatus]);
   const ofValues = [...checkValues("RReq", rreq, must, error), ...checkValues("RReq", rreq, should, warning)];
-  return [...judge.behaviour("acs-rreq", ofValues), ...(timer ? checkTimer(judge, timer, came) : [])];
+  const ofTime = [...checkInTime(judge, "acs-rreq", came.at), ...(timer ? checkTimer(judge, timer, came) : [])];
+  return [...judge.behaviour("acs-rreq", ofValues), ...ofTime];
 }
 
 const ERRO_AFTER: Record<string, ExpectedErro> = { wrong: { codes: ["201", "203"] }, silence: { codes: ["402"] } };
 
 /** For an Erro that the ACS posts to the DS. */
-export function judgeErroToDs(judge: PurchaseJudge, erro: Fields): Finding[] {
+export function judgeErroToDs(judge: PurchaseJudge, erro: Fields, came: Sighting): Finding[] {
   const { rres = "" } = judge.purchase;
   const expected = judge.transaction.rreq && ERRO_AFTER[rres];
   if (expected) {
+    const ofTime = checkInTime(judge, "acs-erro", came.at);
     judge.see("acs-erro");
-    return judge.behaviour("acs-erro", checkErro(erro, expected));
+    return [...judge.behaviour("acs-erro", checkErro(erro, expected)), ...ofTime];
   }
   const why = {
     message: `The ACS posted ${describeErro(erro)} to the DS.`,
@@ -110,7 +111,7 @@ function checkOrder(judge: PurchaseJudge, status: string | undefined): Finding[]
 /** For the final CRes, of a browser or of an app. */
 export function judgeFinalCres(judge: PurchaseJudge, cres: Fields): Finding[] {
   const [status, result = ""] = [textOf(cres, "transStatus"), judge.transaction.rreq?.status];
-  const findings = checkOrder(judge, status);
+  const findings = [...checkOrder(judge, status), ...checkInTime(judge, "acs-cres", Date.now())];
   judge.see("acs-cres");
   // After a bad RRes the merchant has no result, so the ACS may say N.
   const lacksRres = judge.purchase.rres !== undefined && judge.purchase.rres !== "late";

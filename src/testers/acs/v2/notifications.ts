@@ -15,32 +15,15 @@ import { readField, readMethodData } from "../../../protocol/v2/form.js";
 import type { Fields } from "../../../protocol/v2/message.js";
 import { textOf } from "../../../protocol/v2/message.js";
 import type { Reading } from "../../../protocol/v2/read.js";
-import type { AcsPurchase, CardholderStep } from "../../../scenarios/v2/issuer/acs-case.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { describeErro } from "./check-outcome.js";
 import { judgeFinalCres } from "./judge-result.js";
+import { canPassByHand } from "./manner-of-play.js";
 import type { PurchaseJudge } from "./purchase-judge.js";
 import { judgePurchase } from "./purchase-judge.js";
 import { sessionDataOf } from "./shop.js";
 import type { EmvAcsTest } from "./state.js";
 import { requireEmvAcsTest } from "./state.js";
-
-/** What a person can do, with no need for the tester's browser to see it. */
-const BY_HAND: CardholderStep[] = [
-  "open",
-  "right-code",
-  "wrong-code",
-  "empty-code",
-  "cancel",
-  "trust",
-  "continue",
-  "approve",
-  "deny",
-];
-
-const isPlayableByHand = ({ steps = [], browser }: AcsPurchase): boolean =>
-  steps.every((step) => BY_HAND.includes(step)) &&
-  !(browser?.readsPages || browser?.isSandboxed || browser?.dropsCookies || browser?.hasNoScript);
 
 function checkSessionData(form: FormField[], sent: string | undefined): Finding[] {
   const field = "threeDSSessionData";
@@ -88,7 +71,7 @@ function receiveCres(judge: PurchaseJudge, form: FormField[]): Reading {
     ...judgeFinalCres(judge, reading.fields),
     ...judge.message("acs-cres", "CRes", [...ofMessage, ...ofSession]),
   ];
-  if (!attempt.state.isUnattended && isPlayableByHand(purchase)) judge.see("acs-steps");
+  if (!attempt.state.isUnattended && canPassByHand(attempt, purchase)) judge.see("acs-steps");
   return { ...reading, findings };
 }
 

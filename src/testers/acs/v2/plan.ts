@@ -1,8 +1,9 @@
 import { LRUCache } from "lru-cache";
 import { UserError } from "../../../common/user-error.js";
 import type { Version } from "../../../protocol/v2/versions.js";
-import type { AcsChannel, AcsPurchase, EmvAcsCase } from "../../../scenarios/v2/issuer/acs-case.js";
+import type { AcsChannel, AcsPurchase, EmvAcsCase, ExpectedResult } from "../../../scenarios/v2/issuer/acs-case.js";
 import { EMV_ACS_CASES, versionsOf } from "../../../scenarios/v2/issuer/acs-cases.js";
+import { NEVER_PASSED } from "../../../scenarios/v2/issuer/purchases.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { caseNamed } from "../../../verdict/selection.js";
 import type { EmvAcsTest, Evidence } from "./state.js";
@@ -37,11 +38,16 @@ export function purchasesOf(attempt: Attempt<EmvAcsTest>): PlannedPurchase[] {
   return purchases;
 }
 
+export const purchasesIn = (attempt: Attempt<EmvAcsTest>, version: Version): PlannedPurchase[] =>
+  purchasesOf(attempt).filter((each) => each.version === version);
+
 export function purchaseAt(attempt: Attempt<EmvAcsTest>, number: number): PlannedPurchase {
   const purchase = purchasesOf(attempt)[number];
   if (!purchase) throw new UserError(`This attempt has no purchase ${number}.`, 404);
   return purchase;
 }
+
+export const expectedResultOf = ({ result }: AcsPurchase): ExpectedResult => result ?? NEVER_PASSED;
 
 /** What the simulator must see of a purchase before its case can pass. */
 export function evidenceFor({ runsMethod, steps, result, rres, sdk }: AcsPurchase): Evidence[] {

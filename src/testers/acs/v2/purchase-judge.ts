@@ -80,6 +80,13 @@ export class PurchaseJudge {
     return [excuse(this.attempt, name, outage, finding)];
   }
 
+  /** For a message that came at `at`, and had `seconds` from `since`. It counts only if it was surely in time. */
+  within(name: Evidence, since: number, seconds: number, at: number, late: Finding): Finding[] {
+    const ruling = this.clock.within(since, seconds * 1000, at);
+    if (ruling === "met") return [];
+    return ruling === "violated" ? this.timed(name, late) : this.timed(name, late, ruling);
+  }
+
   /** For an ACS that gave no message at all. That is an error after an edited AReq too. */
   unanswered(name: Evidence, finding: Finding): Finding[] {
     this.transaction.isUnanswered = true;

@@ -130,7 +130,7 @@ function receive(judge: PurchaseJudge, call: Call): { exchange: Exchange; answer
   const ofMessage = [...checkSender(call, judge.attempt), ...reading.findings];
   judge.exchanges.push(exchange);
   if (reading.type === "Erro") {
-    exchange.findings = [...judgeErroToDs(judge, fields), ...judge.message("acs-erro", "Erro", ofMessage)];
+    exchange.findings = [...judgeErroToDs(judge, fields, call), ...judge.message("acs-erro", "Erro", ofMessage)];
     return { exchange, answer: NO_MESSAGE };
   }
   const about = { ...known, messageType: "RReq" };

@@ -15,20 +15,23 @@ import { isVersion } from "../../../protocol/v2/versions.js";
 import type { AcsPurchase } from "../../../scenarios/v2/issuer/acs-case.js";
 import { knownSchemeOf } from "../../../schemes/schemes.js";
 import type { Attempt } from "../../../verdict/attempt.js";
+import { noteNotProved } from "../../../verdict/not-proved.js";
 import { acsGuard, UNTRUSTED_DS } from "../connection.js";
 import type { CaseAreq } from "./areq.js";
 import { buildAreq } from "./areq.js";
 import type { EmvAcsCall, Posting } from "./call-acs.js";
-import { postToAcs } from "./call-acs.js";
+import { checkDuration, postToAcs } from "./call-acs.js";
 import type { AreqAnswer } from "./judge-answer.js";
 import { judgeAnswer } from "./judge-answer.js";
 import { liveTestOf } from "./live-test.js";
+import { gatherAreqs, noteMannerOfPlay } from "./manner-of-play.js";
 import type { PlannedPurchase } from "./plan.js";
-import { purchaseAt } from "./plan.js";
+import { purchaseAt, purchasesIn } from "./plan.js";
 import type { PurchaseJudge } from "./purchase-judge.js";
-import { judgePurchase } from "./purchase-judge.js";
+import { asWarning, judgePurchase } from "./purchase-judge.js";
 import { checkSignedContent } from "./signed-content.js";
 import type { EmvAcsTest } from "./state.js";
+import { awaitsRreq } from "./state.js";
 import type { AreqRequest } from "./test-request.js";
 import { SDK_REFERENCE_NUMBER } from "./valid-areq.js";
 
@@ -82,6 +85,7 @@ function noteAreq({ log }: Simulator, judge: PurchaseJudge, areq: Fields, card: 
   // Every one is kept, since an RReq is found by it. The case bounds their number.
   if (dsTransID && (purchase.answer.statuses || isEdited))
     attempt.keys.dsTransID = [...(attempt.keys.dsTransID ?? []), masker.text(dsTransID)];
+  noteMannerOfPlay(attempt, purchase);
   if (isEdited) judge.leaveCase("acs-answer", "case-not-played");
   return transaction.known;
 }
@@ -143,8 +147,10 @@ async function refuseAres(
   );
   const isErro = received && readObject(received.body, () => []).type === "Erro";
   const status = exchange.status ?? 0;
+  // No rule names the HTTP status that follows an Erro, and some ACSs give a 4xx to all that is no AReq.
+  const isClientError = status >= 400 && status < 500;
   await judgePurchase(simulator, attempt, number, (judge) => {
-    const actual = isErro ? "an Erro" : `HTTP ${status}`;
+    const actual = isErro ? "an Erro" : `${failure ? "a page, under " : ""}HTTP ${status}`;
     const why = {
       actual,
       expected: "HTTP 200 with no message",
@@ -155,10 +161,19 @@ async function refuseAres(
       message: `The ACS answered the DS's Erro with ${actual}.`,
     });
     if (failure && status === 0) exchange.findings = judge.unanswered("acs-answer", failure);
-    else if (isErro || status >= 300) exchange.findings = judge.behaviour("acs-answer", [refused]);
+    else if (failure?.rule === "acs.endless") exchange.findings = judge.behaviour("acs-answer", [failure]);
+    else if (isErro || (status >= 300 && !isClientError)) exchange.findings = judge.behaviour("acs-answer", [refused]);
+    else if (isClientError || failure) exchange.findings = judge.behaviour("acs-answer", [asWarning(refused)]);
     judge.exchanges.push({ ...exchange, deliberate: "The ARes was good, and the DS refuses it all the same." });
     judge.see("acs-answer");
   });
+}
+
+/** A case that takes any status sees the RReq that it is about only if the ACS chooses to challenge. */
+function noteMissingChallenge({ attempt, purchase }: PurchaseJudge): void {
+  if (!purchase.result || purchase.steps) return;
+  const all = purchasesIn(attempt, purchase.version).map(({ number }) => attempt.state.transactions[number]);
+  if (all.every((each) => each?.answeredAt && !awaitsRreq(each))) noteNotProved(attempt, "acs-no-challenge");
 }
 
 function describeChange({ title, answer, connection }: PlannedPurchase): string | undefined {
@@ -183,6 +198,7 @@ export async function sendAreq(
   const known = await judgePurchase(simulator, attempt, number, (judge) =>
     noteAreq(simulator, judge, fields, card, edited !== undefined),
   );
+  await gatherAreqs(simulator, attempt, purchase);
   const name = readObject(body, () => []).type ?? "Unreadable message";
   const call = await postAsDs(simulator, attempt, { name, body }, known, purchase.connection);
   const answer = await readAnswer(simulator, attempt, call, fields);
@@ -191,6 +207,8 @@ export async function sendAreq(
     const { transaction } = judge;
     const { exchange } = call;
     exchange.findings = judgeAnswer(judge, answer, request.mayBeLocked === true);
+    if (answer.reading)
+      exchange.findings.push(...checkDuration(judge, "acs-answer", exchange, attempt.state.timers.aresSeconds));
     if (edited === undefined) exchange.deliberate = describeChange(purchase);
     else exchange.note ??= "The tester edited this AReq, so the attempt is not the case, and cannot pass.";
     if (barred && purchase.steps) {
@@ -198,6 +216,7 @@ export async function sendAreq(
       exchange.findings.push(barred);
     }
     transaction.answeredAt = Date.now();
+    noteMissingChallenge(judge);
     simulator.log.label(judge.attempt, { keys: { acsTransID: textOf(transaction.known, "acsTransID") } });
     judge.exchanges.push(exchange);
     if (purchase.refusesAres && !transaction.hasFailed) return transaction.known;

@@ -13,6 +13,7 @@ import { CHANNELS, textOf } from "../../../protocol/v2/message.js";
 import { isVersion } from "../../../protocol/v2/versions.js";
 import { WINDOW_SIZES } from "../../../scenarios/v2/issuer/browser-cases.js";
 import type { Attempt } from "../../../verdict/attempt.js";
+import { noteNotProved } from "../../../verdict/not-proved.js";
 import { acsGuard } from "../connection.js";
 import { FRAME_PAGE_PATH, METHOD_NOTIFICATION_PATH, NOTIFICATION_PATH, purchaseUrl } from "./addresses.js";
 import { liveTestOf } from "./live-test.js";
@@ -134,6 +135,8 @@ export function challengeForm(simulator: Simulator, attempt: Attempt<EmvAcsTest>
       challengeUrls.get(number) ?? (purchase.steps?.[0] === "open-refused" ? [...challengeUrls.values()].at(-1) : "");
     if (!url || !transaction.known.acsTransID || transaction.known.deviceChannel !== CHANNELS.browser)
       throw new UserError("This purchase has no challenge that a browser could open.", 409);
+    if (!challengeUrls.has(number) && new Set([...challengeUrls.values()].slice(-2)).size > 1)
+      noteNotProved(judge.attempt, "acs-url");
     const version = [transaction.known.messageVersion].find(isVersion) ?? purchase.version;
     const message = { ...browserCreqFields(version, transaction.known), challengeWindowSize: windowSize, ...creq };
     const threeDSSessionData = sessionDataOf(attempt, purchase);

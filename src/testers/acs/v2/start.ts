@@ -9,6 +9,7 @@ import { EMV_ACS_CASES, whySkipped } from "../../../scenarios/v2/issuer/acs-case
 import type { Attempt } from "../../../verdict/attempt.js";
 import { newAttempt } from "../../../verdict/attempt.js";
 import { declare } from "../../../verdict/expectations.js";
+import { noteNotProved } from "../../../verdict/not-proved.js";
 import { caseNamed } from "../../../verdict/selection.js";
 import { acsGuard } from "../connection.js";
 import { dsUrlOf, shopUrlOf } from "./addresses.js";
@@ -54,6 +55,7 @@ export async function startEmvAcsTest(
     timers,
     shopUrl: shopUrlOf(simulator, request, input.acsUrl),
     dsUrl: input.dsUrl ?? dsUrlOf(simulator, request, run),
+    signingRoots: input.signingRoots && parseCertificates(input.signingRoots, "signingRoots").join(""),
     isUnattended: input.unattended,
     transactions: {},
   };
@@ -63,6 +65,7 @@ export async function startEmvAcsTest(
     attempt,
     EVIDENCE.filter((name) => needed.includes(name)),
   );
+  if (acsCase.leavesOpen) noteNotProved(attempt, acsCase.leavesOpen);
   beginLiveTest(attempt, input);
   await log.record(attempt);
   return attempt;

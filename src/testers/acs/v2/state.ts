@@ -45,6 +45,8 @@ const stateSchema = z.object({
   /** Where the browser and the ACS reach the simulator. */
   shopUrl: z.string(),
   dsUrl: z.string(),
+  /** PEM, so that the log can check acsSignedContent after a restart. */
+  signingRoots: z.string().optional(),
   isUnattended: z.boolean(),
   /** By the number of their purchase. */
   transactions: z.record(z.string(), transactionSchema),

@@ -71,5 +71,7 @@ export function reportSteps(
     if (stopped && !hasCause) addFindings(judge.attempt, judge.timed(name, stopped));
     else if (!hasCause) addFindings(judge.attempt, judge.behaviour(name, checkPlayed(judge, played)));
     if (!hasCause) judge.see("acs-steps");
+    // The cardholder has finished, so the RReq's time runs from here at the latest.
+    if (purchase.steps) transaction.waitingSince = { "acs-rreq": Date.now(), ...transaction.waitingSince };
   });
 }

@@ -88,8 +88,20 @@ const ROUNDS = [
   ["a timeout", ["timeout-cres-from-server"], ids(92)],
 ];
 
+/** These leave a warning or something not proved, which evidence.test.ts looks at. */
+const PLAYED_ELSEWHERE = [
+  "takes-erro-with-http-400",
+  "ignores-server-fields",
+  "acs-url-per-transaction",
+  "frictionless-non-payment",
+  "limits-open-challenges",
+  "refuses-with-erro-404",
+];
+
 test("each habit is in a round", () => {
-  expect(ROUNDS.flatMap(([, habits]) => habits).sort()).toEqual(HABITS.map(({ name }) => name).sort());
+  expect([...ROUNDS.flatMap(([, habits]) => habits), ...PLAYED_ELSEWHERE].sort()).toEqual(
+    HABITS.map(({ name }) => name).sort(),
+  );
 });
 
 test.concurrent.for(sample(ROUNDS, "the app"))(

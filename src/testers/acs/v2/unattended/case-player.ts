@@ -25,13 +25,13 @@ export interface EmvPlayerSetup extends Pick<Session, "api" | "run" | "shell" | 
   profile: EmvProfile;
 }
 
-/** A case whose cardholder has finished. The ACS may still owe something for those of its purchases that are `open`. */
+/** A case that has been played. */
 export interface PlayedCase {
   attempt: AttemptSummary;
+  /** The purchases that got C or D. */
   open: RemotePurchase[];
-  /** Whether the ACS gave a message for any AReq, and whether a cardholder did anything. */
+  /** Whether the ACS gave a message for any AReq. */
   wasAnswered: boolean;
-  hadSteps: boolean;
   screenshots: Screenshot[];
 }
 
@@ -103,7 +103,7 @@ export class EmvCasePlayer {
       });
       return new RemotePurchase(api, attempt.id, each, account, commands);
     });
-    const played: PlayedCase = { attempt, open: [], wasAnswered: false, hadSteps: false, screenshots: [] };
+    const played: PlayedCase = { attempt, open: [], wasAnswered: false, screenshots: [] };
     const byVersion = VERSIONS.map((version) => purchases.filter((each) => each.listed.version === version)).filter(
       ({ length }) => length > 0,
     );
@@ -115,7 +115,18 @@ export class EmvCasePlayer {
         if (!played.wasAnswered) break;
       }
     }
+    // An ACS may limit the open challenges of a card, so the next case must find none.
+    for (const purchase of played.open) await purchase.awaitResult();
+    // It may also count each challenge that timed out as a failure.
+    if (!listed.some(({ steps }) => steps))
+      for (const purchase of new Map(played.open.map((each) => [each.account.card, each])).values())
+        await this.unlock(purchase);
     return played;
+  }
+
+  private async unlock({ commands, account }: RemotePurchase): Promise<void> {
+    if (commands.has("resetCard")) await commands.run("resetCard");
+    else this.mayBeLocked.add(account.card);
   }
 
   private async playVersion({ overlaps }: EmvAcsCase, purchases: RemotePurchase[], played: PlayedCase): Promise<void> {
@@ -146,7 +157,7 @@ export class EmvCasePlayer {
 
   private async playPurchase(purchase: RemotePurchase, played: PlayedCase): Promise<PurchaseProgress> {
     const { profile, browser } = this.setup;
-    const { listed, commands, account } = purchase;
+    const { listed } = purchase;
     if (listed.runsMethod) {
       const window = await openShopWindow(await browser(), profile);
       const progress = await purchase.report(await playMethod(window, purchase).finally(() => window.pages.close()));
@@ -155,13 +166,11 @@ export class EmvCasePlayer {
     }
     const answered = await this.sendAreq(purchase, played);
     if (!answered.canGoOn || !listed.steps) return answered;
-    played.hadSteps = true;
     if (needsBrowserFor(listed)) await this.playInBrowser([purchase], played);
     else await purchase.report(await playWithoutBrowser(purchase, profile));
     // The card is free for the next purchase only once this one has ended.
     if (listed.result && !listed.result.isOptional) await purchase.awaitResult();
-    if (listed.mayLockCard && commands.has("resetCard")) await commands.run("resetCard");
-    else if (listed.mayLockCard) this.mayBeLocked.add(account.card);
+    if (listed.mayLockCard) await this.unlock(purchase);
     return purchase.progress();
   }
 

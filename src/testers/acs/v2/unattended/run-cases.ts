@@ -1,4 +1,3 @@
-import { setTimeout as sleep } from "node:timers/promises";
 import { LIMITS } from "../../../../common/limits.js";
 import type { AttemptSummary } from "../../../../reports/attempt.js";
 import type { EmvAcsCase } from "../../../../scenarios/v2/issuer/acs-case.js";
@@ -8,9 +7,6 @@ import { CardTurns } from "./card-turns.js";
 import type { EmvPlayerSetup, PlayedCase } from "./case-player.js";
 import { EmvCasePlayer, emvAccountFor, needsBrowserFor, previewOf } from "./case-player.js";
 import type { EmvProfile } from "./profile.js";
-
-/** A second RReq gets this long to show before a case's verdict is printed. One that comes later still fails the case. */
-const QUIET = 1000;
 
 export interface EmvAcsRunOptions extends EmvPlayerSetup {
   cases: EmvAcsCase[];
@@ -26,10 +22,13 @@ export const needsChromium = (cases: EmvAcsCase[], profile: EmvProfile): boolean
 const wasSpoiltByOutage = ({ verdict, expectations }: AttemptSummary): boolean =>
   verdict === "incomplete" && expectations.some(({ why }) => why === "lag" || why === "restart");
 
-/** The timers' challenges stay open for long, so they come after the others. The cases that may lock a card go last. */
+/** The more a case may leave behind on its cards, the later it is played. */
 function playOrder(acsCase: EmvAcsCase, profile: EmvProfile): number {
+  const purchases = previewOf(acsCase, profile);
   if (acsCase.plan === "emv-acs-timers") return 1;
-  return previewOf(acsCase, profile).some(({ mayLockCard }) => mayLockCard) ? 2 : 0;
+  if (purchases.some(({ mayLockCard }) => mayLockCard)) return 4;
+  if (purchases.some(({ steps }) => steps)) return purchases.some(({ result }) => result?.isOptional) ? 2 : 0;
+  return purchases.some(({ answer }) => answer.statuses?.includes("C")) ? 3 : 0;
 }
 
 function cardsOf(acsCase: EmvAcsCase, profile: EmvProfile): string[] {
@@ -55,8 +54,7 @@ export async function runEmvAcsCases(options: EmvAcsRunOptions): Promise<void> {
     played.push(result);
     // An ACS that has never answered would keep each case waiting in turn.
     if (result.attempt.verdict !== "skipped" && !played.some(({ wasAnswered }) => wasAnswered)) turns.letAllIn();
-    for (const purchase of result.open) await purchase.awaitResult();
-    if (result.hadSteps) await sleep(QUIET);
+    if (result.wasAnswered) await api.json(`/attempts/${result.attempt.id}/quiet`, {});
     return attemptOf(result);
   };
   const play = async (each: EmvAcsCase): Promise<AttemptSummary> => {
@@ -65,7 +63,7 @@ export async function runEmvAcsCases(options: EmvAcsRunOptions): Promise<void> {
     onRepeat?.(each, first);
     return playOnce(each);
   };
-  const ordered = [0, 1, 2].flatMap((place) => cases.filter((each) => playOrder(each, profile) === place));
+  const ordered = cases.toSorted((one, other) => playOrder(one, profile) - playOrder(other, profile));
   await playCases(ordered, { parallel: cases.length, play, finish: onFinished });
   // Last of all, since an attempt can fail long after its pages have gone.
   for (const each of played.filter(({ screenshots }) => screenshots.length > 0))
