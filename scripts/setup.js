@@ -35,8 +35,10 @@ const isInstalled = (command) => command && spawnSync("sh", ["-c", 'command -v "
 
 function installPackages() {
   const outdated = modifiedAt("package-lock.json") > modifiedAt("node_modules/.package-lock.json") + 1000;
-  if (!existsSync(COMPILER)) run("npm", "ci", "--include=dev");
-  else if (outdated) run("npm", "install", "--include=dev");
+  const isFirst = !existsSync(COMPILER);
+  // npm prints nothing while it compiles, which looks like a hang.
+  if (isFirst) console.error("Installing the packages. This takes a few minutes if SQLite has to be compiled.");
+  if (isFirst || outdated) run("npm", isFirst ? "ci" : "install", "--include=dev");
 }
 
 function build() {
