@@ -45,7 +45,7 @@ const DIALECTS = {
     form({ xml: `<a><cardNumber>${pan}</cardNumber><eci>05</eci><cavv>${cavv}</cavv><xid>${xid}</xid></a>` }),
 };
 
-describe.concurrent("the stand-in acquirer", () => {
+describe.concurrent("the gateway", () => {
   test.for(Object.keys(DIALECTS))("reads %s", async (name) => {
     const purchase = await bought();
     const { status, text } = await purchase.post(DIALECTS[name](purchase), {}, "/v1/payments");

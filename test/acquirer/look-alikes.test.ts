@@ -71,6 +71,14 @@ describe.concurrent.for(PROTOCOLS)("in %s", (protocol) => {
     expect(await standing()).toEqual(["failed", "error outcome.repeated"]);
   });
 
+  test("each repeated XML element counts, where it is a payment by itself", async () => {
+    const { call, right, standing } = await order();
+    const values = Object.entries(right).map(([name, value]) => `<${name}>${value}</${name}>`);
+    const sale = `<sale>${values.join("")}</sale>`;
+    await call("", `<batch>${sale}${sale}</batch>`, { headers: { "content-type": "application/xml" } });
+    expect(await standing()).toEqual(["failed", "error outcome.repeated"]);
+  });
+
   test("voids by order reference end each payment of an order that was authenticated twice", async () => {
     const first = await order({ scenario: { gateway: { answer: "lost" } } });
     const second = await order({ card: first.right.pan }, first.tester);

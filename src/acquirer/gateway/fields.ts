@@ -8,7 +8,7 @@ export type Format = "JSON" | "form" | "XML";
 export interface Field {
   path: string[];
   value: string;
-  /** Set within a JSON array: the outermost array's path, which is empty at the top, and the item's place in it. */
+  /** Set within a JSON array or a repeated XML element: the outermost one's path (empty at the top), and the item's place. */
   item?: { array: string; index: number };
 }
 

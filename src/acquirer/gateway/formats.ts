@@ -42,19 +42,23 @@ export async function readJson(text: string): Promise<Field[]> {
 
 type XmlNode = Record<string, XmlNode[]> & { "#text"?: string; ":@"?: Record<string, string> };
 
-function fieldsIn(nodes: XmlNode[], path: string[]): Field[] {
+function fieldsIn(nodes: XmlNode[], path: string[], outer?: Field["item"]): Field[] {
   requireWithinLimits(0, path.length);
   // A CDATA section or a comment splits an element's text.
   const text = nodes.map((node) => node["#text"] ?? "").join("");
-  const inner = nodes.flatMap(({ "#text": _, ":@": attributes = {}, ...element }) =>
+  const counts = new Map<string, number>();
+  for (const name of nodes.flatMap(Object.keys)) counts.set(name, (counts.get(name) ?? 0) + 1);
+  const inner = nodes.flatMap(({ "#text": _, ":@": attributes = {}, ...element }, index) =>
     Object.entries(element).flatMap(([name, children]) => {
       const here = [...path, partOf(name)];
-      const own = Object.entries(attributes).map(([key, value]) => ({ path: [...here, partOf(key)], value }));
-      return [...own, ...fieldsIn(children, here)];
+      // A repeated element is XML's array.
+      const item = outer ?? (counts.get(name) === 1 ? undefined : { array: here.join("."), index });
+      const own = Object.entries(attributes).map(([key, value]) => ({ path: [...here, partOf(key)], value, item }));
+      return [...own, ...fieldsIn(children, here, item)];
     }),
   );
   // An empty element, such as <cancel/>, may be what tells the operation.
-  return text || (inner.length === 0 && path.length > 0) ? [{ path, value: text }, ...inner] : inner;
+  return text || (inner.length === 0 && path.length > 0) ? [{ path, value: text, item: outer }, ...inner] : inner;
 }
 
 export async function readXml(text: string): Promise<Field[]> {

@@ -1,4 +1,4 @@
-// A JSON array may hold several requests.
+// A JSON array, or a repeated XML element, may hold several requests.
 
 import { LIMITS } from "../../common/limits.js";
 import { notWellFormed, requireWithinLimits } from "./fields.js";
