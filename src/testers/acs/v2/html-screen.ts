@@ -9,7 +9,8 @@ type Tag = { name: string; attributes: Record<string, string> };
 
 const FIELD = "acsHTML";
 const SUBMIT_URL = /^https:\/\/emv3ds\/challenge\/?(\?|$)/i;
-const TAG = /<([a-z][a-z\d]*)((?:"[^"]*"|'[^']*'|[^"'<>]){0,2000})>/gi;
+/** The lookahead keeps a long name from being tried again at each shorter length. */
+const TAG = /<([a-z][a-z\d]*)(?![a-z\d])((?:"[^"]*"|'[^']*'|[^"'<>]){0,2000})>/gi;
 const ATTRIBUTE = /([^\s"'=/]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+)))?/g;
 const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 const TYPED = ["text", "password", "tel", "number"];
