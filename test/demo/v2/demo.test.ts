@@ -13,9 +13,11 @@ test.each(sample(VERSIONS, "2.2.0", "2.3.1"))(
     const { code, stdout, stderr } = await pitHere(["demo", "--url", pit.url, "--format", "json", ...flags]);
     const report = JSON.parse(stdout);
     const played = report.cases.filter(({ attempts }) => attempts > 0);
-    // A very busy machine may earn a warning for its speed, and no other.
+    // A very busy machine may earn a warning for its speed. EMV-60 is a 3RI payment, which 2.1.0 seems not to have.
     const findings = played.flatMap(({ id, findings }) => findings.map(({ rule }) => `${id} ${rule}`));
-    expect(findings.filter((each) => !/rres\.slow|timer\.|version-ended/.test(each))).toEqual([]);
+    expect(findings.filter((each) => !/rres\.slow|timer\.|version-ended/.test(each))).toEqual(
+      version === "2.1.0" ? ["EMV-60 field.not-allowed"] : [],
+    );
     expect(findings.filter((each) => /version-ended/.test(each))).toHaveLength(version === "2.1.0" ? 1 : 0);
     expect([code, played.length], stderr).toEqual([0, 62]);
     expect(played.filter(({ outcomeChecked }) => !outcomeChecked).map(({ id }) => id)).toEqual([
