@@ -28,6 +28,8 @@ export const NOT_PROVED = {
     "The ACS gave the untrusted DS an error that does not say that access was denied. It may have taken the DS, and failed for another reason.",
   "acs-url":
     "The ACS has another acsURL for each transaction, so the CReq went to an earlier challenge's. It may have been refused for that alone.",
+  "acs-declined":
+    "The ACS answered N, U or R to a challenge indicator. It may have done so for another reason, such as a limit on open challenges.",
   "acs-no-challenge": "The ACS challenged neither card, so no RReq showed that it keeps the message category.",
   "acs-non-payment": "No challenge of a non-payment was answered, so its RReq with Y and its CRes were not seen.",
   "acs-code-after-end":

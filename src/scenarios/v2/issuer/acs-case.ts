@@ -80,6 +80,8 @@ export interface ExpectedAnswer {
   isErroInferred?: boolean;
   /** The statuses that pass with a warning. */
   doubtful?: string;
+  /** The statuses that pass, but that an ACS may give without having read the field that the case is about. */
+  declines?: string;
   /** Values that the ARes should have. Another is a warning. */
   should?: Record<string, string>;
 }

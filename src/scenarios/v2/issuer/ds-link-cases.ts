@@ -61,7 +61,7 @@ function eachIndicator(version: Version): AcsPurchase[] {
       title: `indicator ${code} on the card "${card}"`,
       card,
       fields: withIndicator(version, code),
-      answer: { statuses: ANY_STATUS, doubtful: code === "04" ? "YA" : undefined },
+      answer: { statuses: ANY_STATUS, doubtful: code === "04" ? "YA" : undefined, declines: "NUR" },
     })),
   );
 }

@@ -86,6 +86,7 @@ function checkStatusOf(judge: PurchaseJudge, ares: Fields, mayBeLocked: boolean)
       expected: "C",
       fix: "Challenge the cardholder, unless the card's scheme allows otherwise.",
     };
+    if (status && purchase.answer.declines?.includes(status)) noteNotProved(judge.attempt, "acs-declined");
     const doubt = status && doubtful.includes(status) ? [warning("acs.indicator", "transStatus", why)] : [];
     return judge.behaviour("acs-answer", [...doubt, ...checkValues("ARes", ares, should, warning)]);
   }

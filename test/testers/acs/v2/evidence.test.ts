@@ -120,7 +120,9 @@ describe.concurrent("unattended", LONG, () => {
 
   test("the challenges that EA-22 leaves open fail no other case", async ({ expect }) => {
     const options = { habits: ["limits-open-challenges"], timers: { firstCreqSeconds: 6 } };
-    expect(notPassed(await playAgainst(options, ids(22, 71, 76), ONE_VERSION))).toEqual([]);
+    const rows = await playAgainst(options, ids(22, 71, 76), ONE_VERSION);
+    expect(notPassed(rows)).toEqual([]);
+    expect(rows[0].notProved).toEqual([NOT_PROVED["acs-declined"]]);
   });
 
   test.for([
