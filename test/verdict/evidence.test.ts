@@ -134,7 +134,9 @@ describe("no EMV case passes a 3DS Server that", () => {
       const purchase = await tester.buy(card);
       if (!purchase.ares.acsURL) return;
       // SH-21's acsURL is on an origin that only the tester's browser reaches.
-      const { text } = await postForm(tester.url + new URL(purchase.ares.acsURL).pathname, { creq: purchase.creq() });
+      const { pathname, search } = new URL(purchase.ares.acsURL);
+      const { text } = await postForm(tester.url + pathname + search, { creq: purchase.creq() });
+      expect(text, card).toContain("ACS-cardholder");
       const action = /action="([^"]*ACS-cardholder[^"]*)"/.exec(text)[1];
       await postForm(new URL(action, tester.url).href, { step: "0", action: "cancel" });
       await purchase.decline();
