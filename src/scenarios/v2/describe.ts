@@ -154,7 +154,8 @@ function playOf(scenario: EmvScenario): EmvPlay {
     deviceChannel: DEVICE_CHANNELS[channelOf(scenario) ?? "browser"],
     messageCategory: needs?.category ?? "01",
     threeRIInd: needs?.recurring ? RECURRING : undefined,
-    lowestVersion: lowestVersionOf(scenario),
+    // 2.1.0 has no status I. Its AReq gets Y, so the case is not played.
+    lowestVersion: lowestVersionOf(scenario) ?? (scenario.ares?.status === "I" ? "2.2.0" : undefined),
     threeDSRequestorChallengeInd:
       challengeIndOf(scenario) ?? (ares?.status === "I" ? "05" : gateway?.laterCharge ? "04" : undefined),
     threeDSRequestorDecReqInd: ares?.status === "D" ? "Y" : undefined,
