@@ -14,6 +14,16 @@ export function originOf(scheme: string, host: string, port: number): string {
 
 export const hostOf = (url: string): string => withoutBrackets(new URL(url).hostname);
 
+const LONGEST_SHOWN = 120;
+
+/** For a URL that is shown. Its user, its query and a session id after a semicolon may all be secrets. */
+export function withoutQuery(url: string): string {
+  return url
+    .replace(/^([^/?#]*\/\/)[^/?#]*@/, "$1")
+    .replace(/[?#;].*/s, "")
+    .slice(0, LONGEST_SHOWN);
+}
+
 export function isLoopback(host: string): boolean {
   return host === "localhost" || host === "::1" || /^127(\.\d+){3}$/.test(host);
 }

@@ -1,11 +1,18 @@
 import type { Browser, ElementHandle, Frame, Locator, Page } from "playwright-core";
+import { withoutQuery } from "../../common/urls.js";
 import type { ChallengeForm, ChallengeProtocol } from "./challenge-script.js";
-import { acsFrameOf, snapshotOf, withoutQuery } from "./page-snapshots.js";
+import { acsFrameOf, snapshotOf } from "./page-snapshots.js";
 import { findVisible, isThere, until } from "./steps.js";
 import { Traffic } from "./traffic.js";
 
 /** A button that is still there after so long belongs to the next screen, or its click was lost. */
 const CLICK_AGAIN_AFTER = 1500;
+
+/** A busy browser needs seconds for a click, so it gets a page's whole time, unless the page goes on by itself first. */
+async function clickWhileShown(button: ElementHandle): Promise<void> {
+  if (await button.isEnabled())
+    await Promise.race([button.click({ noWaitAfter: true }), button.waitForElementState("hidden")]);
+}
 
 /** A field whose value is on its way to the ACS. */
 export interface PendingField {
@@ -129,15 +136,20 @@ export class AcsPages {
   async clickThrough(selectors: string[], before: () => Promise<unknown>): Promise<void> {
     for (const selector of selectors) {
       const isTooSoon = Date.now() - (this.clickedAt.get(selector) ?? 0) < CLICK_AGAIN_AFTER;
-      const button = !isTooSoon && !this.traffic.isLoadingPage && (await this.find(selector));
-      if (!button || this.isOver) continue;
+      const matches = !isTooSoon && !this.traffic.isLoadingPage && (await this.find(selector));
+      if (!matches || this.isOver) continue;
       await before();
-      this.clickedAt.set(selector, Date.now());
-      // The page may go on by itself first.
-      await button
+      const [button] = await matches
         .first()
-        .click({ timeout: CLICK_AGAIN_AFTER, noWaitAfter: true })
-        .catch(() => {});
+        .elementHandles()
+        .catch(() => []);
+      if (!button) continue;
+      this.clickedAt.set(selector, Date.now());
+      await clickWhileShown(button).catch(() => {});
+      // A click that still waits ends with its handle.
+      await button.dispose().catch(() => {});
+      // A slow click must not use up the page's time to answer it.
+      if (this.clickedAt.has(selector)) this.clickedAt.set(selector, Date.now());
     }
   }
 

@@ -1,5 +1,6 @@
 import type { Frame, Page } from "playwright-core";
 import { LIMITS } from "../../common/limits.js";
+import { withoutQuery } from "../../common/urls.js";
 import type { ChallengeProtocol } from "./challenge-script.js";
 import { cardPattern } from "./find-card.js";
 
@@ -20,8 +21,6 @@ export interface PageSnapshot {
   hasMarkupProbe: boolean;
   hasScriptProbe: boolean;
 }
-
-export const withoutQuery = (url: string): string => url.replace(/[?#;].*/s, "").slice(0, 120);
 
 /** The window, or the merchant's frame where there is one. */
 export function acsFrameOf(page: Page, { frame }: ChallengeProtocol): Frame {

@@ -1,12 +1,11 @@
 // Checks of all that passed through the browser.
 
 import { error, type Finding } from "../../common/finding.js";
-import { hostOf } from "../../common/urls.js";
+import { hostOf, withoutQuery } from "../../common/urls.js";
 import { messageOf } from "../../common/user-error.js";
 import { send, type TlsOptions } from "../../http/client.js";
 import type { ChallengeProtocol } from "./challenge-script.js";
 import { findCard } from "./find-card.js";
-import { withoutQuery } from "./page-snapshots.js";
 import type { SentRequest, Traffic } from "./traffic.js";
 
 export interface TrafficEvidence {

@@ -1,5 +1,6 @@
 // Finds a card number where servers and browsers would log it.
-import { unescape as unescapePercents } from "node:querystring";
+import { undoPercents } from "../../common/escapes.js";
+import { withoutQuery } from "../../common/urls.js";
 
 const ENCODED = /[\w+/-]{18,}/g;
 
@@ -9,14 +10,12 @@ const decodingsOf = (text: string): string[] =>
 
 /** Whether the text holds the number as it is, in groups, URL-encoded, in base64 or in hexadecimal. */
 export function holdsCard(text: string, card: string): boolean {
-  const plain = unescapePercents(text);
+  const plain = undoPercents(text);
   const forms = [plain, ...(plain.match(ENCODED) ?? []).flatMap(decodingsOf)];
   return (
     forms.some((form) => form.replace(/[ +-]/g, "").includes(card)) || plain.includes(Buffer.from(card).toString("hex"))
   );
 }
-
-export const withoutQuery = (url: string): string => url.replace(/[?#].*$/s, "").replace(/\/\/[^/]*@/, "//");
 
 /** Names the URL and the parameter that has the card. The other parameters may be secrets. */
 export function whereInUrl(url: string, card: string): string {

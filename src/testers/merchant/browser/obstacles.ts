@@ -1,6 +1,6 @@
 import type { BrowserContext, ConsoleMessage, Request, Response } from "playwright-core";
+import { withoutQuery } from "../../../common/urls.js";
 import { LONGEST_TEXT, MOST_OBSTACLES, OBSTACLE_KINDS, type Obstacle } from "../browser-report.js";
-import { withoutQuery } from "../card-exposure.js";
 import { isReturn } from "./return-posts.js";
 
 const MOST_KEPT = 100;

@@ -9,7 +9,10 @@ import { viewOf, whyUnusable } from "./frame-view.js";
 const PRESSED = "data-pit-pressed";
 /** What the cardholder presses on a page of the ACS's that does not go on by itself. */
 const NEXT = "[data-pit-next]:not(form[data-after] *)";
-const ACT_MS = 5000;
+const READ_MS = 5000;
+
+/** A busy browser needs seconds for a click, so the profile can give it more. */
+const timeToAct = ({ stepSeconds }: ShopProfile): number => Math.max(READ_MS, stepSeconds * 1000);
 
 export interface PageState {
   shown: Shown[];
@@ -30,11 +33,11 @@ const visible = (frame: Frame, selector: string): Locator => frame.locator(selec
 const unpressed = (frame: Frame, selector: string): Locator =>
   visible(frame, selector).and(frame.locator(`:not([${PRESSED}])`));
 
-async function press(button: Locator): Promise<boolean> {
-  const element = await button.first().elementHandle({ timeout: ACT_MS });
+async function press(button: Locator, timeout: number): Promise<boolean> {
+  const element = await button.first().elementHandle({ timeout: READ_MS });
   await element?.evaluate((each, name) => each.setAttribute(name, ""), PRESSED);
   try {
-    await element?.click({ timeout: ACT_MS, noWaitAfter: true });
+    await element?.click({ timeout, noWaitAfter: true });
   } catch (cause) {
     await element?.evaluate((each, name) => each.removeAttribute(name), PRESSED);
     throw cause;
@@ -42,20 +45,20 @@ async function press(button: Locator): Promise<boolean> {
   return true;
 }
 
-async function answer(frame: Frame, next: Locator): Promise<boolean> {
+async function answer(frame: Frame, next: Locator, timeout: number): Promise<boolean> {
   for (const field of await visible(frame, "[data-pit-answer]").elementHandles())
-    await field.fill((await field.getAttribute("data-pit-answer")) ?? "", { timeout: ACT_MS });
-  return press(next);
+    await field.fill((await field.getAttribute("data-pit-answer")) ?? "", { timeout });
+  return press(next, timeout);
 }
 
-async function readAcsPage(frame: Frame, acsPage: string): Promise<PageState> {
+async function readAcsPage(frame: Frame, acsPage: string, profile: ShopProfile): Promise<PageState> {
   // The 3DS Method's frame is hidden, and goes on by itself.
   if (acsPage === "method") return { shown: [] };
   if ((await frame.locator(`${NEXT}:not([${PRESSED}])`).count()) === 0) return { shown: [], acsPage };
   const view = await viewOf(frame, true);
   const unusableFrame = view && whyUnusable(view);
   if (unusableFrame) return { shown: [], acsPage, unusableFrame };
-  const act = (): Promise<boolean> => answer(frame, unpressed(frame, NEXT)).catch(() => false);
+  const act = (): Promise<boolean> => answer(frame, unpressed(frame, NEXT), timeToAct(profile)).catch(() => false);
   return { shown: [], acsPage, frameSize: view?.size, act };
 }
 
@@ -66,7 +69,9 @@ async function readShopPage(frame: Frame, profile: ShopProfile): Promise<PageSta
   // The frame may have gone on to a page of ours meanwhile, whose words are not the shop's.
   if (shown.length > 0) return (await ourPageIn(frame)) ? { shown: [] } : { shown, resultFrame: frame };
   const next = profile.continue ? unpressed(frame, profile.continue) : undefined;
-  return next && (await next.count()) > 0 ? { shown, act: () => press(next).catch(() => false) } : { shown };
+  return next && (await next.count()) > 0
+    ? { shown, act: () => press(next, timeToAct(profile)).catch(() => false) }
+    : { shown };
 }
 
 const ourPageIn = (frame: Frame): Promise<string | undefined> =>
@@ -74,14 +79,14 @@ const ourPageIn = (frame: Frame): Promise<string | undefined> =>
 
 async function readFrame(frame: Frame, profile: ShopProfile): Promise<PageState> {
   const ours = await ourPageIn(frame);
-  return ours ? readAcsPage(frame, ours) : readShopPage(frame, profile);
+  return ours ? readAcsPage(frame, ours, profile) : readShopPage(frame, profile);
 }
 
 export async function readPageState(context: BrowserContext, profile: ShopProfile): Promise<PageState> {
   // A frame with no address yet has nothing to show, and one that is asked may go away or never answer.
   const frames = context.pages().flatMap((page) => page.frames().filter((frame) => frame.url()));
   const nothing: PageState = { shown: [] };
-  const states = await Promise.all(frames.map((frame) => within(ACT_MS, readFrame(frame, profile), nothing)));
+  const states = await Promise.all(frames.map((frame) => within(READ_MS, readFrame(frame, profile), nothing)));
   return { ...Object.assign({}, ...states), shown: [...new Set(states.flatMap(({ shown }) => shown))] };
 }
 
