@@ -109,6 +109,19 @@ test.each([
   for (const each of cases) expect(errorsOf(each)).toMatchObject([{ rule, message: expect.stringMatching(message) }]);
 });
 
+test("cases still take turns on a silent card while the ACS is answering a case of another card", async () => {
+  let [open, mostOpen, ofOtherCard] = [0, 0, 0];
+  const profile = await profileOf((response, areq) => {
+    if (areq.acctNumber === profile.cards.frictionless) {
+      mostOpen = Math.max(mostOpen, ++open);
+      response.on("close", () => open--);
+      // The second AReq of the other card's case gets no answer, so that case is the later one to end.
+    } else if (ofOtherCard++ === 0) setTimeout(sameErro("403"), 300, response, areq);
+  });
+  await play({ ...profile, timers: { aresSeconds: 3 } }, ids(10, 11, 16, 17));
+  expect([ofOtherCard, mostOpen]).toEqual([2, 1]);
+});
+
 test("a silent ACS does not keep the cases of one card waiting in turn", async () => {
   let [open, mostOpen] = [0, 0];
   const profile = await profileOf((response) => {

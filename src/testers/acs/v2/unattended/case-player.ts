@@ -68,6 +68,8 @@ export function emvAccountFor(
 
 /** Plays the purchases of EMV ACS cases, and keeps track of the cards that they may have locked. */
 export class EmvCasePlayer {
+  /** Whether the ACS has given a message for an AReq of any case, finished or not. */
+  hasBeenAnswered = false;
   private readonly resets = new Map<string, Promise<unknown>>();
   private readonly mayBeLocked = new Set<string>();
 
@@ -151,6 +153,7 @@ export class EmvCasePlayer {
     await this.resets.get(account.card);
     const progress = await purchase.sendAreq(this.mayBeLocked.has(account.card), this.setup.profile.timers.aresSeconds);
     played.wasAnswered ||= progress.wasAnswered;
+    this.hasBeenAnswered ||= progress.wasAnswered;
     if (progress.status === "C" || progress.status === "D") played.open.push(purchase);
     return progress;
   }

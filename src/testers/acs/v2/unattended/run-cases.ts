@@ -52,10 +52,12 @@ export async function runEmvAcsCases(options: EmvAcsRunOptions): Promise<void> {
       });
     });
     played.push(result);
-    // An ACS that has never answered would keep each case waiting in turn.
-    if (result.attempt.verdict !== "skipped" && !played.some(({ wasAnswered }) => wasAnswered)) turns.letAllIn();
     if (result.wasAnswered) await api.json(`/attempts/${result.attempt.id}/quiet`, {});
-    return attemptOf(result);
+    const attempt = await attemptOf(result);
+    // An ACS that has never answered would keep each case waiting in turn. Cases that overlap on a card can fail each
+    // other, so a silence that our own lag may explain is not enough.
+    if (attempt.verdict === "failed" && !player.hasBeenAnswered) turns.letAllIn();
+    return attempt;
   };
   const play = async (each: EmvAcsCase): Promise<AttemptSummary> => {
     const first = await playOnce(each);
