@@ -7,6 +7,7 @@ import type {
 } from "fastify";
 import type { ZodTypeProvider } from "fastify-type-provider-zod";
 import * as z from "zod";
+import { findingShape } from "../common/finding-shape.js";
 import { VERDICTS } from "../verdict/attempt.js";
 import { PLANS } from "../verdict/case.js";
 import { paymentSchema } from "./payment-schema.js";
@@ -26,15 +27,7 @@ const text = z.string();
 const maybeText = text.nullable();
 export const verdict = z.enum(VERDICTS);
 
-const finding = z.object({
-  severity: z.enum(["error", "warning"]),
-  rule: text,
-  field: text,
-  message: text,
-  actual: text,
-  expected: text,
-  fix: text,
-});
+const finding = z.object(findingShape(text));
 export const findings = z.array(finding);
 
 const outcomeInferred = z.boolean().describe("The merchant reported no outcome, and it was taken to have declined");

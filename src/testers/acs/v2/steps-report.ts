@@ -3,6 +3,7 @@
 import * as z from "zod";
 import type { Finding } from "../../../common/finding.js";
 import { error } from "../../../common/finding.js";
+import { findingShape } from "../../../common/finding-shape.js";
 import { section } from "../../../common/input.js";
 import { LIMITS } from "../../../common/limits.js";
 import type { Simulator } from "../../../http/simulator.js";
@@ -19,17 +20,7 @@ export const stepsReportSchema = section({
   played: z.number().int().min(0).describe("How many of the purchase's steps were played"),
   problem: text.optional().describe("What kept the cardholder from going on"),
   findings: z
-    .array(
-      section({
-        severity: z.enum(["error", "warning"]),
-        rule: text,
-        field: text,
-        message: text,
-        actual: text,
-        expected: text,
-        fix: text,
-      }),
-    )
+    .array(section(findingShape(text)))
     .max(LIMITS.findingsPerMessage)
     .default([])
     .describe("What the checks of the pages found"),
