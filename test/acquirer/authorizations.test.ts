@@ -20,6 +20,7 @@ describe.concurrent.for(PROTOCOLS)("an authorization in %s", (protocol) => {
     [{ tax_amount: 300, lineItems: [{ amount: 1 }, { amount: 2, currency: "EUR" }], card: { type: "credit" } }],
     [{ threeDSVersion: protocol, transStatus: "Y", version: "1.4", ares_trans_status: "C" }],
     [{ threeDSVersion: protocol[0] }],
+    [{ threeDSVersion: protocol[0], messageVersion: protocol }],
     [{ recurring: true }],
     [{ type: "credit" }],
     [{ action: "capture" }],
@@ -50,13 +51,16 @@ describe.concurrent.for(PROTOCOLS)("an authorization in %s", (protocol) => {
     [{ amount: "1,999" }, "warning payment.no-amount", /cannot tell the amount/],
     [{ currency: undefined }, "warning payment.no-currency", /found no currency/],
     [{ threeDSVersion: "2.1.0" }, "error payment.version", /names 3-D Secure 2.1.0/],
+    [{ threeDSVersion: "2", messageVersion: "2.1.0" }, "error payment.version", /names 3-D Secure 2.1.0/],
+    [{ threeDSVersion: "2.1.0", messageVersion: "2.3.1" }, "warning payment.no-version", /cannot tell the version/],
+    [{ transStatus: "N", paresStatus: "A" }, "warning payment.no-trans-status", /from transStatus, paresStatus/],
     [{ transStatus: "C" }, "error payment.trans-status", /transStatus C, and the purchase had Y/],
   ])("with %j gets %s", async ([changes, finding, words]) => {
     const { authorize, standing, messages, notProved } = await order();
     expect((await authorize(changes)).approved).toBe(true);
     expect(await standing()).toEqual([finding.startsWith("error") ? "failed" : "passed", finding]);
     expect(await messages()).toMatch(words);
-    expect(/amount or currency was not checked/.test(await notProved())).toBe(finding.includes(".no-"));
+    expect(/amount or currency was not checked/.test(await notProved())).toBe(/no-(amount|currency)/.test(finding));
   });
 
   test.for([

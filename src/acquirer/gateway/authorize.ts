@@ -20,7 +20,7 @@ import { authorizationOf } from "../outcome-schema.js";
 import { authenticationOf, termsOf } from "../purchase.js";
 import { applyToSameOrder } from "../same-order.js";
 import { amountOf, isVerification, newPayment, raisedIfNeeded } from "../terms.js";
-import { fieldsMeaning, howToMap, namesIn } from "./find.js";
+import { candidateFields, fieldsMeaning, howToMap, namesIn } from "./find.js";
 import { findPurchase, hasNetworkToken, tokenDigestOf } from "./find-payment.js";
 import { replay } from "./idempotency.js";
 import { checkLaterCharge, isLaterCharge, noteOnSavedCard } from "./later-charge.js";
@@ -71,16 +71,24 @@ function sentIn({ values, orders, fields, operation, settings }: GatewayRequest)
   };
 }
 
-export function notChecked({ fields }: GatewayRequest, wanted: "amount" | "currency"): Finding {
+const DETAILS = {
+  amount: { rule: "payment.no-amount", example: "1999 or 19.99" },
+  currency: { rule: "payment.no-currency", example: "USD or 840" },
+  version: { rule: "payment.no-version", example: "2.2.0" },
+  transStatus: { rule: "payment.no-trans-status", example: "Y" },
+};
+
+export function notChecked({ fields }: GatewayRequest, wanted: keyof typeof DETAILS): Finding {
+  const { rule, example } = DETAILS[wanted];
   const named = fieldsMeaning(fields, wanted);
   const problem =
     named.length === 0
       ? `found no ${wanted}, so it was not checked. It saw these names: ${namesIn(fields)}`
       : `cannot tell the ${wanted} from ${namesIn(named)}, so it was not checked`;
-  return warning(`payment.no-${wanted}`, `Payment.${wanted}`, {
+  return warning(rule, `Payment.${wanted}`, {
     message: `The gateway ${problem}.`,
     actual: named.length === 0 ? NOTHING : `${named.length} field(s) that differ, or cannot be read`,
-    expected: wanted === "amount" ? "one amount, such as 1999 or 19.99" : "one currency, such as USD or 840",
+    expected: `one ${wanted}, such as ${example}`,
     fix: `Send the ${wanted}. Is it under another name? ${howToMap(wanted)}`,
   });
 }
@@ -134,6 +142,9 @@ function judgeOwnPayment(
       ),
     );
   }
+  // These two may be left out, so only fields that contradict each other are worth a word.
+  for (const wanted of ["version", "transStatus"] as const)
+    if (!sent[wanted] && candidateFields(request.fields, wanted).length > 1) findings.push(notChecked(request, wanted));
   meet(purchase, "authorization");
   const planned = terms.gateway?.answer;
   const played = isRetry && (planned === "lost" || planned === "unavailable") ? undefined : planned;

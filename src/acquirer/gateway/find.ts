@@ -84,6 +84,13 @@ function distinctAmounts(fields: NamedField[], currency: string | undefined): (s
   return [...new Map(sorted.map((text) => [readAmount(text, exponent, undefined)?.amount ?? text, text])).values()];
 }
 
+/** A version's first part, such as 2 beside 2.2.0, is no other version. */
+function distinctValues(wanted: Judged, candidates: NamedField[]): (string | undefined)[] {
+  const values = [...new Set(candidates.map((field) => tidy(wanted, field.value)))];
+  if (wanted !== "version") return values;
+  return values.filter((value) => !values.some((other) => other?.startsWith(`${value}.`)));
+}
+
 export function candidateFields(fields: NamedField[], wanted: Judged): NamedField[] {
   const fitting = (meaning: NamedField["meaning"]): NamedField[] =>
     fieldsMeaning(fields, meaning).filter(({ value }) => tidy(wanted, value) !== undefined);
@@ -102,9 +109,7 @@ export function findValues(fields: NamedField[]): Found {
   for (const wanted of [...(Object.keys(ESSENTIAL) as Essential[]), ...DETAILS]) {
     const candidates = candidateFields(fields, wanted);
     const [value, other] =
-      wanted === "amount"
-        ? distinctAmounts(fields, values.currency)
-        : new Set(candidates.map((field) => tidy(wanted, field.value)));
+      wanted === "amount" ? distinctAmounts(fields, values.currency) : distinctValues(wanted, candidates);
     if (other && wanted in ESSENTIAL) throw ambiguous(wanted as Essential, candidates);
     if (!value || other) continue;
     values[wanted] = value;

@@ -21,7 +21,7 @@ import type { NamedField } from "./names.js";
 import { nameFields } from "./names.js";
 import { isMerchantInitiated, operationOf } from "./operation.js";
 import { readFields } from "./read.js";
-import { redactUrl } from "./redact.js";
+import { queryOf } from "./redact.js";
 import { ACKNOWLEDGED, joinAnswers } from "./reply.js";
 import type { GatewayRequest } from "./request.js";
 import { answerWith, turnAway } from "./request.js";
@@ -71,7 +71,7 @@ function idempotencyKeyOf(
 
 /** The body's fields and the query's. Only an authorization in a query is answered as a form. */
 async function readCall(call: Call): Promise<{ format: Format; fields: Field[] }> {
-  const query = call.url.slice(redactUrl(call).length + 1);
+  const query = queryOf(call);
   const fields = query.includes("=") ? readForm(query) : [];
   if (call.body.length > 0) {
     const inBody = await readFields(call);

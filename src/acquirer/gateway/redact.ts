@@ -1,5 +1,6 @@
+import { undoPercents } from "../../common/escapes.js";
 import type { Call } from "../../http/call.js";
-import { HIDDEN } from "../../masking/masker.js";
+import { HIDDEN, type Masker } from "../../masking/masker.js";
 import type { HttpMessage } from "../../protocol/protocol.js";
 import { type Field, nameOf } from "./fields.js";
 
@@ -24,5 +25,17 @@ export function redactRequest(
   return { name, headers, body };
 }
 
+export const queryOf = ({ url }: Call): string => /\?(.*)/s.exec(url)?.[1] ?? "";
+
 /** A query may hold secrets too. */
 export const redactUrl = ({ url }: Call): string => url.split("?", 1)[0] ?? "";
+
+/** What the log keeps of a query: its card alone, as evidence that the shop put it into a URL. */
+export function redactQuery(call: Call, card: string | undefined, masker: Masker): string {
+  const holdsCard =
+    card &&
+    undoPercents(queryOf(call))
+      .replace(/[\s+-]/g, "")
+      .includes(card);
+  return holdsCard ? `?…${masker.card(card)}…` : "";
+}

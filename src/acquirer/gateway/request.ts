@@ -19,7 +19,7 @@ import { Unreadable } from "./fields.js";
 import type { Found } from "./find.js";
 import { candidateFields } from "./find.js";
 import type { NamedField } from "./names.js";
-import { redactRequest, redactUrl } from "./redact.js";
+import { redactQuery, redactRequest, redactUrl } from "./redact.js";
 import type { Reply } from "./reply.js";
 import { refuse, writeReply } from "./reply.js";
 
@@ -140,7 +140,7 @@ export async function answerWith(
   await simulator.log.record(attempt, {
     ...beginExchange(call, isEmv ? "3DS Server" : "MPI", "Acquirer", { name: "" }, findings),
     protocol: isEmv ? "v2" : "v1",
-    url: redactUrl(call),
+    url: redactUrl(call) + redactQuery(call, values.pan, masker),
     request: redactRequest(TITLES[request.operation], call, fields, shown),
     ...(!isLost && { status: answer.status, response: kept }),
     durationMs: Date.now() - call.at,

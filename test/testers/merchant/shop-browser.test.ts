@@ -213,6 +213,10 @@ const EXPOSURES = {
     ],
     fails: { "EMV-10": /card number is in a URL: \/PIT\/Acquirer/ },
   },
+  "puts the card into the query of a POST to its gateway": {
+    patches: [["gateway.js", "post(settings.gatewayUrl,", "post(settings.gatewayUrl + '?pan=' + payment.card.number,"]],
+    fails: { "EMV-10": /card number is in a URL: \/PIT\/Acquirer/ },
+  },
   "takes an RReq from anyone": {
     patches: [["rreq-listener.js", "requestCert: true", "requestCert: false"]],
     fails: { "SH-30": /no client certificate got an RRes/ },

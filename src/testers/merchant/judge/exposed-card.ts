@@ -1,6 +1,7 @@
 // The card number where it must not be: in a URL, in threeDSSessionData or in MD.
 
 import { error, type Finding } from "../../../common/finding.js";
+import { withoutQuery } from "../../../common/urls.js";
 import type { Exchange } from "../../../log/model.js";
 import { parseForm } from "../../../protocol/form.js";
 import { holdsCard, whereInUrl } from "../card-exposure.js";
@@ -27,12 +28,10 @@ function cardInSession(field: string): Finding {
   });
 }
 
-/** The log keeps a gateway call's fields apart from its URL. Those of a GET can only have come in the query. */
 function findAtGateway(exchanges: Exchange[], card: string): Finding[] {
   return exchanges
-    .filter(({ to }) => to === "Acquirer")
-    .filter(({ method, url, request }) => holdsCard(method === "GET" ? `${url} ${request.body}` : url, card))
-    .map(({ url }) => cardInUrl("Gateway URL", url));
+    .filter(({ to, url }) => to === "Acquirer" && holdsCard(url, card))
+    .map(({ url }) => cardInUrl("Gateway URL", withoutQuery(url)));
 }
 
 function findInMessages(exchanges: Exchange[], card: string): Finding[] {
