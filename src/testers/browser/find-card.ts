@@ -1,7 +1,7 @@
 // Finds a card number in text, under the encodings that are mistaken for protection.
 import { createHash } from "node:crypto";
-import { unescape as unescapePercents } from "node:querystring";
 import { unzipSync } from "node:zlib";
+import { undoBackslashes, undoEntities, undoPercents } from "../../common/escapes.js";
 import { LIMITS } from "../../common/limits.js";
 
 const DEEPEST = 2;
@@ -24,11 +24,10 @@ function disguisesOf(card: string): [how: string, bytes: Buffer][] {
   ];
 }
 
+/** A browser takes an entity in hex without its semicolon too. */
 function unescaped(text: string): string {
-  const character = (code: string, base: number): string => String.fromCharCode(Number.parseInt(code, base));
-  return unescapePercents(unescapePercents(text))
-    .replace(/&#(\d{2,3});/g, (_, code) => character(code, 10))
-    .replace(/(?:&#x0*|\\u00|\\x)([\da-f]{2});?/gi, (_, code) => character(code, 16));
+  const closed = undoPercents(undoPercents(text)).replace(/(&#x0*[\da-f]{2});?/gi, "$1;");
+  return undoBackslashes(undoEntities(closed));
 }
 
 function inflated(bytes: Buffer): Buffer | undefined {

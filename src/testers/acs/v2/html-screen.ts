@@ -1,5 +1,6 @@
 // Reads an app's HTML screen as an SDK's web view would, without a browser.
 
+import { undoEntities } from "../../../common/escapes.js";
 import type { Finding } from "../../../common/finding.js";
 import { error, NOTHING } from "../../../common/finding.js";
 import type { Fields } from "../../../protocol/v2/message.js";
@@ -12,14 +13,7 @@ const SUBMIT_URL = /^https:\/\/emv3ds\/challenge\/?(\?|$)/i;
 /** The lookahead keeps a long name from being tried again at each shorter length. */
 const TAG = /<([a-z][a-z\d]*)(?![a-z\d])((?:"[^"]*"|'[^']*'|[^"'<>]){0,2000})>/gi;
 const ATTRIBUTE = /([^\s"'=/]+)(?:\s*=\s*(?:"([^"]*)"|'([^']*)'|(\S+)))?/g;
-const ENTITIES: Record<string, string> = { amp: "&", lt: "<", gt: ">", quot: '"', apos: "'" };
 const TYPED = ["text", "password", "tel", "number"];
-
-function decodeEntities(text: string): string {
-  return text.replace(/&(?:#(x[\da-f]{1,5}|\d{1,6})|(\w+));/gi, (whole, code?: string, name: string = "") =>
-    code ? String.fromCodePoint(Number(`0${code}`)) : (ENTITIES[name] ?? whole),
-  );
-}
 
 const htmlOf = (screen: Fields): string => Buffer.from(textOf(screen, FIELD) ?? "", "base64url").toString();
 
@@ -28,7 +22,7 @@ function tagsOf(screen: Fields): Tag[] {
   return Array.from(html.matchAll(TAG), ([, name = "", rest = ""]) => {
     const pairs = Array.from(rest.matchAll(ATTRIBUTE), ([, key = "", ...values]) => [
       key.toLowerCase(),
-      decodeEntities(values.find((value) => value !== undefined) ?? ""),
+      undoEntities(values.find((value) => value !== undefined) ?? ""),
     ]);
     return { name: name.toLowerCase(), attributes: Object.fromEntries(pairs) };
   });
