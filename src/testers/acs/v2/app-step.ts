@@ -32,7 +32,7 @@ import { checkDuration, checkIdHeaders, checkStatus, postToAcs } from "./call-ac
 import { checkEncryption, checkScreen, isHtml } from "./check-cres.js";
 import { checkErro, describeErro } from "./check-outcome.js";
 import { asksForText } from "./html-screen.js";
-import { judgeFinalCres } from "./judge-result.js";
+import { judgeErroForCres, judgeFinalCres } from "./judge-result.js";
 import type { SdkChannel } from "./live-test.js";
 import { liveTestOf } from "./live-test.js";
 import type { PlannedPurchase } from "./plan.js";
@@ -97,7 +97,7 @@ function judgeReply(judge: PurchaseJudge, { type, fields, findings }: Reading, {
     if (isFaulty) judge.see("acs-erro");
     const ofCase = isFaulty
       ? judge.behaviour("acs-erro", checkErro(fields, judge.purchase.sdk?.erro ?? { codes: [] }))
-      : judge.timed("acs-steps", unwanted);
+      : judgeErroForCres(judge, "acs-steps", fields, unwanted);
     return [...ofCase, ...judge.message("acs-steps", "Erro", findings)];
   }
   if (isFaulty && type === "CRes") {

@@ -10,6 +10,7 @@ import { checkErro, checkValues, describeErro, listOfStatuses } from "./check-ou
 import { checkInTime } from "./due.js";
 import { expectedResultOf } from "./plan.js";
 import type { PurchaseJudge } from "./purchase-judge.js";
+import type { Evidence } from "./state.js";
 
 /** A timer's RReq may come this much before its time. */
 const TIMER_TOLERANCE = 1000;
@@ -28,11 +29,21 @@ function checkTimer(judge: PurchaseJudge, timer: NonNullable<ExpectedResult["tim
   return ruling === "violated" ? judge.behaviour("acs-rreq", [early]) : judge.timed("acs-rreq", early, ruling);
 }
 
-/** The ACS waited its whole time for a CReq that the case meant to send sooner. */
-function wasCreqLate({ transaction, attempt, purchase }: PurchaseJudge, rreq: Fields, { at }: Sighting): boolean {
+/** Whether the ACS's whole time for a first CReq is up, where the case meant to send that sooner. */
+function mayCreqBeLate({ transaction, attempt, purchase }: PurchaseJudge, at: number): boolean {
   const waited = at - (transaction.sent?.earliestAt ?? at);
   const isPlanned = purchase.steps && !purchase.result?.timer && !purchase.result?.isOptional;
-  return Boolean(isPlanned) && rreq.challengeCancel === "05" && waited >= attempt.state.timers.firstCreqSeconds * 1000;
+  return Boolean(isPlanned) && waited >= attempt.state.timers.firstCreqSeconds * 1000;
+}
+
+/** The codes with which an ACS refuses a CReq after its transaction has timed out. */
+const TOO_LATE = ["402", "305"];
+
+/** For an Erro in place of a CRes. If our first CReq was late, the Erro can overtake the RReq that says so. */
+export function judgeErroForCres(judge: PurchaseJudge, name: Evidence, erro: Fields, unwanted: Finding): Finding[] {
+  const saysLate = TOO_LATE.includes(textOf(erro, "errorCode") ?? "");
+  const wasLate = saysLate && !judge.transaction.rreq && mayCreqBeLate(judge, Date.now());
+  return judge.timed(name, unwanted, wasLate ? "lag" : undefined);
 }
 
 /** Holds a transaction's first RReq against what the case expects. */
@@ -45,7 +56,7 @@ export function judgeRreq(judge: PurchaseJudge, rreq: Fields, came: Sighting): F
     expected: listOfStatuses(statuses),
     fix: statuses === "Y" ? "Authenticate the cardholder who answers rightly." : "Give Y only for the right answer.",
   });
-  if (wasCreqLate(judge, rreq, came)) {
+  if (rreq.challengeCancel === "05" && mayCreqBeLate(judge, came.at)) {
     const message = "The first CReq had not reached the ACS when its timer ran out.";
     return judge.timed("acs-rreq", { ...wrongStatus, message }, "lag");
   }

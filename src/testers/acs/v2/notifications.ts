@@ -17,7 +17,7 @@ import { textOf } from "../../../protocol/v2/message.js";
 import type { Reading } from "../../../protocol/v2/read.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { describeErro } from "./check-outcome.js";
-import { judgeFinalCres } from "./judge-result.js";
+import { judgeErroForCres, judgeFinalCres } from "./judge-result.js";
 import { canPassByHand } from "./manner-of-play.js";
 import type { PurchaseJudge } from "./purchase-judge.js";
 import { judgePurchase } from "./purchase-judge.js";
@@ -48,8 +48,10 @@ function judgeErroToShop(judge: PurchaseJudge, erro: Fields): Finding[] {
     expected: "a CRes",
     fix: "The CReq was valid. End the challenge with a CRes, whatever the DS answered.",
   };
-  return judge.timed(
+  return judgeErroForCres(
+    judge,
     "acs-cres",
+    erro,
     error("acs.erro", "cres", { ...why, message: `The ACS sent the merchant ${actual}.` }),
   );
 }

@@ -74,10 +74,10 @@ export async function startScriptedAcs(simulator) {
   acs.urls.challenge = `http://127.0.0.1:${server.port}`;
 
   /** Begins a case and sends its first AReq. One is played at a time. */
-  async function begin(tester, id, { spoil = () => undefined, isFrictionless } = {}) {
+  async function begin(tester, id, { spoil = () => undefined, isFrictionless, timers } = {}) {
     const own = { spoil, isFrictionless, screens: 0 };
     current = own;
-    const about = { case: id, acsUrl: `${acs.urls.challenge}/areq`, features: ["app"], unattended: true };
+    const about = { case: id, acsUrl: `${acs.urls.challenge}/areq`, features: ["app"], unattended: true, timers };
     const attempt = (await tester.api(`${tester.runPath}/emv-acs-tests`, about)).json();
     const step = (name, body = {}) => tester.api(`/attempts/${attempt.id}/purchases/0/${name}`, body);
     const toDs = (body) => http(own.areq.dsURL, { body, headers: JSON_TYPE, ca, cert: clientPem, key: clientPem });

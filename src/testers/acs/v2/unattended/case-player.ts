@@ -5,6 +5,7 @@ import { VERSIONS } from "../../../../protocol/v2/versions.js";
 import type { AttemptSummary } from "../../../../reports/attempt.js";
 import type { AcsPurchase, EmvAcsCase, EmvCardRole } from "../../../../scenarios/v2/issuer/acs-case.js";
 import { versionsOf, whySkipped } from "../../../../scenarios/v2/issuer/acs-cases.js";
+import type { Cardholder } from "../../../browser/cardholder.js";
 import type { Screenshot } from "../../../browser/page-snapshots.js";
 import type { TrafficEvidence } from "../../../browser/traffic-checks.js";
 import type { Session } from "../../../runner/runner.js";
@@ -133,10 +134,8 @@ export class EmvCasePlayer {
 
   private async playVersion({ overlaps }: EmvAcsCase, purchases: RemotePurchase[], played: PlayedCase): Promise<void> {
     if (overlaps === "areqs") await Promise.all(purchases.map((each) => this.sendAreq(each, played)));
-    else if (overlaps === "challenges") {
-      for (const each of purchases) if (!(await this.sendAreq(each, played)).canGoOn) return;
-      await this.playInBrowser(purchases, played);
-    } else {
+    else if (overlaps === "challenges") await this.playInBrowser(purchases, played);
+    else {
       for (const [index, each] of purchases.entries()) {
         const { canGoOn, wasAnswered } = await this.playPurchase(each, played);
         // One wrong answer to an AReq says nothing of the next, and the tester wants them all.
@@ -167,43 +166,63 @@ export class EmvCasePlayer {
       played.wasAnswered = true;
       if (!progress.canGoOn) return progress;
     }
-    const answered = await this.sendAreq(purchase, played);
-    if (!answered.canGoOn || !listed.steps) return answered;
-    if (needsBrowserFor(listed)) await this.playInBrowser([purchase], played);
-    else await purchase.report(await playWithoutBrowser(purchase, profile));
+    if (listed.steps && needsBrowserFor(listed)) {
+      const stopped = await this.playInBrowser([purchase], played);
+      if (stopped) return stopped;
+    } else {
+      const answered = await this.sendAreq(purchase, played);
+      if (!answered.canGoOn || !listed.steps) return answered;
+      await purchase.report(await playWithoutBrowser(purchase, profile));
+    }
     // The card is free for the next purchase only once this one has ended.
     if (listed.result && !listed.result.isOptional) await purchase.awaitResult();
     if (listed.mayLockCard) await this.unlock(purchase);
     return purchase.progress();
   }
 
-  /** Each purchase has a tab of one browser. All challenges are open before the first is answered. */
-  private async playInBrowser(purchases: RemotePurchase[], played: PlayedCase): Promise<void> {
-    const { api, profile, browser } = this.setup;
-    const players: BrowserPlayer[] = [];
+  /** Sends the AReqs and plays the challenges, each in a tab of one browser. Gives the progress of an AReq that stops it. */
+  private async playInBrowser(purchases: RemotePurchase[], played: PlayedCase): Promise<PurchaseProgress | undefined> {
+    const { profile, browser } = this.setup;
+    const tabs = new Map<RemotePurchase, Cardholder>();
     let context: BrowserContext | undefined;
     try {
+      // The tabs open first, since the ACS's timer for the CReq starts with the ARes.
       for (const purchase of purchases) {
-        const window = await openShopWindow(await browser(), profile, purchase.listed.browser, context);
-        context = window.pages.page.context();
-        const player = new BrowserPlayer(window, purchase, await purchase.form("creq"), profile);
-        await player.prepare();
-        players.push(player);
+        const tab = await openShopWindow(await browser(), profile, purchase.listed.browser, context);
+        context = tab.pages.page.context();
+        tabs.set(purchase, tab);
       }
-      for (const player of players) await player.play(1);
-      for (const player of players) await player.play();
-      const rootsFor: TrafficEvidence["rootsFor"] = async (origin) =>
-        rootsOf(await api.text("/certs/tls-ca.pem"), trustFor(origin, profile.tlsRoots));
-      for (const player of players) {
-        const { purchase, challenge } = player;
-        const where = [purchase.listed.version, purchase.listed.title].filter(Boolean).join(", ");
-        await purchase.report(await player.report(rootsFor));
-        played.screenshots.push(
-          ...challenge.snapshots.screenshots.map(({ caption, png }) => ({ caption: `${where}. ${caption}`, png })),
-        );
+      for (const purchase of purchases) {
+        const answered = await this.sendAreq(purchase, played);
+        if (!answered.canGoOn) return answered;
       }
+      await this.playChallenges(tabs, played);
+      return undefined;
     } finally {
       await context?.close();
+    }
+  }
+
+  /** All challenges are open before the first is answered. */
+  private async playChallenges(tabs: Map<RemotePurchase, Cardholder>, played: PlayedCase): Promise<void> {
+    const { api, profile } = this.setup;
+    const players: BrowserPlayer[] = [];
+    for (const [purchase, tab] of tabs) {
+      const player = new BrowserPlayer(tab, purchase, await purchase.form("creq"), profile);
+      await player.prepare();
+      players.push(player);
+    }
+    for (const player of players) await player.play(1);
+    for (const player of players) await player.play();
+    const rootsFor: TrafficEvidence["rootsFor"] = async (origin) =>
+      rootsOf(await api.text("/certs/tls-ca.pem"), trustFor(origin, profile.tlsRoots));
+    for (const player of players) {
+      const { purchase, challenge } = player;
+      const where = [purchase.listed.version, purchase.listed.title].filter(Boolean).join(", ");
+      await purchase.report(await player.report(rootsFor));
+      played.screenshots.push(
+        ...challenge.snapshots.screenshots.map(({ caption, png }) => ({ caption: `${where}. ${caption}`, png })),
+      );
     }
   }
 }
