@@ -47,13 +47,13 @@ describe.concurrent.for(PROTOCOLS)("an authorization in %s", (protocol) => {
     [{ currency: "EUR" }, "error payment.currency", /is EUR, and that of the authentication is USD/],
     [{ currency: 36 }, "error payment.currency", /is AUD/],
     [{ amount: undefined, sum: 1999 }, "warning payment.no-amount", /these names: .*sum.*fields: \{ amount:/],
-    [{ total: 2500 }, "warning payment.no-amount", /cannot tell the amount from amount, total/],
+    [{ total: 2500 }, "warning payment.no-amount", /cannot tell the amount, .* fields: amount, total/],
     [{ amount: "1,999" }, "warning payment.no-amount", /cannot tell the amount/],
     [{ currency: undefined }, "warning payment.no-currency", /found no currency/],
     [{ threeDSVersion: "2.1.0" }, "error payment.version", /names 3-D Secure 2.1.0/],
     [{ threeDSVersion: "2", messageVersion: "2.1.0" }, "error payment.version", /names 3-D Secure 2.1.0/],
     [{ threeDSVersion: "2.1.0", messageVersion: "2.3.1" }, "warning payment.no-version", /cannot tell the version/],
-    [{ transStatus: "N", paresStatus: "A" }, "warning payment.no-trans-status", /from transStatus, paresStatus/],
+    [{ transStatus: "N", paresStatus: "A" }, "warning payment.no-trans-status", /fields: transStatus, paresStatus/],
     [{ transStatus: "C" }, "error payment.trans-status", /transStatus C, and the purchase had Y/],
   ])("with %j gets %s", async ([changes, finding, words]) => {
     const { authorize, standing, messages, notProved } = await order();

@@ -81,16 +81,19 @@ const DETAILS = {
 export function notChecked({ fields }: GatewayRequest, wanted: keyof typeof DETAILS): Finding {
   const { rule, example } = DETAILS[wanted];
   const named = fieldsMeaning(fields, wanted);
-  const problem =
+  const why =
     named.length === 0
-      ? `found no ${wanted}, so it was not checked. It saw these names: ${namesIn(fields)}`
-      : `cannot tell the ${wanted} from ${namesIn(named)}, so it was not checked`;
-  return warning(rule, `Payment.${wanted}`, {
-    message: `The gateway ${problem}.`,
-    actual: named.length === 0 ? NOTHING : `${named.length} field(s) that differ, or cannot be read`,
-    expected: `one ${wanted}, such as ${example}`,
-    fix: `Send the ${wanted}. Is it under another name? ${howToMap(wanted)}`,
-  });
+      ? {
+          message: `The gateway found no ${wanted}, so it was not checked. It saw these names: ${namesIn(fields)}.`,
+          actual: NOTHING,
+          fix: `Send the ${wanted}. Is it under another name? ${howToMap(wanted)}`,
+        }
+      : {
+          message: `The gateway cannot tell the ${wanted}, so it was not checked. It looked at these fields: ${namesIn(named)}.`,
+          actual: named.length === 1 ? "a value that cannot be read" : "values that differ, or cannot be read",
+          fix: `Send one ${wanted}, or say which field counts. ${howToMap(wanted)}`,
+        };
+  return warning(rule, `Payment.${wanted}`, { ...why, expected: `one ${wanted}, such as ${example}` });
 }
 
 /** A value that the judge missed may have been there, under a name that we do not know. */
