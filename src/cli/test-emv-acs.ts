@@ -1,6 +1,6 @@
 // pit test-acs, for an EMV ACS.
 
-import { builtInEmvProfile } from "../acs/v2/issuer/profile.js";
+import { approveAtBuiltInAcs, builtInEmvProfile } from "../acs/v2/issuer/profile.js";
 import { UserError } from "../common/user-error.js";
 import type { ApiClient } from "../http/api-client.js";
 import type { EmvAcsCase } from "../scenarios/v2/issuer/acs-case.js";
@@ -39,9 +39,11 @@ function chooseEmvCases(list: string, profile: EmvProfile | undefined): EmvAcsCa
 /** An ACS that is given by its URL alone is taken to have the built-in one's cards and pages, and the usual timers. */
 async function profileWithoutFile(api: ApiClient, acsUrl: string | undefined): Promise<EmvProfile> {
   const { builtInEmvAcsUrl } = await api.json<{ builtInEmvAcsUrl: string }>("/server");
-  const builtIn = builtInEmvProfile(builtInEmvAcsUrl, api);
-  const ofAnother = { acsUrl, name: undefined, methodUrl: undefined, timers: undefined, commands: undefined };
-  return emvProfileSchema.parse(acsUrl ? { ...builtIn, ...ofAnother } : builtIn);
+  const builtIn = builtInEmvProfile(builtInEmvAcsUrl);
+  if (acsUrl)
+    return emvProfileSchema.parse({ ...builtIn, acsUrl, name: undefined, methodUrl: undefined, timers: undefined });
+  const profile = emvProfileSchema.parse(builtIn);
+  return { ...profile, commands: { ...profile.commands, approve: (env) => approveAtBuiltInAcs(api, env) } };
 }
 
 export async function testEmvAcs(

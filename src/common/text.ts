@@ -37,3 +37,11 @@ export function printable(text: string): string {
     return hex.length > 4 ? `\\u{${hex}}` : `\\u${hex}`;
   });
 }
+
+/** For quoting a program's output in a sentence. */
+export const onOneLine = (output: string): string =>
+  output
+    .split("\n")
+    .map((line) => line.trim())
+    .filter(Boolean)
+    .join(" | ");

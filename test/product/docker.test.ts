@@ -104,6 +104,13 @@ test.runIf(FULL)(
   },
 );
 
+test.runIf(FULL)("it has all that the built-in EMV ACS's cases need, where they need no browser", async () => {
+  const { start, exec } = await container({});
+  const { url } = await start();
+  const played = await exec(["pit", "test-acs", "--protocol", "emv", "--url", url, "--cases", "EA-10,EA-42,EA-79"]);
+  expect(played).toMatchObject({ code: 0, stdout: expect.stringContaining("Cases: 3 passed") });
+});
+
 test.runIf(FULL)("read-only certificates serve, even under a new name; a read-only log stops the start", async () => {
   const folders = { PIT_CERTS_DIR: copyOfCerts(), PIT_DATA_DIR: newFolder() };
   await mustRun("chown", ["-R", OWNER, folders.PIT_CERTS_DIR]);

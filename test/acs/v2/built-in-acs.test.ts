@@ -1,7 +1,7 @@
 // The built-in EMV ACS, called by a DS and an SDK that share no code with it.
 import { randomUUID } from "node:crypto";
 import { beforeAll, describe, expect, it } from "vitest";
-import { builtInEmvProfile } from "../../../dist/acs/v2/issuer/profile.js";
+import { approveAtBuiltInAcs, builtInEmvProfile } from "../../../dist/acs/v2/issuer/profile.js";
 import { ApiClient } from "../../../dist/http/api-client.js";
 import { hiddenField, http, postForm } from "../../support/client.js";
 import { until, useEmv } from "../../support/emv.js";
@@ -16,7 +16,6 @@ import {
   rresFor,
   toField,
 } from "../../support/three-ds-server.js";
-import { run } from "../../support/tools.js";
 
 const emv = useEmv();
 let [profile, cards, ca, mutualTls] = [];
@@ -24,7 +23,7 @@ let [profile, cards, ca, mutualTls] = [];
 beforeAll(async () => {
   const { url } = emv.simulator;
   const { builtInEmvAcsUrl } = (await http(`${url}/api/v1/server`)).json();
-  profile = builtInEmvProfile(builtInEmvAcsUrl, new ApiClient({ url }), { firstCreqSeconds: 300, stepSeconds: 300 });
+  profile = builtInEmvProfile(builtInEmvAcsUrl, { firstCreqSeconds: 300, stepSeconds: 300 });
   cards = profile.cards;
   const [root, pem] = await Promise.all(["tls-ca", "client"].map((name) => http(`${url}/certs/${name}.pem`)));
   ca = root.text;
@@ -59,7 +58,7 @@ async function purchase(card, changes = {}, { onRreq = rresFor, url } = {}) {
 }
 
 const approve = (card, decision) =>
-  run("sh", ["-c", profile.commands.approve], { env: { PIT_CARD: card, PIT_DECISION: decision } });
+  approveAtBuiltInAcs(new ApiClient({ url: plain("") }), { PIT_CARD: card, PIT_DECISION: decision });
 
 describe.each(["2.2.0", "2.3.1"])("in %s", (messageVersion) => {
   const isLatest = messageVersion === "2.3.1";
@@ -126,12 +125,13 @@ it("times out as its URL says", async () => {
 it.each([
   ["approve", "Y"],
   ["deny", "N"],
-])("waits out of band until the profile's command says %s", async (decision, status) => {
+])("waits out of band until the banking app says %s", async (decision, status) => {
   const { open, answer } = await purchase(cards.outOfBand);
   await open();
   expect(await answer({})).toBeUndefined();
-  expect((await approve(cards.outOfBand, decision)).code).toBe(0);
+  await approve(cards.outOfBand, decision);
   expect(await answer({})).toBe(status);
+  await expect(approve(cards.outOfBand, decision)).rejects.toThrow(/No out-of-band or decoupled request is open/);
 });
 
 it("ends a decoupled authentication on approval, and takes no second answer", async () => {

@@ -212,9 +212,9 @@ test("a step that never matches and a command that fails are named", async () =>
   await expect(play(undefined, ["ACS-02"], { steps, pageSeconds: 1 })).rejects.toThrow(
     /"#nope" \(cardholder.steps.authenticate\[0\]\) matched nothing/,
   );
-  const more = () => ({ commands: { resetCard: "echo no such card; exit 3" } });
+  const more = () => ({ commands: { resetCard: "echo no such card; echo try again; exit 3" } });
   await expect(play(undefined, ["US006"], { more })).rejects.toThrow(
-    "commands.resetCard exited with code 3. It printed: no such card",
+    "commands.resetCard exited with code 3. It printed: no such card | try again",
   );
 });
 

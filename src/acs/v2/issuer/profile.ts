@@ -1,7 +1,8 @@
 // The built-in EMV ACS as a tester must know it.
-import { join } from "node:path";
-import { VIEWS_DIR } from "../../../common/views.js";
+import { messageOf, UserError } from "../../../common/user-error.js";
+import { CHOSEN } from "../../../http/allowed-hosts.js";
 import type { ApiClient } from "../../../http/api-client.js";
+import { FORM_HEADERS, send } from "../../../http/client.js";
 import { BUILT_IN_EMV_CARDS } from "../../../scenarios/built-in-acs.js";
 import { CHALLENGE_CODE, MOST_TRIES } from "../../../scenarios/v2/faults.js";
 
@@ -18,23 +19,21 @@ export interface Timers {
 /** Short enough for a quick timer plan, and long enough for a browser on a busy machine. */
 const SHORT_TIMERS: Timers = { firstCreqSeconds: 15, stepSeconds: 20 };
 
-const quoted = (path: string): string =>
-  process.platform === "win32" ? `"${path}"` : `'${path.replaceAll("'", "'\\''")}'`;
-
-/** Runs this Node on a script of ours, so it needs no other program. */
-function approveCommand({ url, tls }: Pick<ApiClient, "url" | "tls">): string {
-  // The command is a bundle, in which this module has no URL of its own.
-  const script = join(VIEWS_DIR, "../dist/acs/v2/issuer/approve-command.js");
-  const target = Buffer.from(JSON.stringify({ url: url + APPROVAL_PATH, tls })).toString("base64url");
-  return `${quoted(process.execPath)} ${quoted(script)} ${target}`;
+/** Answers in the built-in ACS's banking app, as a user's `commands.approve` does in theirs. */
+export async function approveAtBuiltInAcs(
+  { url, tls }: Pick<ApiClient, "url" | "tls">,
+  { PIT_CARD: card = "", PIT_DECISION: decision = "" }: Record<string, string>,
+): Promise<void> {
+  const outgoing = { headers: FORM_HEADERS, body: new URLSearchParams({ card, decision }).toString(), tls };
+  const problem = await send(url + APPROVAL_PATH, CHOSEN, outgoing).then(
+    ({ status, body }) => (status === 200 ? undefined : body.toString().trim() || `HTTP ${status}`),
+    messageOf,
+  );
+  if (problem) throw new UserError(`The built-in ACS's banking app did not take the answer: ${problem}`);
 }
 
-/** A profile as a user would write it. `areqUrl` ends in `AREQ_PATH`, and `api` reaches the same simulator. */
-export function builtInEmvProfile(
-  areqUrl: string,
-  api: Pick<ApiClient, "url" | "tls">,
-  timers: Timers = SHORT_TIMERS,
-): Record<string, unknown> {
+/** A profile as a user would write it, but with no commands. `areqUrl` ends in `AREQ_PATH`. */
+export function builtInEmvProfile(areqUrl: string, timers: Timers = SHORT_TIMERS): Record<string, unknown> {
   return {
     protocol: "emv",
     acsUrl: `${areqUrl}?firstCreqSeconds=${timers.firstCreqSeconds}&stepSeconds=${timers.stepSeconds}`,
@@ -54,6 +53,5 @@ export function builtInEmvProfile(
         trust: "#pit-trust",
       },
     },
-    commands: { approve: approveCommand(api) },
   };
 }

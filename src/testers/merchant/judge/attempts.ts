@@ -10,7 +10,7 @@ import { authorizationsOf, standingLaterCharges } from "../../../verdict/ledger.
 
 const MOST = 200;
 
-export const isAfter = (mark: number, { seq = 0 }: Attempt): boolean => seq > mark;
+const isAfter = (mark: number, { seq = 0 }: Attempt): boolean => seq > mark;
 
 /** Those of the case or of its card that began after the mark, the newest first. */
 export function attemptsCaused({ attempts }: Log, run: string, { id, card }: CaseInfo, since: number): Attempt[] {

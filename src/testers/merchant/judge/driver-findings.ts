@@ -1,6 +1,7 @@
 // What went wrong with the playing of a case. The simulator masks a command's output before it is cut.
 
 import { error, type Finding, NOTHING, warning } from "../../../common/finding.js";
+import { onOneLine } from "../../../common/text.js";
 import type { CaseInfo } from "../../../scenarios/catalogue.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import type { ExpectationName } from "../../../verdict/expectation-names.js";
@@ -11,7 +12,7 @@ const QUOTED_OUTPUT = 350;
 const DRIVERS = { command: "The command", browser: "The checkout" };
 
 function withOutput(sentence: string, { output }: DriverReport): string {
-  const text = output?.trim().replace(/\s*\n\s*/g, " | ");
+  const text = output && onOneLine(output);
   if (!text) return sentence;
   return `${sentence} Its output ends: ${text.length > QUOTED_OUTPUT ? "…" : ""}${text.slice(-QUOTED_OUTPUT)}`;
 }

@@ -8,7 +8,7 @@ import { EMV_ACS_CASES } from "../../../../scenarios/v2/issuer/acs-cases.js";
 import type { CardholderProfile } from "../../../browser/cardholder-profile.js";
 import { cardholderProfileSchema, falsify, someText } from "../../../browser/cardholder-profile.js";
 import { selectorSchema } from "../../../browser/steps.js";
-import { commandsSchema } from "../../profile-commands.js";
+import { type Commands, commandsSchema } from "../../profile-commands.js";
 import { ownCardsSchema, requireCodeCommand, withRootsRead } from "../../profile-parts.js";
 import { expirySchema } from "../../terms.js";
 import { ABOUT_THE_EMV_ACS } from "../test-request.js";
@@ -65,7 +65,7 @@ export const emvProfileSchema = section({
 }).superRefine(requireCodeCommand);
 
 /** A loaded profile: its roots are PEM text and not paths, and its commands run in `folder`. */
-export type EmvProfile = z.output<typeof emvProfileSchema> & { folder?: string };
+export type EmvProfile = Omit<z.output<typeof emvProfileSchema>, "commands"> & { commands: Commands; folder?: string };
 
 export async function loadEmvProfile(path: string, bytes: Buffer): Promise<EmvProfile> {
   return withRootsRead(await parseConfig(bytes, path, emvProfileSchema), path);
