@@ -3,7 +3,7 @@ import type * as z from "zod";
 import { explainIssue } from "./input.js";
 
 /** A value that can be read as text, and as a number or a boolean. */
-export class Ambiguous {
+class Ambiguous {
   constructor(
     /** The reading to try first. */
     readonly usual: string | number | boolean,

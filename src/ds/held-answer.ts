@@ -21,7 +21,7 @@ import { isWaitingFor, meet, waitFor } from "../verdict/expectations.js";
 import { noteNotProved } from "../verdict/not-proved.js";
 
 /** How long the silent DS keeps a connection, unless its scenario says. */
-export const SILENT_SECONDS = 60;
+const SILENT_SECONDS = 60;
 /** A caller that is found gone later than this may have had a correct timer. */
 const GONE_TOO_SOON = 9900;
 

@@ -29,6 +29,11 @@ export const strayAttemptOf = <State>({ run, hasNoRun }: Call, state: State): At
 /** What a role does with a call: answer it, or end its connection. */
 export type Response = HttpResponse | "drop" | "reset";
 
+/** The short cut for a test with no browser. */
+export const wantsJson = ({ raw }: Call): boolean => raw.headers.accept === "application/json";
+
+export const queryOf = ({ url }: Call): string => /\?(.*)/s.exec(url)?.[1] ?? "";
+
 export function queryValue({ url }: Call, name: string): string | undefined {
   const start = url.indexOf("?");
   return start < 0 ? undefined : (new URLSearchParams(url.slice(start)).get(name) ?? undefined);

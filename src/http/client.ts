@@ -30,6 +30,12 @@ export interface Received extends Content {
 
 export const FORM_HEADERS: Record<string, string> = { "content-type": "application/x-www-form-urlencoded" };
 
+/** `name` is in lower case. */
+export function headerIn({ headers }: Received, name: string): string | undefined {
+  const at = headers.findIndex((text, index) => index % 2 === 0 && text.toLowerCase() === name);
+  return at < 0 ? undefined : headers[at + 1];
+}
+
 function pinnedTo(addresses: LookupAddress[]): LookupFunction {
   const [{ address, family } = { address: "", family: 0 }] = addresses;
   return (_host, { all }, done) => (all ? done(null, addresses) : done(null, address, family));

@@ -1,24 +1,23 @@
 // Secrets inside base64 and compressed data, which are stored encoded again.
+
 import { constants, deflateSync, gunzipSync, gzipSync, inflateRawSync } from "node:zlib";
 import { codeOf } from "../common/user-error.js";
+import { isUuid } from "../common/uuid.js";
 import { type Edit, HIDDEN, matchesIn } from "./edits.js";
 
 /** Long enough for 13 digits, in either alphabet, and perhaps wrapped as in a mail. */
 const BASE64 = /(?<![\w+/-])[\w+/-]{18,}(?:(?<=[\w+/-]{60})\r?\n[\w+/-]+)*={0,2}/g;
-/** In base64, three digits in a row need an M, N or O, and no secret's name can be spelt in hex digits either. */
-const UUID = /^[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}$/i;
 const COST_OF_A_TRY = 4096;
 const BEST_RATIO = 1032;
 
 /** Gives the same buffer where there is nothing to hide. */
 export type MaskBytes = (bytes: Buffer) => Buffer;
 
-export const isUuid = (text: string): boolean => UUID.test(text);
-
 export function findInBase64(text: string, mask: MaskBytes): Edit[] {
   const edits: Edit[] = [];
   for (const { 0: run, index } of matchesIn(text, BASE64)) {
-    if (UUID.test(run)) continue;
+    // In base64, three digits in a row need an M, N or O, and no secret's name can be spelt in hex digits either.
+    if (isUuid(run)) continue;
     const bytes = Buffer.from(run, "base64");
     const masked = mask(bytes);
     if (masked === bytes) continue;

@@ -11,7 +11,7 @@ import { appScreenOf } from "./app-screen.js";
 import { showDuration } from "./diagram.js";
 
 /** Bytes as text in which nothing is lost or invisible. The page marks a CR, which is left as it is. */
-export function showBytes(body: Buffer | string): string {
+function showBytes(body: Buffer | string): string {
   const bytes = Buffer.from(body);
   const asEscape = (character: string): string => `\\x${character.charCodeAt(0).toString(16).padStart(2, "0")}`;
   if (!isUtf8(bytes)) return bytes.toString("latin1").replace(/[^\t\n\r\x20-\x7e]/g, asEscape);

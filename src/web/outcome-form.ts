@@ -2,9 +2,9 @@ import { authorizationOf, type Outcome, outcomeSchema } from "../acquirer/outcom
 import { correctableIn, reportTypedOutcome } from "../acquirer/typed-outcome.js";
 import { parseInput } from "../common/input.js";
 import { UserError } from "../common/user-error.js";
+import { isUuid } from "../common/uuid.js";
 import type { Simulator } from "../http/simulator.js";
 import type { Exchange } from "../log/model.js";
-import { isUuid } from "../masking/encoded.js";
 import { isSameCard } from "../masking/masker.js";
 import { type Attempt, isOutcomeChecked } from "../verdict/attempt.js";
 

@@ -1,8 +1,8 @@
 // Picks the card, the money and the 3-D Secure values out of a gateway call.
 
 import { NOTHING, shorten } from "../../common/finding.js";
+import { isUuid } from "../../common/uuid.js";
 import { HIDDEN } from "../../masking/masker.js";
-import { isUuid } from "../../protocol/v2/message.js";
 import { currencyLetters, exponentOf, readAmount } from "../../verdict/money.js";
 import { type Field, nameOf, Unreadable } from "./fields.js";
 import { isCopyOfPurchase, type NamedField } from "./names.js";

@@ -60,7 +60,7 @@ const NETWORK_TOKEN = /networktoken|tokenizedcard|dpan|tavv|tokencryptogram|toke
 
 const MOST_WORDS = 5;
 
-export const squeeze = (text: string): string => text.toLowerCase().replace(/[^a-z\d]/g, "");
+const squeeze = (text: string): string => text.toLowerCase().replace(/[^a-z\d]/g, "");
 
 export interface NamedField extends Field {
   meaning?: Wanted | "maybe-pan";

@@ -1,6 +1,6 @@
 import type { FastifyPluginCallback } from "fastify";
 import type { Call, Response } from "../../http/call.js";
-import { strayAttemptOf } from "../../http/call.js";
+import { queryOf, strayAttemptOf } from "../../http/call.js";
 import { enterRun } from "../../http/caller.js";
 import { protocolPlugin } from "../../http/routes.js";
 import type { Simulator } from "../../http/simulator.js";
@@ -21,7 +21,6 @@ import type { NamedField } from "./names.js";
 import { nameFields } from "./names.js";
 import { isMerchantInitiated, operationOf } from "./operation.js";
 import { readFields } from "./read.js";
-import { queryOf } from "./redact.js";
 import { ACKNOWLEDGED, joinAnswers } from "./reply.js";
 import type { GatewayRequest } from "./request.js";
 import { answerWith, turnAway } from "./request.js";

@@ -1,5 +1,6 @@
 import { undoPercents } from "../../common/escapes.js";
 import type { Call } from "../../http/call.js";
+import { queryOf } from "../../http/call.js";
 import { HIDDEN, type Masker } from "../../masking/masker.js";
 import type { HttpMessage } from "../../protocol/protocol.js";
 import { type Field, nameOf } from "./fields.js";
@@ -24,8 +25,6 @@ export function redactRequest(
   const body = JSON.stringify(Object.fromEntries(kept.map((field) => [nameOf(field), shown.get(field) ?? HIDDEN])));
   return { name, headers, body };
 }
-
-export const queryOf = ({ url }: Call): string => /\?(.*)/s.exec(url)?.[1] ?? "";
 
 /** A query may hold secrets too. */
 export const redactUrl = ({ url }: Call): string => url.split("?", 1)[0] ?? "";

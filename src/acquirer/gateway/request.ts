@@ -3,6 +3,7 @@
 import { createHash } from "node:crypto";
 import type { Finding } from "../../common/finding.js";
 import { LIMITS } from "../../common/limits.js";
+import { findUuids } from "../../common/uuid.js";
 import type { Call, Response } from "../../http/call.js";
 import { beginExchange, strayAttemptOf, withAnswer } from "../../http/call.js";
 import type { Simulator } from "../../http/simulator.js";
@@ -37,7 +38,7 @@ export interface GatewayRequest extends Found {
   isSale?: boolean;
 }
 
-export const KEPT_NOTE = "The log keeps the names of a gateway call, and only the values that are judged.";
+const KEPT_NOTE = "The log keeps the names of a gateway call, and only the values that are judged.";
 
 const TITLES: Record<OperationName, string> = {
   authorization: "Authorization",
@@ -61,7 +62,6 @@ export function addLedgerKey({ keys }: Attempt, name: string, value: string | un
   if (value && !keys[name]?.includes(value)) keys[name] = [...(keys[name] ?? []), value];
 }
 
-const UUIDS = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
 const MOST_IDS = 50;
 
 /** What may be a payment's id, in the path or the body. A user's reply may have put a prefix before it. */
@@ -70,8 +70,8 @@ export function uuidsIn({ segments, fields }: GatewayRequest): string[] {
     ...segments,
     ...fields.filter(({ meaning }) => meaning !== "idempotencyKey").map(({ value }) => value),
   ];
-  const found = texts.flatMap((text) => text.slice(0, 200).match(UUIDS) ?? []);
-  return [...new Set(found.map((id) => id.toLowerCase()))].slice(0, MOST_IDS);
+  const found = texts.flatMap((text) => findUuids(text.slice(0, 200)));
+  return [...new Set(found)].slice(0, MOST_IDS);
 }
 
 /** A key holds for one kind of operation, since many a shop gives an order's capture the key of its authorization. */

@@ -1,6 +1,6 @@
 import { UserError } from "../../common/user-error.js";
 import type { Call, Response } from "../../http/call.js";
-import { queryValue } from "../../http/call.js";
+import { queryValue, wantsJson } from "../../http/call.js";
 import type { Simulator } from "../../http/simulator.js";
 import { peekType } from "../../protocol/v1/peek.js";
 import { attemptIdIn, REFERENCE } from "../../purchase/v1/acs-url.js";
@@ -17,7 +17,7 @@ import { mayBeBlockedUnseen } from "./framing.js";
 import { attemptOfPareq, referencedAttempt } from "./match-attempt.js";
 import { deadEndPage } from "./pages.js";
 import { readPosted } from "./pareq-form.js";
-import { goOn, save, sendResult, wantsJson } from "./send-pares.js";
+import { goOn, save, sendResult } from "./send-pares.js";
 import { serveWrongMethod } from "./wrong-method.js";
 
 /** False where the caller left, or the simulator is stopping. */

@@ -1,4 +1,4 @@
-import { type Call, isListening, withAnswer } from "../../http/call.js";
+import { type Call, isListening, wantsJson, withAnswer } from "../../http/call.js";
 import type { Exchange } from "../../log/model.js";
 import type { HttpResponse } from "../../protocol/protocol.js";
 import { type Dialog, isInvited, type Result, resultOf, scenarioOf } from "../../purchase/v1/purchase.js";
@@ -12,8 +12,6 @@ import { secondsUntilReturn } from "./dialog.js";
 import { reportAtOnce, reportOverTls, writePatransreq } from "./history.js";
 import { type PageRequest, resultAsJson, resultPage, stepPage } from "./pages.js";
 import { writeResult } from "./pares.js";
-
-export const wantsJson = ({ raw }: Call): boolean => raw.headers.accept === "application/json";
 
 export async function save(
   { simulator, attempt, posted: { exchange } }: PageRequest,

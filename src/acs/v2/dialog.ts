@@ -30,8 +30,7 @@ export const WORDING: Record<Screen, { header: string; text: string; options?: R
 /** What the cardholder did on a screen. */
 export type Move = { cancel: string } | { resend: true } | { stay: true } | { entry: string; trusts?: boolean };
 
-export const cardholderSeconds = (attempt: Purchase): number =>
-  scenarioOf(attempt).challenge?.seconds ?? SECONDS.cardholder;
+const cardholderSeconds = (attempt: Purchase): number => scenarioOf(attempt).challenge?.seconds ?? SECONDS.cardholder;
 
 export const cardholderLeaves = (attempt: Purchase): boolean => scenarioOf(attempt).challenge?.cardholder === "leaves";
 

@@ -1,4 +1,5 @@
 import type { Received } from "../../http/client.js";
+import { headerIn } from "../../http/client.js";
 import type { Simulator } from "../../http/simulator.js";
 import type { Exchange } from "../../log/model.js";
 import { checkIdHeader, describeBody, idHeaders, JSON_CONTENT_TYPE, readJson } from "../../protocol/v2/http.js";
@@ -42,8 +43,7 @@ export function beginCallback(attempt: Purchase, rreq: Rreq, isFaulty: boolean):
 function judge(simulator: Simulator, attempt: Purchase, rreq: Rreq, exchange: Exchange, received: Received): void {
   const transaction = transactionOf(attempt);
   const reading = readJson(received, { types: ["RRes", "Erro"], transaction });
-  const at = received.headers.findIndex((name, index) => index % 2 === 0 && name.toLowerCase() === "x-response-id");
-  const responseId = at < 0 ? undefined : received.headers[at + 1];
+  const responseId = headerIn(received, "x-response-id");
   if (reading.type === "RRes")
     reading.findings.push(
       ...checkIdHeader(reading, "X-Response-ID", responseId, textOf(transaction, "threeDSServerTransID")),

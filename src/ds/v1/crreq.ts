@@ -6,7 +6,7 @@ import { xmlAnswer } from "../../protocol/v1/http.js";
 import type { Message } from "../../protocol/v1/message.js";
 import { writeMessage } from "../../protocol/v1/write.js";
 import type { XmlContent } from "../../protocol/v1/xml/write.js";
-import type { CardRange } from "../../scenarios/v1/scenario.js";
+import type { CardRange } from "../../scenarios/card-range.js";
 import type { MatchedRequest } from "./match-attempt.js";
 
 /** The same ranges have the same number, in every run and after a restart. */

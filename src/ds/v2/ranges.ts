@@ -1,8 +1,7 @@
 import type { Version } from "../../protocol/v2/versions.js";
 import { atNewOrigin, methodUrlFor } from "../../purchase/v2/urls.js";
+import { type CardRange, isInRange } from "../../scenarios/card-range.js";
 import type { RunTable } from "../../scenarios/tables.js";
-import type { CardRange } from "../../scenarios/v2/scenario.js";
-import { isInRange } from "../../scenarios/v2/table.js";
 
 /** A range as a PRes gives it, in any version. */
 export interface Range extends CardRange {

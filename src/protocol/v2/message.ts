@@ -1,4 +1,5 @@
 import { shortenPath } from "../../common/finding.js";
+import { isUuid } from "../../common/uuid.js";
 
 export type Json = string | number | boolean | null | Json[] | Fields;
 
@@ -30,10 +31,6 @@ export const DS_ID = "A000000003";
 
 export function isFields(value: unknown): value is Fields {
   return typeof value === "object" && value !== null && !Array.isArray(value);
-}
-
-export function isUuid(text: string): boolean {
-  return /^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}$/i.test(text);
 }
 
 /** The protocol treats `null` and `""` as no value. */

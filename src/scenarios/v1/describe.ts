@@ -1,11 +1,11 @@
 import { SCHEMES, type Scheme, schemeOf } from "../../schemes/schemes.js";
 import { describeOutcomes } from "../../verdict/allowed-outcomes.js";
+import type { CardRange } from "../card-range.js";
 import { AFTER_PAYING, type AfterPaying } from "./faults.js";
 import {
   acsFaultsOf,
   allowedOutcomesOf,
   type Behaviour,
-  type CardRange,
   dsFaultOf,
   postsTwice,
   reachesAcs,

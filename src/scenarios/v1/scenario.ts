@@ -3,6 +3,7 @@ import type { SchemeName } from "../../schemes/schemes.js";
 import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
 import type { Case } from "../../verdict/case.js";
+import type { CardRange } from "../card-range.js";
 import type { GatewayPart } from "../gateway-part.js";
 import {
   type AfterPaying,
@@ -18,11 +19,6 @@ import {
 export type Status = "Y" | "N" | "U" | "A";
 
 export const LONGEST_DELAY_SECONDS = 600;
-
-export interface CardRange {
-  begin: string;
-  end: string;
-}
 
 /** What the simulator does with a card. Left empty, it is a purchase that succeeds. Null undoes an inherited part. */
 export interface Behaviour {

@@ -1,9 +1,10 @@
 import type { Case } from "../../verdict/case.js";
+import { type CardRange, isInRange, widthOf } from "../card-range.js";
 import { LATER_CASES, MPI_CASES } from "./built-in.js";
 import { ACS_CASES } from "./issuer/acs-cases.js";
 import { isIssuerCard } from "./issuer/issuer-cards.js";
 import { UNLISTED_CASE, UNMATCHED_CASE } from "./mpi-cases.js";
-import type { CardRange, Scenario } from "./scenario.js";
+import type { Scenario } from "./scenario.js";
 import { unplayedIn } from "./unplayed.js";
 
 /** The test plan's CRRes opens with these. They miss some of its own cards, so more follow. */
@@ -16,11 +17,7 @@ const OPENING_RANGES: CardRange[] = [
 /** Cards that developers try first. They are in no table, but an MPI with a cache must still ask about them. */
 const POPULAR_CARDS = ["4111111111111111", "4242424242424242"];
 
-const widthOf = ({ range }: Scenario): bigint => (range ? BigInt(range.end) - BigInt(range.begin) : 0n);
-
-function isInRange({ begin, end }: CardRange, card: string): boolean {
-  return card.length === begin.length && begin <= card && card <= end && /^\d+$/.test(card);
-}
+const widthOfScenario = ({ range }: Scenario): bigint => (range ? widthOf(range) : 0n);
 
 /** From card to scenario, for one run. */
 export class Table {
@@ -32,7 +29,7 @@ export class Table {
   constructor(readonly own: Scenario[]) {
     const later = this.unshadowed(LATER_CASES);
     this.scenarios = [...MPI_CASES, ...later, ...own];
-    this.withRanges = own.filter(({ range }) => range).sort((a, b) => Number(widthOf(a) - widthOf(b)));
+    this.withRanges = own.filter(({ range }) => range).sort((a, b) => Number(widthOfScenario(a) - widthOfScenario(b)));
     // A user's range may have held a later case's card first, and then keeps it.
     const unclaimed = later.filter(({ card }) => !this.rangeFor(card ?? ""));
     for (const scenario of [...own, ...MPI_CASES, ...unclaimed]) {

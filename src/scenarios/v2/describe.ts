@@ -1,6 +1,7 @@
 import type { Version } from "../../protocol/v2/versions.js";
 import { SCHEMES, type SchemeName, schemeOf } from "../../schemes/schemes.js";
 import { describeOutcomes } from "../../verdict/allowed-outcomes.js";
+import type { CardRange } from "../card-range.js";
 import type { BrowserParts } from "./browser-parts.js";
 import { describeBrowser, mustInBrowser, needsBrowser } from "./browser-parts.js";
 import { challengeIndOf, describeExtraParts, lowestVersionOf, RECURRING, stepsOfExtraParts } from "./extra-parts.js";
@@ -9,7 +10,6 @@ import { publishedCardsOf } from "./published-cards.js";
 import {
   allowedOutcomesOf,
   aresFaultOf,
-  type CardRange,
   challengeFaultOf,
   channelOf,
   type EmvScenario,

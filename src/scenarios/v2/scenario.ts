@@ -5,6 +5,7 @@ import type { SchemeName } from "../../schemes/schemes.js";
 import type { AllowedOutcome } from "../../verdict/allowed-outcomes.js";
 import { NO_CLAIM } from "../../verdict/allowed-outcomes.js";
 import type { Case } from "../../verdict/case.js";
+import type { CardRange } from "../card-range.js";
 import type { GatewayPart } from "../gateway-part.js";
 import type { BrowserParts } from "./browser-parts.js";
 import { needsBrowser } from "./browser-parts.js";
@@ -23,11 +24,6 @@ export const RESULT_STATUSES = ["Y", "A", "N", "U", "R"] as const;
 export const ARES_STATUSES = [...RESULT_STATUSES, "I", "C", "D"] as const;
 export type ResultStatus = (typeof RESULT_STATUSES)[number];
 export type AresStatus = (typeof ARES_STATUSES)[number];
-
-export interface CardRange {
-  begin: string;
-  end: string;
-}
 
 /** What the simulator does with a card. Left empty, it is a frictionless Y. Null undoes an inherited part. */
 export interface Behaviour {

@@ -1,7 +1,8 @@
+import { type CardRange, isInRange, widthOf } from "../card-range.js";
 import { FALLBACK_CASES } from "../fallback.js";
 import { EMV_CASES } from "./cases.js";
 import { publishedCardsOf } from "./published-cards.js";
-import type { CardRange, EmvScenario } from "./scenario.js";
+import type { EmvScenario } from "./scenario.js";
 
 /** A card that is in no table is logged with those of 1.0.2, and gets a frictionless Y. */
 export const UNLISTED: EmvScenario = {
@@ -25,11 +26,6 @@ const FALLBACKS: EmvScenario[] = FALLBACK_CASES.map(({ id, title, group, plan, s
 }));
 
 export const BUILT_IN: EmvScenario[] = [...EMV_CASES, ...FALLBACKS, UNLISTED];
-
-const widthOf = ({ begin, end }: CardRange): bigint => BigInt(end) - BigInt(begin);
-
-export const isInRange = ({ begin, end }: CardRange, card: string): boolean =>
-  card.length === begin.length && begin <= card && card <= end && /^\d+$/.test(card);
 
 export interface Listing {
   range: CardRange;

@@ -1,6 +1,6 @@
 import { createHash } from "node:crypto";
 import { isError } from "../../../common/finding.js";
-import { beginExchange, type Call, type Response, withAnswer } from "../../../http/call.js";
+import { beginExchange, type Call, type Response, wantsJson, withAnswer } from "../../../http/call.js";
 import type { Exchange } from "../../../log/model.js";
 import { parseForm } from "../../../protocol/form.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
@@ -18,7 +18,7 @@ import { advance, beginDialog, plannedMove } from "../dialog.js";
 import { attemptOfCreq } from "../match-attempt.js";
 import type { RreqSender } from "../rreq-sender.js";
 import { checkQuery } from "./long-url.js";
-import { deadEnd, type PageRequest, screenPage, wantsJson } from "./pages.js";
+import { deadEnd, type PageRequest, screenPage } from "./pages.js";
 import { sendBack } from "./return.js";
 
 /** With no `answer`, the browser is to be sent back, with the Erro if there is one. */

@@ -1,6 +1,8 @@
 // An acsURL as long as the protocol allows, whose query a merchant may cut, decode or escape twice.
+
 import { error, type Finding, NOTHING } from "../../../common/finding.js";
 import type { Call } from "../../../http/call.js";
+import { queryOf } from "../../../http/call.js";
 import { challengeOf, type Purchase } from "../../../purchase/v2/purchase.js";
 
 const LENGTH = 2040;
@@ -12,10 +14,10 @@ export const longQueryFor = (url: string): string =>
 const endOf = (query: string): string => `${query.length} characters, ending in ${query.slice(-40)}`;
 
 /** Only the parameters count: a client may encode them in another way, and add its own. */
-export function checkQuery({ url }: Call, attempt: Purchase): Finding[] {
+export function checkQuery(call: Call, attempt: Purchase): Finding[] {
   const given = challengeOf(attempt)?.acsQuery;
   if (!given) return [];
-  const query = /\?(.*)/s.exec(url)?.[1] ?? "";
+  const query = queryOf(call);
   const sent = new URLSearchParams(query);
   const lost = [...new URLSearchParams(given)].filter(([name, value]) => sent.get(name) !== value);
   if (lost.length === 0) return [];

@@ -1,5 +1,13 @@
 import { error, isError, NOTHING } from "../../../common/finding.js";
-import { beginExchange, type Call, queryValue, type Response, strayAttemptOf, withAnswer } from "../../../http/call.js";
+import {
+  beginExchange,
+  type Call,
+  queryValue,
+  type Response,
+  strayAttemptOf,
+  wantsJson,
+  withAnswer,
+} from "../../../http/call.js";
 import { enterRun } from "../../../http/caller.js";
 import type { Simulator } from "../../../http/simulator.js";
 import { parseForm } from "../../../protocol/form.js";
@@ -14,7 +22,7 @@ import { UNLISTED } from "../../../scenarios/v2/table.js";
 import { hasOwnOutcome, verdictOf } from "../../../verdict/attempt.js";
 import { waitFor } from "../../../verdict/expectations.js";
 import { answerLate, lateMethodMilliseconds } from "./late-method.js";
-import { asJson, deadEnd, type PageRequest, page, wantsJson } from "./pages.js";
+import { asJson, deadEnd, type PageRequest, page } from "./pages.js";
 
 /** The Method begins a purchase, and its AReq goes on with it. */
 function attemptOf(simulator: Simulator, call: Call, scenario: EmvScenario | undefined, data: Fields): Purchase {

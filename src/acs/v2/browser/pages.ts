@@ -4,11 +4,11 @@ import { toPlainJson } from "../../../common/plain-json.js";
 import { HTML_CONTENT_TYPE, render } from "../../../common/views.js";
 import { basePathOf } from "../../../http/addresses.js";
 import type { Call } from "../../../http/call.js";
+import { wantsJson } from "../../../http/call.js";
 import type { Simulator } from "../../../http/simulator.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { JSON_CONTENT_TYPE } from "../../../protocol/v2/http.js";
 import { isAtLeast } from "../../../protocol/v2/versions.js";
-import { headerOf } from "../../../purchase/v2/exchange.js";
 import type { Dialog, Purchase } from "../../../purchase/v2/purchase.js";
 import { acceptedOf, issuerOf, versionOf } from "../../../purchase/v2/purchase.js";
 import { CARDHOLDER_PATH } from "../../../purchase/v2/urls.js";
@@ -45,9 +45,6 @@ export interface PageRequest {
   /** Each page hands it on, so the ACS keeps none. */
   sessionData?: string;
 }
-
-/** The short cut for a test with no browser. */
-export const wantsJson = (call: Call): boolean => headerOf(call, "accept")?.trim() === "application/json";
 
 export function asJson(name: string, content: object, decoded?: string): HttpResponse {
   return { name, status: 200, headers: { "content-type": JSON_CONTENT_TYPE }, body: toPlainJson(content), decoded };

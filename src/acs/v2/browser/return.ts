@@ -1,5 +1,5 @@
 import { isError } from "../../../common/finding.js";
-import { isListening, withAnswer } from "../../../http/call.js";
+import { isListening, wantsJson, withAnswer } from "../../../http/call.js";
 import type { Exchange } from "../../../log/model.js";
 import type { HttpResponse } from "../../../protocol/protocol.js";
 import { encodeField } from "../../../protocol/v2/form.js";
@@ -15,7 +15,7 @@ import { asOwnSite } from "../../own-site.js";
 import { finalMessage } from "../cres.js";
 import { faultOf } from "../rreq.js";
 import type { RreqSender } from "../rreq-sender.js";
-import { asJson, type PageRequest, page, wantsJson } from "./pages.js";
+import { asJson, type PageRequest, page } from "./pages.js";
 
 /** Indented as some ACSs write it, and of a length that needs padding. */
 function untidy(message: Fields): { text: string; cres: string } {

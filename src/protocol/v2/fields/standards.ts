@@ -1,7 +1,9 @@
 // The formats that other standards define: dates, ISO codes, UUIDs and addresses.
+
 import { isIP } from "node:net";
+import { isUuid } from "../../../common/uuid.js";
 import { countryNumber, currencyNumber, currencyOf, isCountry } from "../../iso-codes.js";
-import { formatDate, isUuid, parseDate } from "../message.js";
+import { formatDate, parseDate } from "../message.js";
 import { digits, matching } from "./formats.js";
 import type { TextFormat } from "./rule.js";
 

@@ -2,7 +2,7 @@ import type { Finding } from "../../../common/finding.js";
 import { error } from "../../../common/finding.js";
 import { codeOf, messageOf } from "../../../common/user-error.js";
 import type { Received } from "../../../http/client.js";
-import { send } from "../../../http/client.js";
+import { headerIn, send } from "../../../http/client.js";
 import type { Simulator } from "../../../http/simulator.js";
 import type { Exchange } from "../../../log/model.js";
 import type { HttpMessage } from "../../../protocol/protocol.js";
@@ -34,11 +34,6 @@ export interface Posting {
   tlsRoots?: string;
   /** What the DS shows of itself in the handshake, where that is not its usual certificate. */
   presented?: Presented;
-}
-
-export function headerIn({ headers }: Received, name: string): string | undefined {
-  const at = headers.findIndex((text, index) => index % 2 === 0 && text.toLowerCase() === name);
-  return at < 0 ? undefined : headers[at + 1];
 }
 
 function tooSlow(name: string, seconds: number): Finding {

@@ -4,6 +4,7 @@ import { once } from "node:events";
 import { rresFields } from "../../../clients/v2/requests.js";
 import type { Finding } from "../../../common/finding.js";
 import { error, NOTHING, warning } from "../../../common/finding.js";
+import { findUuids } from "../../../common/uuid.js";
 import type { Call, Response } from "../../../http/call.js";
 import { beginExchange, strayAttemptOf, withAnswer } from "../../../http/call.js";
 import { clientCertificateOf } from "../../../http/caller.js";
@@ -26,7 +27,6 @@ import { asWarning, judgePurchase } from "./purchase-judge.js";
 import type { AcsTransaction, EmvAcsTest } from "./state.js";
 import { awaitsRreq, isEmvAcsTest } from "./state.js";
 
-const UUIDS = /[\da-f]{8}(?:-[\da-f]{4}){3}-[\da-f]{12}/gi;
 const MOST_IDS = 8;
 /** How long the DS holds an RReq, in milliseconds. */
 const HOLDS: Record<string, number> = { late: 3000, silence: 15_000 };
@@ -52,7 +52,7 @@ interface Match {
 
 /** By any id in the body, so that a message with broken JSON or one wrong id still fails its own case. */
 function findPurchase({ log }: Simulator, { body }: Call): Match | undefined {
-  const ids = (body.toString().match(UUIDS) ?? []).slice(0, MOST_IDS).map((id) => id.toLowerCase());
+  const ids = findUuids(body.toString()).slice(0, MOST_IDS);
   for (const name of ID_FIELDS) {
     for (const id of ids) {
       for (const attempt of log.attempts.withUuid(name, id).filter(isEmvAcsTest)) {

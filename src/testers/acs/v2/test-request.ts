@@ -5,7 +5,7 @@ import { VERSIONS } from "../../../protocol/v2/versions.js";
 import { EMV_CARD_ROLES, EMV_FEATURES } from "../../../scenarios/v2/issuer/acs-case.js";
 import { acsNameSchema, currencySchema, expirySchema, merchantSchema } from "../terms.js";
 
-export const httpUrlSchema = z.string().max(2048).refine(isHttpUrl, "must be a full http or https URL.");
+const httpUrlSchema = z.string().max(2048).refine(isHttpUrl, "must be a full http or https URL.");
 const seconds = (most: number, usual: number): z.ZodDefault<z.ZodNumber> => z.number().min(1).max(most).default(usual);
 
 /** What a profile and a request to the API both say of an EMV ACS. */
