@@ -2,11 +2,11 @@
 import type { FastifyReply } from "fastify";
 import { parseInput } from "../common/input.js";
 import { BUILT_IN_EMV_CARDS } from "../scenarios/built-in-acs.js";
-import { EMV_CARD_ROLES, type EmvCardRole } from "../scenarios/v2/issuer/acs-case.js";
+import { EMV_CARD_ROLES, type EmvCardRole, NOBODYS_CARD } from "../scenarios/v2/issuer/acs-case.js";
 import { type AreqRequest, areqRequestSchema } from "../testers/acs/v2/test-request.js";
 import type { Typed } from "./acs-drafts.js";
 
-const USUAL_CARDS: Record<EmvCardRole, string> = { ...BUILT_IN_EMV_CARDS, unknown: "4999999999999996" };
+const USUAL_CARDS: Record<EmvCardRole, string> = { ...BUILT_IN_EMV_CARDS, unknown: NOBODYS_CARD };
 
 export function accountOf({ request }: FastifyReply, role: EmvCardRole): AreqRequest {
   const cookie = new RegExp(`(?:^|; )pit-emv-card-${role}=(\\d{13,19})-(\\d{4})?(?:;|$)`);

@@ -7,9 +7,9 @@ import { UserError } from "../common/user-error.js";
 import type { Simulator } from "../http/simulator.js";
 import { emvRootsOf } from "../inspect/with-own-roots.js";
 import type { Exchange } from "../log/model.js";
+import { frameSizeFor } from "../protocol/v2/window-sizes.js";
 import { describeCase } from "../scenarios/catalogue.js";
 import { STEPS } from "../scenarios/v2/issuer/acs-case.js";
-import { WINDOW_SIZES } from "../scenarios/v2/issuer/browser-cases.js";
 import { draftAreq } from "../testers/acs/v2/areq.js";
 import { canPassByHand } from "../testers/acs/v2/manner-of-play.js";
 import type { PlannedPurchase } from "../testers/acs/v2/plan.js";
@@ -29,8 +29,6 @@ import { viewOfExchange } from "./message-view.js";
 import { filledIn, orRetry, POLICIES, redirect, showPage } from "./page.js";
 
 type WithPurchase = { Params: { id: string; number: string } };
-
-const WHOLE_WINDOW = [800, 600];
 
 /** By a random id in the page's URL. Each goes into the frame once, or a reload would send a CReq that the log lacks. */
 const formsToPost = new LRUCache<string, FrameForm>({ max: 200 });
@@ -63,7 +61,7 @@ async function showPurchase(
   const { frame: formId = "" } = filledIn(reply.request.query);
   const form = formsToPost.get(formId);
   formsToPost.delete(formId);
-  const [width, height] = WINDOW_SIZES[browser?.windowSize ?? "02"] ?? WHOLE_WINDOW;
+  const { width, height } = frameSizeFor(browser?.windowSize);
   const view = {
     attempt,
     purchase,

@@ -21,6 +21,9 @@ export const EMV_CARD_ROLES = [
 ] as const;
 export type EmvCardRole = (typeof EMV_CARD_ROLES)[number];
 
+/** The usual card of the role `unknown`. It passes the Luhn check, and is in no range that an issuer tests with. */
+export const NOBODYS_CARD = "4999999999999996";
+
 export const EMV_FEATURES = ["app", "resend", "3ri", "nonPayment", "decoupled", "trustList"] as const;
 export type EmvFeature = (typeof EMV_FEATURES)[number];
 

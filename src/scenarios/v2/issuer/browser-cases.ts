@@ -1,6 +1,8 @@
 // The plan emv-acs-browser: Chromium shows the ACS in a frame on another site.
+
 import { randomUUID } from "node:crypto";
 import { isAtLeast } from "../../../protocol/v2/versions.js";
+import { FULL_SCREEN, WINDOW_SIZES } from "../../../protocol/v2/window-sizes.js";
 import type { AcsPurchase, BrowserOptions, EmvAcsRow, Planning } from "./acs-case.js";
 import {
   ANY_STATUS,
@@ -19,15 +21,6 @@ import {
 
 /** The id of an element that a merchant's name holds. A page that has the element did not escape the name. */
 export const MARKUP_PROBE_ID = "pit-probe";
-
-export const WINDOW_SIZES: Record<string, [width: number, height: number] | undefined> = {
-  "01": [250, 400],
-  "02": [390, 400],
-  "03": [500, 600],
-  "04": [600, 400],
-  // The whole window.
-  "05": undefined,
-};
 
 export const CANNOT_PAY = "The cardholder cannot finish the challenge, and the sale is lost.";
 export const FRAUD = "Somebody who is not the cardholder is authenticated, at the issuer's risk.";
@@ -147,7 +140,7 @@ export const BROWSER_ROWS: EmvAcsRow[] = [
     harm: CANNOT_PAY,
     req: "122, 177",
     purchases: () =>
-      Object.keys(WINDOW_SIZES).map((windowSize) =>
+      [...WINDOW_SIZES.keys(), FULL_SCREEN].map((windowSize) =>
         inBrowser(`challengeWindowSize ${windowSize}`, { windowSize, warnsOfWidth: true }),
       ),
   },

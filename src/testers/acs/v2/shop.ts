@@ -11,7 +11,7 @@ import { encodeField } from "../../../protocol/v2/form.js";
 import type { Fields } from "../../../protocol/v2/message.js";
 import { CHANNELS, textOf } from "../../../protocol/v2/message.js";
 import { isVersion } from "../../../protocol/v2/versions.js";
-import { WINDOW_SIZES } from "../../../scenarios/v2/issuer/browser-cases.js";
+import { USUAL_WINDOW, WINDOW_SIZES } from "../../../protocol/v2/window-sizes.js";
 import type { Attempt } from "../../../verdict/attempt.js";
 import { noteNotProved } from "../../../verdict/not-proved.js";
 import { acsGuard } from "../connection.js";
@@ -29,7 +29,6 @@ export const FRAME_PAGE_END = "/checkout";
 const METHOD_FRAME = 'sandbox="allow-forms allow-scripts allow-same-origin" style="display:none"';
 const SANDBOX =
   'sandbox="allow-forms allow-scripts allow-same-origin allow-pointer-lock" allow="payment *; publickey-credentials-get *"';
-const USUAL_WINDOW = "02";
 
 export interface FrameForm {
   url: string;
@@ -44,7 +43,7 @@ export interface FrameForm {
 /** A page with an empty frame. Its path begins with `method` or a challengeWindowSize, which `-sandboxed` may follow. */
 export async function serveFramePage(_simulator: Simulator, { tail }: Call): Promise<Response> {
   const [kind = "", sandboxed] = tail.split(/[-/]/);
-  const [width, height] = Object.hasOwn(WINDOW_SIZES, kind) ? (WINDOW_SIZES[kind] ?? []) : [];
+  const { width, height } = WINDOW_SIZES.get(kind) ?? {};
   const size = width ? `width:${width}px;height:${height}px` : "width:100vw;height:100vh";
   const visible = `style="display:block;border:0;${size}" ${sandboxed === "sandboxed" ? SANDBOX : ""}`;
   const body = `<!DOCTYPE html><html lang="en"><meta charset="utf-8"><title>Checkout</title><body style="margin:0;background:#ccc">

@@ -2,15 +2,9 @@
 
 import { error, type Finding, warning } from "../../../common/finding.js";
 import { type Fields, textOf } from "../../../protocol/v2/message.js";
+import { FULL_SCREEN, WINDOW_SIZES } from "../../../protocol/v2/window-sizes.js";
 import type { BrowserReport, Device, Size } from "../browser-report.js";
 
-const WINDOW_SIZES: Record<string, Size> = {
-  "01": { width: 250, height: 400 },
-  "02": { width: 390, height: 400 },
-  "03": { width: 500, height: 600 },
-  "04": { width: 600, height: 400 },
-};
-const FULL_SCREEN = "05";
 /** A frame that fills the window may leave room for a scroll bar and a button that closes it. */
 const FULL_SCREEN_SHARE = 0.9;
 /** Up to 2.2.0 an AReq has only these, so a browser's depth of 30 is truly told by 24 or 32. */
@@ -66,7 +60,7 @@ export function checkDevice(areq: Fields, device: Device, isStrict: boolean): Fi
 
 export function checkChallengeFrame(creq: Fields, { challengeFrame, window }: BrowserReport): Finding[] {
   const code = textOf(creq, "challengeWindowSize") ?? "";
-  const [asked, share] = code === FULL_SCREEN ? [window, FULL_SCREEN_SHARE] : [WINDOW_SIZES[code], 1];
+  const [asked, share] = code === FULL_SCREEN ? [window, FULL_SCREEN_SHARE] : [WINDOW_SIZES.get(code), 1];
   if (!challengeFrame || !asked) return [];
   if (challengeFrame.width >= asked.width * share && challengeFrame.height >= asked.height * share) return [];
   return [

@@ -3,7 +3,7 @@ import { parseConfig } from "../../../../common/config-file.js";
 import { cardNumber, section } from "../../../../common/input.js";
 import { CHALLENGE_CODE } from "../../../../scenarios/v2/faults.js";
 import type { EmvIssuer } from "../../../../scenarios/v2/issuer/acs-case.js";
-import { EMV_CARD_ROLES } from "../../../../scenarios/v2/issuer/acs-case.js";
+import { EMV_CARD_ROLES, NOBODYS_CARD } from "../../../../scenarios/v2/issuer/acs-case.js";
 import { EMV_ACS_CASES } from "../../../../scenarios/v2/issuer/acs-cases.js";
 import type { CardholderProfile } from "../../../browser/cardholder-profile.js";
 import { cardholderProfileSchema, falsify, someText } from "../../../browser/cardholder-profile.js";
@@ -12,9 +12,6 @@ import { type Commands, commandsSchema } from "../../profile-commands.js";
 import { ownCardsSchema, requireCodeCommand, withRootsRead } from "../../profile-parts.js";
 import { expirySchema } from "../../terms.js";
 import { ABOUT_THE_EMV_ACS } from "../test-request.js";
-
-/** It passes the Luhn check, and is in no range that an issuer tests with. */
-const NOBODYS_CARD = "4999999999999996";
 
 const usual = cardholderProfileSchema({ password: CHALLENGE_CODE, identity: "none" }).shape;
 const [usualSelectors, usualSteps] = [usual.selectors.unwrap().shape, usual.steps.unwrap().shape];

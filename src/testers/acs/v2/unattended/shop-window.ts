@@ -1,18 +1,17 @@
 // Opens the merchant's page in Chromium, and describes EMV to the browser layer.
 
 import type { Browser, BrowserContext } from "playwright-core";
+import { frameSizeFor } from "../../../../protocol/v2/window-sizes.js";
 import type { BrowserOptions } from "../../../../scenarios/v2/issuer/acs-case.js";
-import { MARKUP_PROBE_ID, WINDOW_SIZES } from "../../../../scenarios/v2/issuer/browser-cases.js";
+import { MARKUP_PROBE_ID } from "../../../../scenarios/v2/issuer/browser-cases.js";
 import { Cardholder } from "../../../browser/cardholder.js";
 import type { ChallengeProtocol } from "../../../browser/challenge-script.js";
 import { FRAME_NAME, FRAME_PAGE_END } from "../shop.js";
 import type { EmvProfile } from "./profile.js";
 import { browserCardholderIn } from "./profile.js";
 
-const WHOLE_WINDOW = [800, 600];
-
-function protocolFor(windowSize: string = "02"): ChallengeProtocol {
-  const [width = 0, height = 0] = WINDOW_SIZES[windowSize] ?? WHOLE_WINDOW;
+function protocolFor(windowSize: string | undefined): ChallengeProtocol {
+  const { width, height } = frameSizeFor(windowSize);
   return {
     frame: { pagePath: FRAME_PAGE_END, name: FRAME_NAME, width, height },
     resultField: "cres",
