@@ -2,6 +2,7 @@
 
 import * as z from "zod";
 import { error, type Finding, isError, warning } from "../../../common/finding.js";
+import { findingShape } from "../../../common/finding-shape.js";
 import { section } from "../../../common/input.js";
 import { LIMITS } from "../../../common/limits.js";
 import { UserError } from "../../../common/user-error.js";
@@ -22,9 +23,7 @@ export const cardholderReportSchema = section({
 
 export const pagesReportSchema = section({
   findings: z
-    .array(
-      section({ severity, rule: text.max(64), field: text, message: text, actual: text, expected: text, fix: text }),
-    )
+    .array(section({ ...findingShape(text), rule: text.max(64) }))
     .max(LIMITS.findingsPerMessage)
     .describe("What the case's checks found on the pages"),
 });
