@@ -1,5 +1,5 @@
 // There may be no Docker engine, so the Dockerfile's steps are carried out in folders, with this machine's Node.
-import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from "node:fs";
+import { copyFileSync, cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, symlinkSync } from "node:fs";
 import { basename, join } from "node:path";
 import { afterAll, beforeAll, expect, onTestFinished, test } from "vitest";
 import { parse } from "yaml";
@@ -40,6 +40,12 @@ const STEPS = {
   },
 };
 
+/** A Node with shared libraries runs only from its own folder. One in root's home runs for the image's user only as a copy. */
+async function provideNode(path) {
+  const { code } = await run("sh", ["-c", '"$0" --version', process.execPath], { ...UNPRIVILEGED, cwd: "/" });
+  (code === 0 ? symlinkSync : copyFileSync)(process.execPath, path);
+}
+
 beforeAll(async () => {
   const env = await installVariables();
   const text = readFileSync("Dockerfile", "utf8").replaceAll("\\\n", "");
@@ -52,7 +58,7 @@ beforeAll(async () => {
       await STEPS[instruction]?.(image, rest, env);
     }
   }
-  copyFileSync(process.execPath, inside(image, "/usr/local/bin/node"));
+  await provideNode(inside(image, "/usr/local/bin/node"));
 }, 900_000);
 afterAll(() => {
   for (const { root } of Object.values(stages)) rmSync(root, { recursive: true });
