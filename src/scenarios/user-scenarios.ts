@@ -2,7 +2,7 @@ import * as z from "zod";
 import { parseConfig, readUserFile } from "../common/config-file.js";
 import { section } from "../common/input.js";
 import { SCHEME_RULE_SETTINGS, type SchemeRules } from "../schemes/rule-settings.js";
-import { PLANS } from "../verdict/case.js";
+import { isOfOriginalPlan, ORIGINAL_PLANS } from "../verdict/case.js";
 import { type AcquirerSettings, acquirerSchema } from "./acquirer.js";
 import { BUILT_IN_ACS_CASE } from "./built-in-acs.js";
 import type { Scenario } from "./v1/scenario.js";
@@ -28,17 +28,12 @@ const LISTS = {
 
 type Lists = z.output<z.ZodObject<typeof LISTS>>;
 
-// A user's file may be older than these plans, and then keeps its ids.
-const OLDER_PLANS = PLANS.filter((plan) => plan !== "shop" && plan !== "emv-extra");
-const GATE_WORDS = ["all", "none", "required", ...OLDER_PLANS, ...OLDER_PLANS.map((plan) => `${plan}-required`)];
+const GATE_WORDS = ["all", "none", "required", ...ORIGINAL_PLANS, ...ORIGINAL_PLANS.map((plan) => `${plan}-required`)];
 
 function checkEmvIds({ scenarios, emvScenarios }: Lists, context: z.RefinementCtx): void {
-  const others = [
-    ...new Table([]).cases(),
-    BUILT_IN_ACS_CASE,
-    ...EMV_CASES.filter(({ plan }) => OLDER_PLANS.some((older) => older === plan)),
-    ...scenarios,
-  ].map(({ id }) => id);
+  const others = [...new Table([]).cases(), BUILT_IN_ACS_CASE, ...EMV_CASES.filter(isOfOriginalPlan), ...scenarios].map(
+    ({ id }) => id,
+  );
   const taken = new Set([...others, ...GATE_WORDS].map((id) => id.toLowerCase()));
   for (const [index, { id }] of emvScenarios.entries()) {
     if (taken.has(id.toLowerCase()))

@@ -5,8 +5,8 @@ export const UNMATCHED = "UNMATCHED";
 /** The case of every card that is in no table. */
 export const UNLISTED = "UNLISTED";
 
-/** A plan's cases are fixed once released, so that a new case never fails an old pipeline. */
-export const PLANS = [
+/** The plans of 1.0.0. A user's scenario file may be older than any other plan, and then keeps its ids and cards. */
+export const ORIGINAL_PLANS = [
   "mpi",
   "mpi-extra",
   "acs",
@@ -15,6 +15,11 @@ export const PLANS = [
   "emv-3ri",
   "emv-app",
   "emv-fallback",
+] as const;
+
+/** A plan's cases are fixed once released, so that a new case never fails an old pipeline. */
+export const PLANS = [
+  ...ORIGINAL_PLANS,
   "emv-extra",
   "shop",
   "emv-acs",
@@ -23,6 +28,8 @@ export const PLANS = [
   "emv-acs-timers",
 ] as const;
 export type Plan = (typeof PLANS)[number];
+
+export const isOfOriginalPlan = ({ plan }: Pick<Case, "plan">): boolean => ORIGINAL_PLANS.some((each) => each === plan);
 
 export interface Case {
   id: string;

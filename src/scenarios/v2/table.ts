@@ -1,3 +1,4 @@
+import { isOfOriginalPlan } from "../../verdict/case.js";
 import { type CardRange, isInRange, widthOf } from "../card-range.js";
 import { FALLBACK_CASES } from "../fallback.js";
 import { EMV_CASES } from "./cases.js";
@@ -48,11 +49,8 @@ export class EmvTable {
       .flatMap((scenario) => (scenario.range ? [{ range: scenario.range, scenario }] : []))
       .sort((a, b) => Number(widthOf(a.range) - widthOf(b.range)));
     for (const scenario of [...own, ...builtIn]) {
-      // A user's range may be older than these plans, and then keeps its cards.
-      if (
-        (scenario.plan === "shop" || scenario.plan === "emv-extra") &&
-        this.withRanges.some(({ range }) => isInRange(range, scenario.card ?? ""))
-      )
+      // A user's range may be older than the case's plan, and then keeps its cards.
+      if (!isOfOriginalPlan(scenario) && this.withRanges.some(({ range }) => isInRange(range, scenario.card ?? "")))
         continue;
       const cards = [...(scenario.card ? [scenario.card] : []), ...(publishedCardsOf(scenario.id) ?? [])];
       for (const card of cards) if (!this.byCard.has(card)) this.byCard.set(card, scenario);

@@ -57,6 +57,17 @@ describe.concurrent("a run's own", () => {
     expect((await tester.report()).cases.filter(({ id }) => id === "EMV-10")).toMatchObject([{ plan: "mpi" }]);
   });
 
+  test.each(["shop", "emv-extra", "emv-acs", "emv-acs-browser", "emv-acs-app-required", "emv-acs-timers", "EA-10"])(
+    "may keep the id %s, which was free in 1.0.0",
+    async (id) => {
+      const tester = emv.tester();
+      await tester.setEmvScenarios({ id, card: "4111111111111111" });
+      const { cases, gate } = await tester.report(`require=${id}`);
+      expect(cases.filter((each) => each.id === id)).toMatchObject([{ plan: "emv" }]);
+      expect(gate.problems).toMatchObject([{ case: id }]);
+    },
+  );
+
   test.each([
     [{ id: "mpi-03" }, 'id: "mpi-03" is taken'],
     [{ id: "emv-app" }, "is taken"],
