@@ -84,7 +84,7 @@ test("the pages of mpi-extra do in a browser what their cases say", async ({ pag
   await test.step("XF-05 can be gone back to, and posts the same PaRes again", async () => {
     const frame = await pay("4012001039000050");
     await page.evaluate(() => history.back());
-    await expect(frame.getByText("go back")).toBeVisible();
+    await expect(frame.getByText("press Back")).toBeVisible();
     expect(await fitsItsFrame(frame)).toBe(true);
     await press(frame, "Submit");
     await expect(frame.getByText("Thank you")).toBeVisible();
